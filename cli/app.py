@@ -1,0 +1,48 @@
+"""The list of commands, and how their errors reach the user."""
+
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from ..core.errors import HolterError
+from .console import print_error
+
+# Each is a module of this package with a function `command`. A module imports its heavy
+# dependencies inside that function, so that `--help` stays quick.
+COMMANDS = (
+    "demo",
+    "analyze",
+    "review",
+    "report",
+    "export",
+    "explain",
+    "status",
+    "reprocess",
+    "schedule",
+    "inspect",
+    "simulate",
+    "evaluate",
+)
+
+app = typer.Typer(
+    help="Ambulatory ECG: ST episodes, body position changes, and which alarms are probably "
+    "false. Research software, not a medical device.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+app.callback()(lambda: None)
+for _name in COMMANDS:
+    if find_spec(f"{__package__}.{_name}"):
+        app.command(_name)(import_module(f"{__package__}.{_name}").command)
+
+
+def main() -> None:
+    """Run the command line."""
+    try:
+        app(prog_name="holter")
+    except HolterError as error:
+        print_error(str(error))
+        sys.exit(1)

@@ -1,0 +1,31 @@
+"""The one way that hot loops are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Every fast-math licence except "no NaN" and "no infinity": NaN marks a gap in a signal.
+_REORDERING = {"reassoc", "contract", "arcp", "nsz", "afn"}
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, cache on disk, and run without the GIL."""
+    return _compile(function)
+
+
+def fast_kernel(function: _Function) -> _Function:
+    """As `kernel`, and the compiler may reorder arithmetic, which lets it vectorise sums."""
+    return _compile(function, fastmath=_REORDERING)
+
+
+def inline_kernel(function: _Function) -> _Function:
+    """A small step of other kernels, compiled into their loops."""
+    return _compile(function, inline="always")
+
+
+def _compile(function: _Function, **options: object) -> _Function:
+    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
+    return cast(_Function, compiler(function))

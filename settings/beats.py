@@ -1,0 +1,7 @@
+"""Settings of the `beats` stage."""
+
+from .section import Section
+
+
+class BeatsSettings(Section):
+    pass

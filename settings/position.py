@@ -1,0 +1,7 @@
+"""Settings of the `position` stage."""
+
+from .section import Section
+
+
+class PositionSettings(Section):
+    pass

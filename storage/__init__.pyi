@@ -1,0 +1,3 @@
+from .result import Result, open_result
+
+__all__ = ["Result", "open_result"]

@@ -1,0 +1,1 @@
+"""What each stage stores: one dataclass a stage, laid out by `storage.schema`."""

@@ -1,0 +1,32 @@
+"""The recording as it was understood."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import ClassVar
+
+from ..schema import Group
+
+
+@dataclass(frozen=True, kw_only=True)
+class Read(Group):
+    stage: ClassVar[str] = "read"
+
+    format: str
+    fs_hz: float
+    n_samples: int
+    leads: tuple[str, ...]
+    calibrated: bool
+    """Whether amplitudes are in µV. If not, they are scaled to look alike, and ST is skipped."""
+    start: str = ""
+    """The recorder's clock at the first sample, ISO 8601 with no zone; empty where unknown."""
+    patient_code: str = ""
+    notes: tuple[str, ...] = ()
+    """What the user should know: channels ignored, a wrong checksum, an odd amplitude."""
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.fs_hz
+
+    @property
+    def start_time(self) -> datetime | None:
+        return datetime.fromisoformat(self.start) if self.start else None

@@ -1,0 +1,109 @@
+"""How a dataclass is laid out in an HDF5 group.
+
+| field | stored as |
+| --- | --- |
+| `str`, `int`, `float`, `bool` | an attribute |
+| `Annotated[array, "unit"]`, `tuple[str, ...]` | a dataset with a `units` attribute |
+| `tuple[Row, ...]`, where `Row` is a dataclass of scalars | a subgroup, one dataset a field |
+
+A field that the file lacks takes its default, so a later release can add one and still open
+earlier results.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
+
+import h5py
+import numpy as np
+
+_SCALARS = (str, int, float, bool)
+_Record = TypeVar("_Record")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group:
+    """One stage's output, apart from its full-rate signals."""
+
+    stage: ClassVar[str]
+
+    skipped: str = ""
+    """Why the stage has no finding for this recording; empty where it ran."""
+
+
+def write_group(target: h5py.Group, group: Group) -> None:
+    for name, kind, units in _layout(type(group)):
+        value = getattr(group, name)
+        if kind in _SCALARS:
+            target.attrs[name] = np.uint8(value) if kind is bool else kind(value)
+        elif row := _row_type(kind):
+            table = target.create_group(name)
+            for column, column_kind, column_units in _layout(row):
+                cells = [getattr(each, column) for each in value]
+                _write_dataset(table, column, _as_array(cells, column_kind), column_units)
+        else:
+            array = _as_array(value, str) if get_origin(kind) is tuple else np.asarray(value)
+            _write_dataset(target, name, array, units)
+
+
+def read_group(source: h5py.Group, group_type: type[_Record]) -> _Record:
+    values: dict[str, Any] = {}
+    for name, kind, _ in _layout(group_type):
+        if kind in _SCALARS:
+            if name in source.attrs:
+                values[name] = kind(source.attrs[name])
+        elif name not in source:
+            continue
+        elif row := _row_type(kind):
+            values[name] = _read_rows(source[name], row)
+        else:
+            array = _read_dataset(source[name])
+            values[name] = tuple(array) if get_origin(kind) is tuple else array
+    return group_type(**values)
+
+
+def _layout(record_type: Any) -> Iterator[tuple[str, Any, str]]:
+    """Each field's name, type and unit."""
+    hints = get_type_hints(record_type, include_extras=True)
+    for field in fields(record_type):
+        hint = hints[field.name]
+        kind, units = get_args(hint) if get_origin(hint) is Annotated else (hint, "")
+        yield field.name, kind, units
+
+
+def _row_type(kind: Any) -> Any:
+    return (
+        get_args(kind)[0] if get_origin(kind) is tuple and is_dataclass(get_args(kind)[0]) else None
+    )
+
+
+def _as_array(cells: Sequence[Any], kind: Any) -> np.ndarray:
+    if issubclass(kind, str):
+        return np.array([str(cell) for cell in cells], dtype=h5py.string_dtype())
+    return np.array(cells, dtype=kind)
+
+
+def _write_dataset(target: h5py.Group, name: str, array: np.ndarray, units: str) -> None:
+    # HDF5 has no boolean, and MATLAB reads h5py's stand-in for one as text.
+    flags = array.dtype == np.bool_
+    dataset = target.create_dataset(name, data=array.view(np.uint8) if flags else array)
+    dataset.attrs["units"] = (
+        "flag" if flags else units or ("text" if array.dtype == object else "1")
+    )
+
+
+def _read_dataset(dataset: h5py.Dataset) -> np.ndarray:
+    array: np.ndarray = (dataset.asstr() if dataset.dtype == object else dataset)[()]
+    return array.view(np.bool_) if dataset.attrs["units"] == "flag" else array
+
+
+def _read_rows(table: h5py.Group, row: Any) -> tuple[Any, ...]:
+    columns = {
+        name: [kind(cell) for cell in _read_dataset(table[name])]
+        for name, kind, _ in _layout(row)
+        if name in table
+    }
+    return tuple(
+        row(**dict(zip(columns, cells, strict=True)))
+        for cells in zip(*columns.values(), strict=True)
+    )
