@@ -1,0 +1,5 @@
+"""Find, align and label the heart beats of an ECG."""
+
+from .detect import DetectedBeats, detect_beats
+
+__all__ = ["DetectedBeats", "detect_beats"]
