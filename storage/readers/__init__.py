@@ -1,0 +1,5 @@
+"""Recordings, in the formats that recorders write, and the tables that people type."""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

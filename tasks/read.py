@@ -1,0 +1,25 @@
+"""The `read` stage: what the recording holds."""
+
+from pathlib import Path
+
+from ..core.arrays import Signal
+from ..settings import Settings
+from ..storage.draft import Draft
+from ..storage.groups.read import Read
+from ..storage.readers import open_recording
+
+
+def run(draft: Draft, settings: Settings) -> Read:
+    recording = open_recording(Path(draft.attribute("source")), settings.read)
+    return Read(
+        format=recording.format,
+        fs_hz=recording.fs_hz,
+        n_samples=recording.n_samples,
+        leads=recording.leads,
+        calibrated=recording.calibrated,
+    )
+
+
+def open_source(draft: Draft, settings: Settings) -> Signal:
+    """The raw signal as the later stages should see it."""
+    return open_recording(Path(draft.attribute("source")), settings.read)
