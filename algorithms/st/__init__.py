@@ -1,0 +1,1 @@
+"""From averaged beats to ST episodes: measuring points, levels, the reference, the protocols."""

@@ -1,0 +1,79 @@
+"""ST episodes in a trend of deviations, by a named protocol."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+import numpy as np
+
+from ...core.arrays import FloatArray
+from .trends import bridge, runs
+
+ProtocolName: TypeAlias = Literal["clinical", "edb", "ltst-a", "ltst-b", "ltst-c"]
+
+BRIDGED_S = 60.0
+"""An episode runs on through this much time that could not be analysed."""
+
+
+class Protocol(NamedTuple):
+    """An episode stays beyond `threshold_uv` for `duration_s`, and begins and ends at `edge_uv`."""
+
+    threshold_uv: float
+    duration_s: float
+    edge_uv: float
+    join_s: float
+
+
+PROTOCOLS: dict[str, Protocol] = {
+    "clinical": Protocol(100, 60, 100, 60),
+    "edb": Protocol(100, 30, 50, 30),
+    "ltst-a": Protocol(75, 30, 50, 30),
+    "ltst-b": Protocol(100, 30, 50, 30),
+    "ltst-c": Protocol(100, 60, 50, 30),
+}
+
+
+class Excursion(NamedTuple):
+    start_s: float
+    end_s: float
+    peak_s: float
+    peak_uv: float
+
+
+def find_episodes(
+    deviation_uv: FloatArray, *, window_s: float, protocol: Protocol
+) -> list[Excursion]:
+    """One lead's episodes in time order. Value k stands for the middle of window k.
+
+    Elevation and depression are sought apart, and crossings are timed between windows.
+    """
+    trend_uv = bridge(deviation_uv, int(BRIDGED_S / window_s))
+    episodes = []
+    for sign in (1, -1):
+        size_uv = sign * trend_uv
+        cores = _spans_above(size_uv, protocol.threshold_uv) * window_s
+        cores = cores[cores[:, 1] - cores[:, 0] >= protocol.duration_s]
+        spans = _joined(_spans_above(size_uv, protocol.edge_uv) * window_s, protocol.join_s)
+        holding = np.searchsorted(spans[:, 0], cores[:, 0], side="right") - 1
+        for start_s, end_s in spans[np.unique(holding)].tolist():
+            first, stop = round(start_s / window_s), round(end_s / window_s)
+            peak = first + int(np.nanargmax(size_uv[first : max(stop, first + 1)]))
+            peak_s = (peak + 0.5) * window_s
+            episodes.append(Excursion(start_s, end_s, peak_s, float(trend_uv[peak])))
+    return sorted(episodes)
+
+
+def _spans_above(trend: FloatArray, limit: float) -> FloatArray:
+    """(spans, 2), in windows. A span next to a gap or an end runs to the edge of its window."""
+    inner = runs(trend >= limit) - [0, 1]
+    padded = np.pad(trend, 1, constant_values=np.nan)
+    outward = np.array([-1, 1])
+    inside, outside = padded[inner + 1], padded[inner + 1 + outward]
+    beyond = np.nan_to_num((inside - limit) / (inside - outside), nan=0.5)
+    spans: FloatArray = inner + 0.5 + outward * beyond
+    return spans
+
+
+def _joined(spans: FloatArray, join_s: float) -> FloatArray:
+    if len(spans) == 0:
+        return spans
+    apart = spans[1:, 0] - spans[:-1, 1] >= join_s
+    return np.column_stack([spans[np.r_[True, apart], 0], spans[np.r_[apart, True], 1]])

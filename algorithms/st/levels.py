@@ -1,0 +1,66 @@
+"""The ST level and slope of averaged beats, at steady measuring points."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Float32Array, FloatArray
+from .trends import bridge, running_median
+
+STEADY_S = 300.0
+"""A measuring point is the median of those found over this long."""
+
+# The Long-Term ST Database's rule: J + 80 ms, shortening to J + 60 ms from 100 to 120 bpm.
+OFFSET_RATES_BPM = (100.0, 120.0)
+OFFSETS_MS = (80.0, 60.0)
+
+SPAN_MS = np.linspace(-8.0, 8.0, 5)
+"""An amplitude is the mean at these lags. They span one period of 50 Hz mains."""
+SLOPE_SPAN_MS = 40.0
+
+
+class Levels(NamedTuple):
+    """(leads, beats) each."""
+
+    level_uv: FloatArray
+    slope_uv_per_s: FloatArray
+
+
+def steady(point_ms: FloatArray, *, window_s: float) -> FloatArray:
+    """A measuring point without its jitter. It still follows a lasting change of conduction."""
+    return bridge(running_median(point_ms, round(STEADY_S / window_s / 2)))
+
+
+def st_offset_ms(heart_rate_bpm: FloatArray) -> FloatArray:
+    """How far after the J point the ST level is read."""
+    rate_bpm = np.nan_to_num(bridge(running_median(heart_rate_bpm, 1)))
+    return np.interp(rate_bpm, OFFSET_RATES_BPM, OFFSETS_MS)
+
+
+def measure_levels(
+    beats: Float32Array,
+    pq_point_ms: FloatArray,
+    st_point_ms: FloatArray,
+    *,
+    fs_hz: float,
+    fiducial_index: int,
+) -> Levels:
+    """Measure (beats, leads, samples): the ST point against the PQ point, and the slope up to it."""
+
+    def amplitude(point_ms: FloatArray) -> FloatArray:
+        position = fiducial_index + (point_ms[:, None] + SPAN_MS) * fs_hz / 1000
+        return _interpolate(beats, position).mean(axis=2).T
+
+    at_st = amplitude(st_point_ms)
+    rise = at_st - amplitude(st_point_ms - SLOPE_SPAN_MS)
+    return Levels(at_st - amplitude(pq_point_ms), rise * 1000 / SLOPE_SPAN_MS)
+
+
+def _interpolate(beats: Float32Array, position: FloatArray) -> FloatArray:
+    """(beats, leads, positions), at fractional samples. NaN outside the beat."""
+    inside = (position >= 0) & (position < beats.shape[2] - 1)
+    left = np.where(inside, position, 0).astype(np.int64)
+    fraction = np.where(inside, position - left, np.nan)[:, None]
+    below, above = (np.take_along_axis(beats, left[:, None] + each, axis=2) for each in (0, 1))
+    values: FloatArray = below + fraction * (above - below)
+    return values

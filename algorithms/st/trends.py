@@ -1,0 +1,48 @@
+"""Small tools for a trend: one value a window, NaN where there is none."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...core.arrays import BoolArray, FloatArray, IntArray
+
+
+def runs(mask: BoolArray) -> IntArray:
+    """(runs, 2): the first index of each run of true values, and the one after its last."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def median(values: FloatArray) -> FloatArray:
+    """The median of the last axis, ignoring NaN. Unlike NumPy's, quick and silent where all are."""
+    if values.shape[-1] == 0:
+        return np.full(values.shape[:-1], np.nan)
+    ordered = np.sort(values, axis=-1)
+    count = np.count_nonzero(~np.isnan(ordered), axis=-1, keepdims=True)
+    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
+    centre: FloatArray = np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1)
+    return centre
+
+
+def neighbourhoods(trend: FloatArray, before: int, after: int) -> FloatArray:
+    """A view with a new last axis: each value among its neighbours, NaN beyond the ends."""
+    margins = [(0, 0)] * (trend.ndim - 1) + [(before, after)]
+    padded = np.pad(trend, margins, constant_values=np.nan)
+    return sliding_window_view(padded, before + after + 1, axis=-1)
+
+
+def running_median(trend: FloatArray, reach: int) -> FloatArray:
+    """The median of each value and `reach` neighbours on each side. It keeps a step sharp."""
+    return median(neighbourhoods(trend, reach, reach))
+
+
+def bridge(trend: FloatArray, longest: int | None = None) -> FloatArray:
+    """Join the sides of each gap of up to `longest` values by a line. None fills the ends too."""
+    missing = np.isnan(trend)
+    if missing.all() or not missing.any():
+        return trend
+    index = np.arange(len(trend))
+    filled = np.interp(index, index[~missing], trend[~missing])
+    if longest is not None:
+        for first, stop in runs(missing):
+            if stop - first > longest or first == 0 or stop == len(trend):
+                filled[first:stop] = np.nan
+    return filled

@@ -1,0 +1,121 @@
+"""The `st` stage: levels on the averaged beats, their reference, and the episodes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..algorithms.st.delineation import delineate
+from ..algorithms.st.episodes import PROTOCOLS, find_episodes
+from ..algorithms.st.levels import measure_levels, st_offset_ms, steady
+from ..algorithms.st.reference import track_reference
+from ..core.arrays import Float32Array, FloatArray
+from ..settings import Settings
+from ..settings.st import StSettings
+from ..storage.draft import Draft
+from ..storage.groups.st import St, StEpisode
+
+WINDOWS_AT_A_TIME = 256
+
+
+def run(draft: Draft, settings: Settings) -> St:
+    if reason := _reason_to_skip(draft):
+        return _skipped(draft, settings.st, reason)
+    recording, average = draft.recording, draft.average
+    pq_ms, j_ms, st_ms = _measuring_points(draft, settings.st)
+    parts = [
+        measure_levels(
+            beats,
+            pq_ms[windows],
+            st_ms[windows],
+            fs_hz=recording.fs_hz,
+            fiducial_index=average.fiducial_index,
+        )
+        for windows, beats in _averaged_beats(draft)
+    ]
+    level_uv, slope = np.concatenate(parts, axis=2)
+    reference_uv = np.array([track_reference(each, window_s=average.window_s) for each in level_uv])
+    protocol = PROTOCOLS[settings.st.protocol]
+    episodes = [
+        StEpisode(
+            lead=lead, **found._replace(end_s=min(found.end_s, recording.duration_s))._asdict()
+        )
+        for lead, trend_uv in zip(recording.leads, level_uv - reference_uv, strict=True)
+        for found in find_episodes(trend_uv, window_s=average.window_s, protocol=protocol)
+    ]
+    return St(
+        protocol=settings.st.protocol,
+        time_s=average.time_s,
+        pq_point_ms=np.float32(pq_ms),
+        j_point_ms=np.float32(j_ms),
+        st_point_ms=np.float32(st_ms),
+        level_uv=np.float32(level_uv),
+        reference_uv=np.float32(reference_uv),
+        deviation_uv=np.float32(level_uv - reference_uv),
+        slope_uv_per_s=np.float32(slope),
+        uncertainty_uv=average.noise_uv,
+        vector_magnitude_uv=_vector_magnitude(draft, level_uv),
+        episodes=tuple(sorted(episodes, key=lambda each: each.start_s)),
+    )
+
+
+def _reason_to_skip(draft: Draft) -> str:
+    if not draft.recording.calibrated:
+        return " ".join(["The amplitudes are not in µV.", *draft.recording.notes])
+    if not draft.average.n_beats.any():
+        return draft.average.skipped or "There are no normal beats to measure."
+    return ""
+
+
+def _skipped(draft: Draft, settings: StSettings, reason: str) -> St:
+    time_s = draft.average.time_s
+    points = np.full(len(time_s), np.nan, np.float32)
+    trends = np.full((len(draft.recording.leads), len(time_s)), np.nan, np.float32)
+    return St(
+        skipped=reason,
+        protocol=settings.protocol,
+        time_s=time_s,
+        pq_point_ms=points,
+        j_point_ms=points,
+        st_point_ms=points,
+        level_uv=trends,
+        reference_uv=trends,
+        deviation_uv=trends,
+        slope_uv_per_s=trends,
+        uncertainty_uv=trends,
+        vector_magnitude_uv=points[:0],
+    )
+
+
+def _averaged_beats(draft: Draft) -> Iterator[tuple[slice, Float32Array]]:
+    for start in range(0, len(draft.averaged_beats), WINDOWS_AT_A_TIME):
+        stop = start + WINDOWS_AT_A_TIME
+        yield slice(start, stop), draft.averaged_beats.read(start, stop)
+
+
+def _measuring_points(
+    draft: Draft, settings: StSettings
+) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The PQ, J and ST points of each window: found, unless they are set by hand."""
+    average = draft.average
+    parts = [
+        delineate(beats, fs_hz=draft.recording.fs_hz, fiducial_index=average.fiducial_index)
+        for _, beats in _averaged_beats(draft)
+    ]
+    pq_ms, _, j_ms = (steady(each, window_s=average.window_s) for each in np.hstack(parts))
+    offset_ms = st_offset_ms(average.heart_rate_bpm.astype(float))
+    for found_ms, set_ms in (
+        (pq_ms, settings.pq_point_ms),
+        (j_ms, settings.j_point_ms),
+        (offset_ms, settings.st_offset_ms),
+    ):
+        if set_ms is not None:
+            found_ms[:] = set_ms
+    return pq_ms, j_ms, j_ms + offset_ms
+
+
+def _vector_magnitude(draft: Draft, level_uv: FloatArray) -> Float32Array:
+    if not draft.vcg.orthogonal:
+        return np.empty(0, np.float32)
+    used = draft.vcg.matrix.any(axis=0)
+    magnitude_uv: FloatArray = np.linalg.norm(draft.vcg.matrix[:, used] @ level_uv[used], axis=0)
+    return magnitude_uv.astype(np.float32)
