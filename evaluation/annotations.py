@@ -1,0 +1,44 @@
+"""References from WFDB annotation files."""
+
+import math
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from ..core.errors import HolterError
+from .matching import Interval
+from .reference import Reference
+from .st_notes import parse_st_notes
+
+BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")  # the codes that WFDB counts as a QRS complex
+
+
+def read_annotations(path: str | PathLike[str], *, fs_hz: float | None = None) -> Reference:
+    """Beats, flutter, ST episodes and axis shifts from a file such as `100.atr` or `s20011.sta`.
+
+    `fs_hz` is used where neither the file nor a header beside it gives the sampling rate.
+    """
+    import wfdb
+
+    path = Path(path)
+    try:
+        # An absolute path, so that wfdb can't take it for an address.
+        notes = wfdb.rdann(str(path.absolute().with_suffix("")), path.suffix[1:])
+    except OSError as error:
+        raise HolterError(f"{path}: can't be read ({error.strerror}).") from error
+    except Exception as error:  # wfdb has no error of its own for a damaged file
+        raise HolterError(f"{path}: damaged, or not a WFDB annotation file.") from error
+    if not (rate_hz := notes.fs or fs_hz):
+        raise HolterError(f"{path}: gives no sampling rate. Put the record's header beside it.")
+    time_s, symbol = notes.sample / rate_hz, np.array(notes.symbol, "U1")
+    beats = np.isin(symbol, BEAT_SYMBOLS)
+    # The QT Database's excerpts (sele0104 and so on) number their signals from 1.
+    st = parse_st_notes(
+        ((float(at_s), text) for at_s, text in zip(time_s, notes.aux_note, strict=True) if text),
+        first_signal=int(path.name.startswith("sele")),
+    )
+    ends_s = np.append(time_s[symbol == "]"], math.inf)
+    flutter = tuple(Interval(at_s, ends_s[ends_s >= at_s][0]) for at_s in time_s[symbol == "["])
+    return replace(st, beat_s=time_s[beats], beat_symbol=symbol[beats], flutter=flutter)

@@ -1,0 +1,146 @@
+"""Match detections with reference events, by the rules of ANSI/AAMI EC57."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..core.arrays import BoolArray, IntArray
+
+BEAT_TOLERANCE_S = 0.15  # EC57's match window
+
+
+class Score(NamedTuple):
+    """Counts of one comparison. A ratio with nothing to count is NaN."""
+
+    found: int = 0
+    """Reference events that were detected."""
+    missed: int = 0
+    correct: int = 0
+    """Detections that the reference bears out. For episodes it can differ from `found`."""
+    false: int = 0
+
+    @property
+    def sensitivity(self) -> float:
+        return ratio(self.found, self.found + self.missed)
+
+    @property
+    def predictivity(self) -> float:
+        return ratio(self.correct, self.correct + self.false)
+
+    @property
+    def f1(self) -> float:
+        if not self.found or not self.correct:
+            return 0.0 if self.missed or self.false else math.nan
+        return 2 / (1 / self.sensitivity + 1 / self.predictivity)
+
+
+class Matching(NamedTuple):
+    """One flag for each reference event, and one for each detection, in the order given."""
+
+    found: BoolArray
+    correct: BoolArray
+
+    @property
+    def score(self) -> Score:
+        found, correct = int(self.found.sum()), int(self.correct.sum())
+        return Score(found, self.found.size - found, correct, self.correct.size - correct)
+
+
+class Interval(NamedTuple):
+    """An episode, or any other stretch of time."""
+
+    start_s: float
+    end_s: float
+    peak_s: float = math.nan
+    """The time of the extremum, where it is known."""
+
+
+def ratio(part: float, whole: float) -> float:
+    return part / whole if whole else math.nan
+
+
+def gross(scores: Iterable[Score]) -> Score:
+    """The sum over records, in which every event weighs the same."""
+    return Score(*(sum(counts) for counts in zip(*scores, strict=True)))
+
+
+def pair_times(
+    reference_s: ArrayLike, detected_s: ArrayLike, *, tolerance_s: float = BEAT_TOLERANCE_S
+) -> tuple[IntArray, IntArray]:
+    """Pair events one to one, the closest first. Returns the pairs' places in the two lists."""
+    reference, detected = np.asarray(reference_s, float), np.asarray(detected_s, float)
+    order = np.argsort(detected, kind="stable")
+    reach_s = tolerance_s + 1e-9  # so that rounding can't part a pair at exactly the tolerance
+    first = np.searchsorted(detected[order], reference - reach_s, "left")
+    counts = np.searchsorted(detected[order], reference + reach_s, "right") - first
+    rows = np.repeat(np.arange(reference.size), counts)
+    columns = order[np.arange(rows.size) + np.repeat(first - np.cumsum(counts) + counts, counts)]
+    closest = np.argsort(np.abs(reference[rows] - detected[columns]), kind="stable")
+    partner, taken = [-1] * reference.size, [False] * detected.size
+    for row, column in zip(rows[closest].tolist(), columns[closest].tolist(), strict=True):
+        if partner[row] < 0 and not taken[column]:
+            partner[row], taken[column] = column, True
+    partners = np.array(partner, np.int64)
+    return np.flatnonzero(partners >= 0), partners[partners >= 0]
+
+
+def match_times(
+    reference_s: ArrayLike, detected_s: ArrayLike, *, tolerance_s: float = BEAT_TOLERANCE_S
+) -> Matching:
+    """Match beats or position changes. A second detection of one event is false."""
+    found, correct = np.zeros(np.size(reference_s), bool), np.zeros(np.size(detected_s), bool)
+    rows, columns = pair_times(reference_s, detected_s, tolerance_s=tolerance_s)
+    found[rows] = correct[columns] = True
+    return Matching(found, correct)
+
+
+def match_episodes(
+    reference: Sequence[Interval], detected: Sequence[Interval], *, any_overlap: bool = False
+) -> Matching:
+    """Match ST episodes: one counts where the other side covers half of it, or its extremum."""
+    return Matching(
+        _covered(reference, detected, any_overlap), _covered(detected, reference, any_overlap)
+    )
+
+
+def merge_intervals(intervals: Iterable[Interval]) -> list[Interval]:
+    """Join those that overlap, as EC57 joins the leads. The longest part lends its extremum."""
+    groups: list[list[Interval]] = []
+    end_s = -math.inf
+    for interval in sorted(intervals):
+        if interval.start_s > end_s:
+            groups.append([])
+        groups[-1].append(interval)
+        end_s = max(end_s, interval.end_s)
+    return [
+        Interval(
+            group[0].start_s,
+            max(each.end_s for each in group),
+            max(group, key=lambda each: each.end_s - each.start_s).peak_s,
+        )
+        for group in groups
+    ]
+
+
+def inside(time_s: ArrayLike, intervals: Iterable[Interval]) -> BoolArray:
+    """Which of these times fall in any of the intervals."""
+    times = np.asarray(time_s, float)
+    flags = np.zeros(times.shape, bool)
+    for interval in intervals:
+        flags |= (times >= interval.start_s) & (times <= interval.end_s)
+    return flags
+
+
+def _covered(
+    episodes: Sequence[Interval], others: Sequence[Interval], any_overlap: bool
+) -> BoolArray:
+    cover = merge_intervals(others)
+    starts, ends = np.array([each[:2] for each in cover]).reshape(-1, 2).T
+    flags = inside([each.peak_s for each in episodes], cover)
+    for place, (start_s, end_s, _) in enumerate(episodes):
+        shared_s = (np.minimum(ends, end_s) - np.maximum(starts, start_s)).clip(0).sum()
+        flags[place] |= shared_s > 0 and (any_overlap or shared_s >= (end_s - start_s) / 2)
+    return flags
