@@ -1,0 +1,48 @@
+"""Checks of what a caller hands to a filter or an average."""
+
+import math
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..core.arrays import Float32Array
+
+# Sums of differences over a window must stay inside float32, which ends at 3e38.
+MAX_MAGNITUDE = 1e30
+
+
+def as_real(name: str, values: ArrayLike) -> NDArray[np.integer | np.floating]:
+    """`values` as an array of real numbers. A masked value becomes NaN."""
+    array = np.asarray(values)
+    if array.dtype.kind not in "iuf" or array.ndim == 0:
+        raise ValueError(
+            f"{name} must be an array of real numbers, got {array.dtype} of shape {array.shape}"
+        )
+    return np.where(values.mask, np.nan, array) if np.ma.isMaskedArray(values) else array
+
+
+def as_float32(name: str, values: ArrayLike) -> Float32Array:
+    """`values` as a C-ordered float32 array, copied only where it is not one."""
+    array = as_real(name, values)
+    if array.size and (
+        float(np.fmax.reduce(array, axis=None)) > MAX_MAGNITUDE
+        or float(np.fmin.reduce(array, axis=None)) < -MAX_MAGNITUDE
+    ):
+        raise ValueError(f"{name} must lie within ±{MAX_MAGNITUDE:g}; mark a gap with NaN")
+    return np.ascontiguousarray(array, np.float32)
+
+
+def require_odd(name: str, value: int) -> None:
+    if not isinstance(value, Integral) or value < 1 or value % 2 == 0:
+        raise ValueError(f"{name} must be an odd number of samples, 1 or more, got {value!r}")
+
+
+def require_positive(name: str, value: float) -> None:
+    if not 0 < value < math.inf:
+        raise ValueError(f"{name} must be positive and finite, got {value!r}")
+
+
+def require_between(name: str, value: float, low: float, high: float) -> None:
+    if not low <= value <= high:
+        raise ValueError(f"{name} must lie between {low:g} and {high:g}, got {value!r}")

@@ -1,0 +1,3 @@
+"""Robust averages of aligned beats."""
+
+__all__: list[str] = []

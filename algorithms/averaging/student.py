@@ -1,0 +1,113 @@
+"""The default average: each beat has its own noise level, and the noise has heavy tails."""
+
+import numpy as np
+
+from ...core.arrays import BoolArray, Float32Array, IntArray
+from ...core.kernel import kernel
+from ..lanes import LANES, greater, lesser, load, spread, store, total
+
+# A sample this many of its beat's scales from the average has half the weight.
+_HALF_WEIGHT_SCALES = 3.0
+# A residual counts towards its beat's scale only up to this many scales.
+_CLIP_SCALES = 3.0
+
+
+@kernel
+def student_averages(
+    beats: Float32Array,
+    edges: IntArray,
+    n_samples: int,
+    least_scale: float,
+    tolerance: float,
+    max_iterations: int,
+    averages: Float32Array,
+    weights: Float32Array,
+    converged: BoolArray,
+) -> None:
+    """Average rows `edges[k]` to `edges[k + 1]` of `beats` into `averages[k]`, for each k.
+
+    Rows are a whole number of lanes wide, and zero after `n_samples`.
+    """
+    scales = np.empty(len(beats), np.float32)
+    ordered = np.empty((len(beats), LANES), np.float32)
+    for k in range(len(averages)):
+        start, stop = edges[k], edges[k + 1]
+        if start == stop:
+            continue
+        group, average = beats[start:stop], averages[k]
+        _median(group, ordered, average)
+        for i in range(start, stop):
+            scales[i], weights[i] = np.inf, 0
+        converged[k] = False
+        for _ in range(max_iterations):
+            precision = _rescale(
+                group, average, n_samples, least_scale, scales[start:], weights[start:]
+            )
+            moved = _reweigh(group, scales[start:], weights[start:], average)
+            if moved * precision <= tolerance**2 * n_samples:
+                converged[k] = True
+                break
+
+
+@kernel
+def _median(beats: Float32Array, ordered: Float32Array, median: Float32Array) -> None:
+    count, width = beats.shape
+    kept = count // 2 + 1
+    for column in range(0, width, LANES):
+        for i in range(count):
+            entering = load(beats, i * width + column)
+            for rank in range(min(i, kept)):
+                here = load(ordered, rank * LANES)
+                store(ordered, rank * LANES, lesser(here, entering))
+                entering = greater(here, entering)
+            store(ordered, i * LANES, entering)
+        middle = load(ordered, (count - 1) // 2 * LANES) + load(ordered, count // 2 * LANES)
+        store(median, column, middle * 0.5)
+
+
+@kernel
+def _rescale(
+    beats: Float32Array,
+    average: Float32Array,
+    n_samples: int,
+    least_scale: float,
+    scales: Float32Array,
+    weights: Float32Array,
+) -> float:
+    """Update each beat's scale and weight. Returns the precision of their average."""
+    count, width = beats.shape
+    precision = 0.0
+    for i in range(count):
+        # A beat pulls the average towards itself, which would shrink its scale and raise its
+        # weight until it had all of it. The residual against the other beats has no such loop.
+        others = max(1 - weights[i], 1e-3)
+        clip = _CLIP_SCALES * scales[i] * others
+        summed = spread(0)
+        for column in range(0, width, LANES):
+            summed += lesser(abs(load(beats, i * width + column) - load(average, column)), clip)
+        scales[i] = max(total(summed) / (n_samples * others), least_scale)
+        precision += 1 / scales[i] ** 2
+    for i in range(count):
+        weights[i] = 1 / (scales[i] ** 2 * precision)
+    return precision
+
+
+@kernel
+def _reweigh(
+    beats: Float32Array, scales: Float32Array, weights: Float32Array, average: Float32Array
+) -> float:
+    """Move the average by one step. Returns the step's squared length."""
+    count, width = beats.shape
+    moved = spread(0)
+    for column in range(0, width, LANES):
+        before = load(average, column)
+        pull, summed = spread(0), spread(0)
+        for i in range(count):
+            residual = load(beats, i * width + column) - before
+            weight = 1 / (residual * residual + (_HALF_WEIGHT_SCALES * scales[i]) ** 2)
+            pull += weight * residual
+            summed += weight
+        step = pull / summed
+        store(average, column, before + step)
+        moved += step * step
+    return total(moved)

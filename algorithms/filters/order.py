@@ -1,0 +1,87 @@
+"""Order statistics of a sliding window, at a cost in proportion to its length."""
+
+import numpy as np
+
+from ...core.arrays import Float32Array
+from ...core.kernel import inline_kernel, kernel
+from ..lanes import LANES, Lanes, gather, greater, lesser, load, scatter, store, where
+from .windows import series
+
+MAD_TO_SIGMA = 1.4826
+_MEDIAN, _QUASI_RANGE, _HAMPEL_EXCESS = range(3)
+
+
+def running_median(samples: Float32Array, window: int) -> Float32Array:
+    """The median of each whole window."""
+    return _run(samples, window, _MEDIAN)
+
+
+def running_quasi_range(samples: Float32Array, window: int) -> Float32Array:
+    """The distance between the quartiles of each whole window."""
+    return _run(samples, window, _QUASI_RANGE)
+
+
+def running_hampel_excess(samples: Float32Array, window: int, threshold: float) -> Float32Array:
+    """How far each whole window's centre lies from its median, less `threshold` robust σ."""
+    return _run(samples, window, _HAMPEL_EXCESS, threshold * MAD_TO_SIGMA)
+
+
+def _run(samples: Float32Array, window: int, statistic: int, mads: float = 0.0) -> Float32Array:
+    result = series(len(samples) - window + 1)
+    ordered = np.full((window + 1, LANES), np.inf, np.float32)
+    _slide(samples, statistic, mads, ordered, ordered[1:].copy(), result)
+    return result
+
+
+@kernel
+def _slide(
+    samples: Float32Array,
+    statistic: int,
+    mads: float,
+    ordered: Float32Array,
+    recent: Float32Array,
+    result: Float32Array,
+) -> None:
+    """Each lane walks its own part of the signal, and keeps its window sorted in `ordered`."""
+    window = len(recent)
+    half = window // 2
+    # An odd step keeps the lanes from competing for the same lines of the cache.
+    step = (len(result) + LANES - 1) // LANES | 1
+    slot = 0
+    for i in range(step + window - 1):
+        entering = gather(samples, i, step)
+        _replace(ordered, window, load(recent, slot * LANES), entering)
+        store(recent, slot * LANES, entering)
+        slot = slot + 1 if slot + 1 < window else 0
+        if i < window - 1:
+            continue
+        value = load(ordered, half * LANES)
+        if statistic == _QUASI_RANGE:
+            lower = (half + 1) // 2
+            value = load(ordered, (lower + half) * LANES) - load(ordered, lower * LANES)
+        elif statistic == _HAMPEL_EXCESS:
+            middle = slot + half if slot + half < window else slot + half - window
+            value = abs(load(recent, middle * LANES) - value) - mads * _mad(ordered, half, value)
+        scatter(result, i - window + 1, step, value)
+
+
+@inline_kernel
+def _replace(ordered: Float32Array, window: int, leaving: Lanes, entering: Lanes) -> None:
+    """Take one value out of the sorted rows and put another in, without a branch."""
+    here = load(ordered, 0)
+    below = lesser(entering, here)
+    for rank in range(window):
+        above = load(ordered, (rank + 1) * LANES)
+        kept = where(here < leaving, here, above)
+        store(ordered, rank * LANES, greater(below, lesser(kept, entering)))
+        here, below = above, kept
+
+
+@inline_kernel
+def _mad(ordered: Float32Array, half: int, median: Lanes) -> Lanes:
+    """The half of a window that lies nearest its median is consecutive once it is sorted."""
+    least = median - load(ordered, 0)
+    for rank in range(1, half + 1):
+        below, above = load(ordered, rank * LANES), load(ordered, (rank + half) * LANES)
+        least = lesser(least, greater(median - below, above - median))
+    return least

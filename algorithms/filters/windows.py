@@ -1,0 +1,72 @@
+"""What the sliding-window filters share: checks, edges, gaps and lengths in samples."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Float32Array
+from ..arguments import as_float32
+from ..lanes import LANES
+
+# Samples filtered at a time: a filter's intermediate series then stay in the processor's cache.
+_PIECE = 1 << 15
+
+
+class WindowFilter(NamedTuple):
+    """A filter whose output depends on `reach` samples each side, and on nothing else.
+
+    `core(padded)` returns at least `len(padded) - 2 * reach` samples, the first of them for
+    `padded[reach]`. Its input is finite, and comes from `series`.
+    """
+
+    reach: int
+    core: Callable[[Float32Array], Float32Array]
+
+    def __call__(self, signal: ArrayLike) -> Float32Array:
+        """Filter along the last axis. Each stretch between gaps is extended by its end samples."""
+        samples = as_float32("signal", signal)
+        filtered = np.empty_like(samples)
+        for lead in np.ndindex(samples.shape[:-1]):
+            done = 0
+            for start, stop in finite_stretches(samples[lead]):
+                filtered[lead][done:start] = np.nan
+                self._filter_stretch(samples[lead][start:stop], filtered[lead][start:stop])
+                done = stop
+            filtered[lead][done:] = np.nan
+        return filtered
+
+    def _filter_stretch(self, stretch: Float32Array, filtered: Float32Array) -> None:
+        for start in range(0, len(stretch), _PIECE):
+            count = min(_PIECE, len(stretch) - start)
+            padded = series(count + 2 * self.reach)
+            missing = max(self.reach - start, 0)
+            known = stretch[start + missing - self.reach : start + count + self.reach]
+            padded[:missing] = known[0]
+            padded[missing : missing + len(known)] = known
+            padded[missing + len(known) :] = known[-1]
+            filtered[start : start + count] = self.core(padded)[:count]
+
+
+def series(count: int) -> Float32Array:
+    """An array to fill, with zeros past its end where a kernel's last lanes may read and write."""
+    room = np.empty(count + 2 * LANES, np.float32)
+    room[count:] = 0
+    return room[:count]
+
+
+def finite_stretches(samples: Float32Array) -> Iterator[tuple[int, int]]:
+    """The start and stop of each run of finite samples."""
+    finite = np.isfinite(samples)
+    if finite.all():
+        edges = [0, len(samples)] if len(samples) else []
+    else:
+        edges = np.flatnonzero(np.diff(finite, prepend=False, append=False)).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)
+
+
+def window_samples(window_ms: float, fs_hz: float) -> int:
+    """The odd number of samples nearest to a duration."""
+    return 2 * math.floor(window_ms * fs_hz / 2000) + 1
