@@ -6,6 +6,7 @@ HDF5 tool reads what they write.
 
 import numpy as np
 from isal import isal_zlib
+from isal.igzip_lib import IsalError
 
 from ..core.arrays import ByteArray, Float32Array
 from ..core.kernel import kernel
@@ -20,7 +21,10 @@ def pack(samples: Float32Array, start: int, width: int) -> bytes:
 
 def unpack(chunk: bytes, width: int, skip: int, samples: Float32Array, start: int) -> None:
     """Fill `samples` from column `start` on with a chunk, less its first `skip` columns."""
-    content = isal_zlib.decompress(chunk, bufsize=2 * len(samples) * width)
+    try:
+        content = isal_zlib.decompress(chunk, bufsize=2 * len(samples) * width)
+    except IsalError as error:
+        raise ValueError(f"a chunk does not inflate: {error}") from error
     planes = np.frombuffer(content, np.uint8).reshape(2, len(samples), width)
     _join_bytes(planes, skip, samples, start)
 

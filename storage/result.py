@@ -175,7 +175,7 @@ class Result:
         return StoredBeats(self._item("average/beats"))
 
     def raw(self, start: int, stop: int) -> Float32Array:
-        """Samples `start` to `stop` as recorded, to 0.5 µV: the corrected signal plus the baseline."""
+        """Samples `start` to `stop` as recorded, to 0.5 µV: corrected plus baseline."""
         from ..algorithms.baseline import spline_baseline  # not at the top: it loads numba
 
         knots = self.baseline

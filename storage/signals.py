@@ -31,8 +31,6 @@ class StoredSignal:
 
     def read(self, start: int, stop: int) -> Float32Array:
         """Samples `start` to `stop` as (leads, samples), in µV, with NaN in gaps."""
-        from isal.isal_zlib import error as inflate_error
-
         from .packing import unpack  # not at the top: listing findings must not wait for numba
 
         if not 0 <= start <= stop <= self.n_samples:
@@ -44,7 +42,7 @@ class StoredSignal:
             for first in range(start - start % CHUNK_SAMPLES, stop, CHUNK_SAMPLES):
                 _, chunk = self.dataset.id.read_direct_chunk((0, first))
                 unpack(chunk, CHUNK_SAMPLES, max(start - first, 0), samples, max(first - start, 0))
-        except (OSError, RuntimeError, ValueError, inflate_error) as error:
+        except (OSError, RuntimeError, ValueError) as error:
             raise ResultError(
                 f"{self.dataset.file.filename}: {self.dataset.name} is damaged ({error})."
             ) from error

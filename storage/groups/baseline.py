@@ -13,6 +13,8 @@ class Baseline(Group):
 
     knot_s: Annotated[FloatArray, "s"]
     knot_uv: Annotated[Float32Array, "uV"]
-    """(leads, knots). NaN where a lead's knot was dropped."""
+    """(leads, knots). One for each normal beat; interpolated where a lead has a gap."""
+    pq_offset_ms: float
+    """Where the knots lie, from the fiducial point."""
     max_gap_s: float
     """Knots further apart than this are joined by a straight line."""

@@ -40,7 +40,7 @@ class Summary(Group):
     stage: ClassVar[str] = "summary"
 
     analysable_s: float
-    """The time with an ST level in at least one lead. The rest is not known to be free of ischemia."""
+    """The time with an ST level in any lead. The rest is not known to be free of ischemia."""
     beats: int
     ventricular: int
     premature: int
