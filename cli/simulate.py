@@ -1,0 +1,38 @@
+"""`holter simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .console import out
+
+
+def command(
+    record: Annotated[Path, typer.Argument(help="The WFDB record to write, such as sim/day.")],
+    minutes: Annotated[float, typer.Option(min=0.2, max=14 * 24 * 60, help="Its length.")] = 60,
+    fs_hz: Annotated[int, typer.Option(min=50, max=2000, help="Its sampling rate.")] = 250,
+    leads: Annotated[str, typer.Option(help="Such as II,V2,V5.", show_default="all 12")] = "",
+    seed: Annotated[int, typer.Option(min=0, help="Another seed, another recording.")] = 0,
+    beats_from: Annotated[
+        Path | None, typer.Option(help="A resting 12-lead WFDB record to take real beats from.")
+    ] = None,
+    noise_from: Annotated[
+        Path | None, typer.Option(help="A folder with the NSTDB noise records ma, em and bw.")
+    ] = None,
+) -> None:
+    """Write a recording with scripted turns, ischemia, ectopy and noise, and the truth beside it."""
+    from .. import simulation
+    from ..core.vocabulary import STANDARD_LEADS
+
+    simulated = simulation.Simulation(
+        simulation.everyday_scene(60 * minutes, seed),
+        fs_hz=fs_hz,
+        heart=simulation.real_heart(beats_from) if beats_from else None,
+        noise=simulation.real_noise(noise_from, fs_hz) if noise_from else None,
+    )
+    chosen = [lead.strip() for lead in leads.split(",")] if leads else STANDARD_LEADS
+    header = simulation.write_simulation(simulated, record, leads=chosen)
+    out.print(
+        f"Wrote {header}, and the truth in {header.with_suffix('.truth.json')}", soft_wrap=True
+    )

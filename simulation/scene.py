@@ -1,0 +1,93 @@
+"""The script of a simulated recording: what happens, and when."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A change of posture: the heart rotates and the ST level steps, within a burst of noise."""
+
+    time_s: float
+    """The middle of the movement."""
+    rotation_deg: float = 14.0
+    axis: tuple[float, float, float] = (0.0, 1.0, 0.0)
+    """Postures add up: the same axis with the opposite angle and ST step turns back."""
+    st_step_uv: float = 0.0
+    """Added in `lead`, beyond what the rotation does. Other leads get their projection of it."""
+    lead: str = "V5"
+    duration_s: float = 5.0
+    noise_uv: float = 150.0
+    rate_rise_bpm: float = 6.0
+
+
+@dataclass(frozen=True)
+class Fidget:
+    """A burst of muscle and motion noise, with no change of posture."""
+
+    time_s: float
+    duration_s: float = 6.0
+    noise_uv: float = 150.0
+
+
+@dataclass(frozen=True)
+class Ischemia:
+    """An ST deviation that rises from `start_s`, holds, and is gone by `end_s`."""
+
+    start_s: float
+    end_s: float
+    peak_uv: float = -250.0
+    lead: str = "V5"
+    rise_s: float = 90.0
+    """How long it takes to rise, and to fall. A balloon occlusion takes about 12 s."""
+    qrs_change: float = 0.03
+    """The change in the QRS at the peak, as a fraction of its size. About 0.15 for a balloon."""
+    rate_rise_bpm: float = 12.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    """Noise levels are RMS values in each of the eight independent leads."""
+
+    duration_s: float = 3600.0
+    turns: tuple[Turn, ...] = ()
+    fidgets: tuple[Fidget, ...] = ()
+    ischemia: tuple[Ischemia, ...] = ()
+    ectopic_fraction: float = 0.0
+    """The share of beats that are premature and ventricular."""
+    heart_rate_bpm: float | None = None
+    """At rest. None takes the heart's own rate."""
+    muscle_uv: float = 12.0
+    motion_uv: float = 5.0
+    wander_uv: float = 80.0
+    seed: int = 0
+
+
+def everyday_scene(duration_s: float = 3600.0, seed: int = 0) -> Scene:
+    """In each hour: four turns, two of which shift the ST level, two fidgets, and ischemia.
+
+    A scene under an hour holds the events of the first hour that fit.
+    """
+    rng = np.random.default_rng(seed)
+    turns: list[Turn] = []
+    fidgets: list[Fidget] = []
+    ischemia: list[Ischemia] = []
+    for hour_s in np.arange(0, duration_s, 3600).tolist():
+        for there_s, back_s, step_uv in ((420, 1020, -190.0), (2640, 3180, 0.0)):
+            x, y, z = rng.normal((0, 1, 0), 0.5).tolist()
+            angle_deg = rng.uniform(12, 18)
+            for time_s, sign in ((there_s, 1), (back_s, -1)):
+                time_s += round(hour_s + rng.uniform(-40, 40))
+                turns.append(Turn(time_s, sign * angle_deg, (x, y, z), sign * step_uv))
+        fidgets += [Fidget(hour_s + 200), Fidget(hour_s + 2380)]
+        onset_s = hour_s + round(rng.uniform(1450, 1550))
+        ischemia.append(Ischemia(onset_s, onset_s + 480, -round(rng.uniform(220, 300))))
+    return Scene(
+        duration_s=duration_s,
+        turns=tuple(each for each in turns if each.time_s < duration_s),
+        fidgets=tuple(each for each in fidgets if each.time_s < duration_s),
+        ischemia=tuple(each for each in ischemia if each.start_s < duration_s),
+        ectopic_fraction=0.01,
+        seed=seed,
+    )
