@@ -1,7 +1,16 @@
 """Settings of the `position` stage."""
 
+from typing import Literal
+
 from .section import Section
 
 
 class PositionSettings(Section):
-    pass
+    preset: Literal["default", "published"] = "default"
+    """`default` is made for a day's Holter. `published` is the paper's detector, unchanged."""
+
+    detector: Literal["laplacian", "gaussian", "gaussian-mad"] = "laplacian"
+    """The noise model of the step test. `gaussian-mad` first replaces outliers."""
+
+    noise_stage: bool = True
+    """Confirm a step only where the signal shows that the patient moved."""
