@@ -21,7 +21,7 @@ def command(
         Path | None, typer.Option(help="A folder with the NSTDB noise records ma, em and bw.")
     ] = None,
 ) -> None:
-    """Write a recording with scripted turns, ischemia, ectopy and noise, and the truth beside it."""
+    """Write a recording with scripted turns, ischemia, ectopy and noise, and its truth."""
     from .. import simulation
     from ..core.vocabulary import STANDARD_LEADS
 

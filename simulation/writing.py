@@ -50,7 +50,7 @@ def write_simulation(
 
 
 def truth(simulation: Simulation, leads: Sequence[str] = STANDARD_LEADS) -> dict[str, Any]:
-    """What was scripted, under the names of the JSON export. `st_episodes` are the ischemic ones."""
+    """What was scripted, named as in the JSON export. `st_episodes` are the ischemic ones."""
     scene = simulation.scene
     episodes = []
     for episode in scene.ischemia:

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Self, TypeVar
 
 import h5py
+import numpy as np
 
 from ..core.arrays import Float32Array
 from ..core.errors import NewerFormatError, ResultError
 from .groups.average import Average
 from .groups.baseline import Baseline
-from .groups.beats import Beats
+from .groups.beats import Beats, Span
 from .groups.denoise import Denoise
 from .groups.kl import Kl
 from .groups.position import Position
@@ -151,6 +152,21 @@ class Result:
     @cached_property
     def summary(self) -> Summary:
         return self._group(Summary)
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """The stages that have no finding for this recording, each with its reason."""
+        return {stage: why for stage, why in self.stage_attributes("skipped").items() if why}
+
+    @cached_property
+    def not_analysed(self) -> tuple[Span, ...]:
+        """The time with no ST deviation in any lead. It is not known to be free of ischemia."""
+        duration_s, measured = self.recording.duration_s, np.isfinite(self.st.deviation_uv).any(0)
+        if not measured.any():
+            return (Span(0.0, duration_s),)
+        edges = np.flatnonzero(np.diff(measured, prepend=True, append=True))
+        edges_s = np.minimum(edges * self.average.window_s, duration_s)
+        return tuple(Span(*pair) for pair in edges_s.reshape(-1, 2).tolist())
 
     @property
     def has_signals(self) -> bool:

@@ -19,6 +19,8 @@ class Hour:
     mean_bpm: Annotated[float, "bpm"]
     min_bpm: Annotated[float, "bpm"]
     max_bpm: Annotated[float, "bpm"]
+    sdnn_ms: Annotated[float, "ms"]
+    rmssd_ms: Annotated[float, "ms"]
     position_changes: int
     alarms_standing: int
     burden_min: Annotated[float, "min"]
