@@ -19,6 +19,8 @@ class Read(Group):
     """Whether amplitudes are in µV. If not, they are scaled to look alike, and ST is skipped."""
     start: str = ""
     """The recorder's clock at the first sample, ISO 8601 with no zone; empty where unknown."""
+    start_clock: str = ""
+    """The time of day at the first sample, HH:MM:SS, which a file may give without a date."""
     patient_code: str = ""
     notes: tuple[str, ...] = ()
     """What the user should know: channels ignored, a wrong checksum, an odd amplitude."""
