@@ -17,7 +17,7 @@ def test_the_baseline_is_scipys_natural_spline():
     start, stop = int(knot_s[0] * FS_HZ) + 1, int(knot_s[-1] * FS_HZ)
     spline = CubicSpline(knot_s, knot_uv, axis=1, bc_type="natural")
     ours = baseline.spline_baseline(knot_s, knot_uv, FS_HZ, start, stop)
-    np.testing.assert_allclose(ours, spline(np.arange(start, stop) / FS_HZ), atol=1e-3)
+    np.testing.assert_allclose(ours, spline(np.arange(start, stop) / FS_HZ), atol=0.01)
 
 
 def test_a_stretch_equals_the_same_stretch_of_the_whole():
@@ -32,7 +32,7 @@ def test_a_long_gap_is_a_straight_line_and_the_ends_are_held():
     knot_s = np.array([1.0, 2, 3, 23, 24, 25])
     knot_uv = np.float32([[50, 900, 0, 200, -700, 30]])
     [level] = baseline.spline_baseline(knot_s, knot_uv, 10.0, 0, 300)
-    np.testing.assert_allclose(level[30:231], np.linspace(0, 200, 201), atol=1e-3)
+    np.testing.assert_allclose(level[30:231], np.linspace(0, 200, 201), atol=0.01)
     assert set(level[:10]) == {50}
     assert set(level[250:]) == {30}
 

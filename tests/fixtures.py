@@ -1,0 +1,17 @@
+"""Fixtures that are costly enough to share."""
+
+import pytest
+
+from holter.simulation import Simulation, write_simulation
+from tests.recordings import EVENTFUL, analysed
+
+
+@pytest.fixture(scope="session")
+def eventful_record(tmp_path_factory):
+    return write_simulation(Simulation(EVENTFUL), tmp_path_factory.mktemp("eventful") / "eventful")
+
+
+@pytest.fixture(scope="session")
+def eventful_result(eventful_record):
+    """Read it only: copy it to change it."""
+    return analysed(eventful_record, name="eventful.h5")
