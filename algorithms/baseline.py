@@ -142,7 +142,11 @@ def _subtract_spline(
                 span = places[k + 1] - places[k]
                 square, cube = curvature[k] / 2, (curvature[k + 1] - curvature[k]) / (6 * span)
                 linear = (level[k + 1] - level[k]) / span - span * (square + cube * span)
-            constant, place, origin = level[anchor], places[anchor], start + first
+            c0, c1 = np.float32(level[anchor]), np.float32(linear)
+            c2, c3 = np.float32(square), np.float32(cube)
+            # Whole samples and the fraction apart, so that rounding is the same in any block.
+            whole = start + first - int(places[anchor])
+            fraction = np.float32(places[anchor] - int(places[anchor]))
             for i in range(len(row)):
-                x = (origin + i) - place
-                row[i] -= np.float32(constant + x * (linear + x * (square + x * cube)))
+                x = np.float32(np.int32(whole + i)) - fraction
+                row[i] -= c0 + x * (c1 + x * (c2 + x * c3))

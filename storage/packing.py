@@ -1,8 +1,11 @@
 """Chunks of a signal as HDF5's shuffle and deflate filters would write them, only faster.
 
 HDF5 runs its filters on one thread under a global lock. These functions release the GIL, and any
-HDF5 tool reads what they write.
+HDF5 tool reads what they write. The low bytes of an ECG in µV are close to random: deflating them
+saves 2 % and takes five times as long, so they go into the stream as stored blocks (RFC 1951).
 """
+
+import struct
 
 import numpy as np
 from isal import isal_zlib
@@ -11,12 +14,22 @@ from isal.igzip_lib import IsalError
 from ..core.arrays import ByteArray, Float32Array
 from ..core.kernel import kernel
 
+_ZLIB_HEADER = b"\x78\x01"
+_RAW_DEFLATE = -15
+
 
 def pack(samples: Float32Array, start: int, width: int) -> bytes:
     """Columns `start` to `start + width` of `samples` as one chunk, with a gap past their end."""
     planes = np.empty((2, len(samples), width), np.uint8)
     _split_bytes(samples, start, planes)
-    return isal_zlib.compress(planes.data, 1)
+    low, high = planes
+    stored_header = struct.pack("<BHH", 0, width, width ^ 0xFFFF)
+    parts: list[bytes | memoryview] = [_ZLIB_HEADER]
+    for lead in low:
+        parts += [stored_header, lead.data]
+    parts += [isal_zlib.compress(high.data, 1, wbits=_RAW_DEFLATE)]
+    parts += [struct.pack(">I", isal_zlib.adler32(planes.data))]
+    return b"".join(parts)
 
 
 def unpack(chunk: bytes, width: int, skip: int, samples: Float32Array, start: int) -> None:
