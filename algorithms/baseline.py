@@ -16,15 +16,20 @@ _REACH = 40
 
 
 def window_levels(
-    signal: Float32Array, fs_hz: float, time_s: FloatArray, *, window_ms: float = 20.0
+    signal: Float32Array,
+    fs_hz: float,
+    time_s: FloatArray,
+    start: int = 0,
+    *,
+    window_ms: float = 20.0,
 ) -> Float32Array:
     """Each lead's mean over a window centred on each time, as (leads, times).
 
     The window is placed to a fraction of a sample, and is at least one sample long. It gives NaN
-    where it touches a gap or leaves the signal.
+    where it touches a gap or leaves the signal, which begins at sample `start`.
     """
     levels = np.empty((len(signal), len(time_s)), np.float32)
-    _window_means(signal, time_s * fs_hz, max(window_ms * fs_hz / 1000, 1.0), levels)
+    _window_means(signal, time_s * fs_hz - start, max(window_ms * fs_hz / 1000, 1.0), levels)
     return levels
 
 

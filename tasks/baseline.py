@@ -25,8 +25,10 @@ def run(draft: Draft, settings: Settings) -> Baseline:
     knot_s = knot_s[(knot_s >= 0) & (knot_s < source.n_samples / source.fs_hz)]
 
     def measure(block: Block) -> Float32Array:
-        time_s = knot_s[block.owned(knot_s)] - block.first / block.fs_hz
-        return baseline.window_levels(block.samples, block.fs_hz, time_s, window_ms=window_ms)
+        time_s = knot_s[block.owned(knot_s)]
+        return baseline.window_levels(
+            block.samples, block.fs_hz, time_s, block.first, window_ms=window_ms
+        )
 
     knot_uv = np.hstack(list(map_blocks(measure, source, settings.run, margin_s=0.1)))
     baseline.fill_missing_knots(knot_s, knot_uv)
@@ -56,9 +58,9 @@ def _pq_profiles(source: Signal, normal_s: FloatArray, window_ms: float) -> Floa
         start = max(round((run_s - 1) * source.fs_hz), 0)
         stop = min(round((run_s + _RUN_S) * source.fs_hz), source.n_samples)
         beat_s = normal_s[slice(*np.searchsorted(normal_s, [run_s, run_s + _RUN_S]))]
-        time_s = np.add.outer(beat_s - start / source.fs_hz, baseline.PQ_SEARCH_MS / 1000)
+        time_s = np.add.outer(beat_s, baseline.PQ_SEARCH_MS / 1000)
         levels = baseline.window_levels(
-            source.read(start, stop), source.fs_hz, time_s.ravel(), window_ms=window_ms
+            source.read(start, stop), source.fs_hz, time_s.ravel(), start, window_ms=window_ms
         )
         profiles.append(levels.reshape(shape))
     return np.concatenate(profiles, axis=1)
