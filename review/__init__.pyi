@@ -1,1 +1,4 @@
-__all__: list[str] = []
+from .report import write_report
+from .server import serve
+
+__all__ = ["serve", "write_report"]

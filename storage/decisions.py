@@ -53,12 +53,17 @@ def decide(
         finding=finding,
         note=note,
         alarm=alarm,
-        result_fingerprint=result.stage_attributes("fingerprint").get("verdicts", ""),
+        result_fingerprint=result_fingerprint(result),
         recording=_identity(result),
         replaces=tuple(each.id for each in earlier if each.reviewer == reviewer),
     )
     log_decision(result.path, decision)
     return decision
+
+
+def result_fingerprint(result: Result) -> str:
+    """Covers the source, and the settings and algorithms of every stage behind a verdict."""
+    return result.stage_attributes("fingerprint").get("verdicts", "")
 
 
 def _identity(result: Result) -> str:

@@ -42,7 +42,6 @@ class Decision:
     alarm: Alarm
     """The alarm as the reviewer saw it."""
     result_fingerprint: str
-    """That of the result's `verdicts` stage, which covers the source, settings and algorithms."""
     recording: str
     """The recording's start and length, to notice another one analysed under the same name."""
     replaces: tuple[str, ...] = ()

@@ -1,0 +1,141 @@
+"""The routes of the review. They serve its own pages alone, and may change in any release."""
+
+from collections.abc import Callable
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+from pydantic import BaseModel, FiniteFloat, StringConstraints
+
+from ..core.errors import HolterError, ResultError
+from ..storage.decisions import decide, result_fingerprint
+from ..storage.decisions_log import Finding, log_undo
+from ..storage.result import Result, open_result
+from . import views, wording
+from .cases import read_docket
+from .evidence import find_lead, strip_at
+from .guard import Guard
+from .payload import respond
+from .trends import Stretch, whole
+from .worklist import Worklist, result_inside
+
+STATIC = Path(__file__).parent / "static"
+PLOTLY = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
+
+Reviewer = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80)]
+
+
+class NewDecision(BaseModel):
+    path: str
+    key: str
+    fingerprint: str
+    finding: Finding
+    reviewer: Reviewer
+    note: Annotated[str, StringConstraints(strip_whitespace=True, max_length=2000)] = ""
+
+
+class Undo(BaseModel):
+    path: str
+    id: str
+    reviewer: Reviewer
+
+
+def create_app(folder: Path, *, token: str, reviewer: str) -> FastAPI:
+    """Each request opens its result anew, so a result can be replaced at any time."""
+    folder = folder.resolve()
+    app = FastAPI(openapi_url=None)
+    app.middleware("http")(Guard(token))
+    app.exception_handler(HolterError)(_explain_error)
+
+    def result_at(path: str) -> Result:
+        return open_result(result_inside(folder, path))
+
+    _add_pages(app, folder, reviewer)
+    _add_views(app, result_at)
+    _add_decisions(app, result_at)
+    return app
+
+
+def _add_pages(app: FastAPI, folder: Path, reviewer: str) -> None:
+    worklist = Worklist(folder)
+
+    @app.get("/")
+    def page() -> Response:
+        return FileResponse(STATIC / "index.html")
+
+    @app.get("/plotly.js")
+    def plotly() -> Response:
+        return FileResponse(PLOTLY, headers={"Cache-Control": "private, max-age=86400"})
+
+    @app.get("/api/session")
+    def session() -> Response:
+        looks = {"verdicts": wording.VERDICTS, "findings": wording.FINDINGS}
+        return respond({"reviewer": reviewer, **looks})
+
+    @app.get("/api/worklist")
+    def worklist_view() -> Response:
+        return respond(worklist.view())
+
+    app.mount("/static", StaticFiles(directory=STATIC))
+
+
+def _add_views(app: FastAPI, result_at: Callable[[str], Result]) -> None:
+    @app.get("/api/recording")
+    def recording(path: str) -> Response:
+        with result_at(path) as result:
+            return respond(
+                views.recording_view(result) | {"trends": views.trends_view(whole(result))}
+            )
+
+    @app.get("/api/trends")
+    def trends(path: str, start_s: FiniteFloat, end_s: FiniteFloat) -> Response:
+        with result_at(path) as result:
+            return respond(views.trends_view(Stretch(result, start_s, max(end_s, start_s + 1))))
+
+    @app.get("/api/strip")
+    def strip(path: str, time_s: FiniteFloat, lead: str) -> Response:
+        with result_at(path) as result:
+            return respond(strip_at(result, time_s, find_lead(result, lead)))
+
+    @app.get("/api/alarm")
+    def alarm(path: str, key: str, lead: str | None = None) -> Response:
+        with result_at(path) as result:
+            return respond(views.alarm_view(result, key, lead))
+
+    @app.get("/report")
+    def report(path: str) -> Response:
+        from .report import render_report  # not at the top: Matplotlib is slow to load
+
+        with result_at(path) as result:
+            return HTMLResponse(render_report(result))
+
+
+def _add_decisions(app: FastAPI, result_at: Callable[[str], Result]) -> None:
+    @app.post("/api/decide")
+    def new_decision(given: NewDecision) -> Response:
+        with result_at(given.path) as result:
+            if given.fingerprint != result_fingerprint(result):
+                raise HolterError("The recording was analysed again. Look at the alarm anew.")
+            case = read_docket(result).case(given.key)
+            decision = decide(
+                result,
+                case.alarm,
+                given.finding,
+                reviewer=given.reviewer,
+                note=given.note,
+                earlier=[each.decision for each in case.decisions],
+            )
+            return respond(views.recording_view(result) | {"id": decision.id})
+
+    @app.post("/api/undo")
+    def undo(given: Undo) -> Response:
+        with result_at(given.path) as result:
+            log_undo(result.path, given.id, given.reviewer)
+            return respond({})
+
+
+def _explain_error(_: Request, error: Exception) -> Response:
+    return JSONResponse({"message": str(error)}, 404 if isinstance(error, ResultError) else 409)

@@ -1,0 +1,166 @@
+"""A recording's alarms, ours and the monitor's, each with the decisions made on it."""
+
+import hashlib
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from ..core.errors import HolterError
+from ..storage.alarms import Alarm, episodes_by_event, event_alarm
+from ..storage.decisions import MatchedDecision, decisions_for
+from ..storage.decisions_log import Finding
+from ..storage.groups.verdicts import Episode
+from ..storage.monitor_alarms import kept_alarms
+from ..storage.result import Result
+from . import wording
+
+
+@dataclass(frozen=True)
+class Case:
+    alarm: Alarm
+    reason: str
+    score: float
+    episodes: list[Episode]
+    decisions: list[MatchedDecision]
+
+    @property
+    def key(self) -> str:
+        """Changes with the alarm, so that a page left open can't decide on one it did not show."""
+        return hashlib.sha256(repr(self.alarm).encode()).hexdigest()[:12]
+
+    @property
+    def findings(self) -> set[Finding]:
+        """What reviewers made of the alarm as it is now."""
+        return {each.decision.finding for each in self.decisions if each.status == "current"}
+
+    @property
+    def changed(self) -> bool:
+        """Whether it was decided on, but only before it became what it is now."""
+        return bool(self.decisions) and not self.findings
+
+    @property
+    def pending(self) -> bool:
+        return self.changed or (self.alarm.verdict.stands and not self.findings)
+
+    @property
+    def called_ischemic(self) -> bool:
+        return any(each.decision.finding == Finding.ISCHEMIC for each in self.decisions)
+
+    @property
+    def urgency(self) -> tuple[int, float]:
+        return self.alarm.verdict.urgency, -self.score
+
+
+class Docket(NamedTuple):
+    cases: list[Case]
+    """The most urgent first."""
+    orphans: list[MatchedDecision]
+    """Decisions whose alarm has gone."""
+
+    def case(self, key: str) -> Case:
+        for case in self.cases:
+            if case.key == key:
+                return case
+        raise HolterError("This alarm has changed or gone: the recording was analysed again.")
+
+
+def read_docket(result: Result) -> Docket:
+    decisions = decisions_for(result)
+    cases = sorted(
+        [*_own_cases(result, decisions), *_monitor_cases(result, decisions)],
+        key=lambda case: case.urgency,
+    )
+    placed = {each.decision.id for case in cases for each in case.decisions}
+    orphans = [
+        MatchedDecision(each.decision, None, "gone")
+        for each in decisions
+        if each.decision.id not in placed
+    ]
+    return Docket(cases, orphans)
+
+
+def _own_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
+    return [
+        Case(
+            event_alarm(episodes),
+            episodes[0].reason,
+            max(episode.score for episode in episodes),
+            episodes,
+            [each for each in decisions if each.event == event],
+        )
+        for event, episodes in episodes_by_event(result.episodes).items()
+    ]
+
+
+def _monitor_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
+    if not (alarms := kept_alarms(result.path)):
+        return []
+    from ..tasks.explain import explain_alarms  # not at the top: it loads numba
+
+    cases = {}
+    for explained in explain_alarms(result, alarms):
+        alarm = Alarm(
+            origin="monitor",
+            start_s=explained.time_s,
+            end_s=explained.time_s if explained.end_s is None else explained.end_s,
+            leads=(explained.lead,) if explained.lead else (),
+            verdict=explained.verdict,
+        )
+        own = [each for each in decisions if _place(each.decision.alarm) == _place(alarm)]
+        cases[alarm] = Case(alarm, explained.reason, explained.score, [], own)
+    return list(cases.values())
+
+
+def _place(alarm: Alarm) -> tuple[object, ...]:
+    return alarm.origin, alarm.start_s, alarm.end_s, alarm.leads
+
+
+def describe_case(case: Case, result: Result) -> dict[str, Any]:
+    """A row of an alarm table."""
+    return {
+        **_describe_alarm(case.alarm, result),
+        "key": case.key,
+        "reason": case.reason,
+        "pending": case.pending,
+        "changed": case.changed,
+        "findings": sorted(case.findings),
+        "decisions": [describe_decision(each, result) for each in case.decisions],
+        "episodes": [
+            {
+                "lead": episode.lead,
+                "start_s": episode.start_s,
+                "end_s": episode.end_s,
+                "verdict": episode.verdict,
+                "reason": episode.reason,
+                "peak": wording.microvolts(episode.peak_uv),
+            }
+            for episode in case.episodes
+        ],
+    }
+
+
+def describe_decision(matched: MatchedDecision, result: Result) -> dict[str, Any]:
+    decision = matched.decision
+    return {
+        "id": decision.id,
+        "finding": decision.finding,
+        "reviewer": decision.reviewer,
+        "at": decision.at,
+        "note": decision.note,
+        "status": matched.status,
+        "seen": _describe_alarm(decision.alarm, result),
+    }
+
+
+def _describe_alarm(alarm: Alarm, result: Result) -> dict[str, Any]:
+    length_s = alarm.end_s - alarm.start_s
+    return {
+        "origin": alarm.origin,
+        "start_s": alarm.start_s,
+        "end_s": alarm.end_s,
+        "verdict": alarm.verdict,
+        "stands": alarm.verdict.stands,
+        "leads": ", ".join(alarm.leads) or "any lead",
+        "start": wording.moment(alarm.start_s, result.recording),
+        "length": wording.duration(length_s) if length_s else wording.NOT_MEASURED,
+        "peak": wording.microvolts(alarm.peak_uv),
+    }

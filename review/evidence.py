@@ -1,0 +1,169 @@
+"""The waveforms that an alarm is judged on: averaged beats, VCG loops and ECG strips."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import FloatArray
+from ..core.errors import HolterError
+from ..storage.result import Result
+from . import wording
+from .cases import Case
+from .reduction import Trace, extremes
+
+STRIP_S = 10.0
+STRIP_BINS = 2500
+"""Leaves every sample in up to 500 Hz."""
+
+CLEARANCE_S = 30.0
+"""The reference beat keeps this far from the alarm, clear of its onset and of a turn's noise."""
+SEARCH_S = 1800.0
+COST_UV_PER_S = 0.1
+"""A reference one minute further off must be 6 µV nearer to no deviation to be preferred."""
+
+
+class Moment(NamedTuple):
+    """One side of the comparison."""
+
+    label: str
+    time_s: float
+    window: int | None
+    """The averaged beat; None where the lead has no ST level then."""
+
+
+class Beat(NamedTuple):
+    time_ms: FloatArray
+    leads_uv: FloatArray
+    """(leads, samples), each less its PQ level."""
+    points_ms: dict[str, float]
+    level_uv: float
+    loop_uv: FloatArray | None
+    """(3, samples): X, Y and Z."""
+
+
+class Strip(NamedTuple):
+    """Times count from the strip's start, and the median is at 0."""
+
+    start_s: float
+    raw: Trace
+    cleaned: Trace
+
+
+class Side(NamedTuple):
+    label: str
+    time: str
+    heart_rate: str
+    beat: Beat | None
+    strip: Strip | None
+
+
+def find_lead(result: Result, name: str) -> int:
+    if name not in result.recording.leads:
+        raise HolterError(f"{result.id} has no lead {name}.")
+    return result.recording.leads.index(name)
+
+
+def own_lead(result: Result, case: Case) -> int:
+    """The alarm's first lead, or where a monitor named none the one that deviates most."""
+    for name in case.alarm.leads:
+        if name in result.recording.leads:
+            return find_lead(result, name)
+    size_uv = np.abs(result.st.deviation_uv[:, _windows_in(result, case)])
+    return int(np.nan_to_num(size_uv, nan=-1).max(axis=1, initial=-1).argmax())
+
+
+def compare(result: Result, case: Case, lead: int) -> tuple[Side, Side]:
+    """The reference and the alarm at its height.
+
+    The times come from the alarm's own lead, so that they stay put as the reviewer changes lead.
+    """
+    own = own_lead(result, case)
+    return (
+        _side(result, _reference(result, case, own), lead),
+        _side(result, _height(result, case, own), lead),
+    )
+
+
+def strip_at(result: Result, time_s: float, lead: int) -> Strip | None:
+    """The ECG about a time; None where the result holds no signals."""
+    if not result.has_signals:
+        return None
+    recording = result.recording
+    length = min(round(STRIP_S * recording.fs_hz), recording.n_samples)
+    start = min(max(round(time_s * recording.fs_hz) - length // 2, 0), recording.n_samples - length)
+    offset_s = np.arange(length) / recording.fs_hz
+
+    def centred(samples: np.ndarray) -> Trace:
+        median = np.nanmedian(samples) if np.isfinite(samples).any() else 0
+        return extremes(offset_s, samples - median, 0, STRIP_S, STRIP_BINS)
+
+    return Strip(
+        start / recording.fs_hz,
+        centred(result.raw(start, start + length)[lead]),
+        centred(result.denoised_signal.read(start, start + length)[lead]),
+    )
+
+
+def _windows_in(result: Result, case: Case) -> np.ndarray:
+    """The windows that the alarm touches."""
+    time_s, reach_s = result.st.time_s, result.average.window_s / 2
+    alarm = case.alarm
+    return np.flatnonzero((time_s >= alarm.start_s - reach_s) & (time_s <= alarm.end_s + reach_s))
+
+
+def _height(result: Result, case: Case, lead: int) -> Moment:
+    st = result.st
+    windows = _windows_in(result, case)
+    windows = windows[np.isfinite(st.deviation_uv[lead, windows])]
+    if not len(windows):
+        return Moment("During", case.alarm.start_s, None)
+    if case.episodes:
+        window = windows[np.abs(st.time_s[windows] - case.episodes[0].peak_s).argmin()]
+    else:
+        window = windows[np.abs(st.deviation_uv[lead, windows]).argmax()]
+    return Moment("During", float(st.time_s[window]), int(window))
+
+
+def _reference(result: Result, case: Case, lead: int) -> Moment:
+    """A quiet window without deviation shortly before the alarm, or failing that after it."""
+    st, alarm = result.st, case.alarm
+    cost_uv = np.abs(st.deviation_uv[lead]) + np.nan_to_num(st.uncertainty_uv[lead])
+    sides = {"Before": alarm.start_s - st.time_s, "After": st.time_s - alarm.end_s}
+    for label, distance_s in sides.items():
+        near = (distance_s >= CLEARANCE_S) & (distance_s <= SEARCH_S)
+        if len(windows := np.flatnonzero(near & np.isfinite(cost_uv))):
+            window = windows[(cost_uv + COST_UV_PER_S * distance_s)[windows].argmin()]
+            return Moment(label, float(st.time_s[window]), int(window))
+    return Moment("Before", max(alarm.start_s - 2 * CLEARANCE_S, 0.0), None)
+
+
+def _side(result: Result, moment: Moment, lead: int) -> Side:
+    window = moment.window
+    rate_bpm = None if window is None else float(result.average.heart_rate_bpm[window])
+    return Side(
+        moment.label,
+        wording.moment(moment.time_s, result.recording),
+        wording.number(rate_bpm, "bpm"),
+        None if window is None else _beat(result, window, lead),
+        strip_at(result, moment.time_s, lead),
+    )
+
+
+def _beat(result: Result, window: int, lead: int) -> Beat:
+    st = result.st
+    leads_uv = result.averaged_beats.read(window, window + 1)[0].astype(np.float64)
+    samples = np.arange(leads_uv.shape[1]) - result.average.fiducial_index
+    time_ms = samples * (1000 / result.recording.fs_hz)
+    points = {"PQ": st.pq_point_ms, "J": st.j_point_ms, "ST": st.st_point_ms}
+    points_ms = {name: float(each[window]) for name, each in points.items()}
+    leads_uv -= np.array([[np.interp(points_ms["PQ"], time_ms, each)] for each in leads_uv])
+    level_uv = float(st.level_uv[lead, window])
+    return Beat(time_ms, leads_uv, points_ms, level_uv, _loop(result, leads_uv))
+
+
+def _loop(result: Result, leads_uv: FloatArray) -> FloatArray | None:
+    if not result.vcg.orthogonal:
+        return None
+    used = result.vcg.matrix.any(axis=0)
+    loop_uv = result.vcg.matrix[:, used] @ leads_uv[used]
+    return loop_uv if np.isfinite(loop_uv).any() else None

@@ -1,0 +1,86 @@
+"""A recording in a few lines: who and when, its figures, and what a reviewer must be told."""
+
+from collections import defaultdict
+from typing import Any
+
+from ..storage.decisions import result_fingerprint
+from ..storage.decisions_log import read_log
+from ..storage.result import Result
+from . import wording
+
+
+def describe_recording(result: Result) -> dict[str, Any]:
+    recording = result.recording
+    return {
+        "name": result.id,
+        "patient": result.patient,
+        "start": recording.start,
+        "began": wording.began(recording),
+        "duration_s": recording.duration_s,
+        "length": wording.duration(recording.duration_s),
+        "leads": recording.leads,
+        "calibrated": recording.calibrated,
+        "has_vcg": result.vcg.orthogonal,
+        "fingerprint": result_fingerprint(result),
+        "figures": _figures(result),
+        "warnings": _warnings(result),
+        "notes": _notes(result),
+    }
+
+
+def analysed_percent(result: Result) -> int:
+    return wording.percent(result.summary.analysable_s, result.recording.duration_s)
+
+
+def _warnings(result: Result) -> list[str]:
+    """Whatever keeps "no alarm" from meaning "no ischemia"."""
+    found = []
+    if round(missing_s := result.recording.duration_s - result.summary.analysable_s) > 0:
+        found.append(
+            f"{wording.duration(missing_s)} of {wording.duration(result.recording.duration_s)} "
+            "could not be analysed, and is not known to be free of ischemia."
+        )
+    if result.st.skipped:
+        found.append(f"ST was not measured: {_sentence(result.st.skipped)}")
+    if lines := read_log(result.path).unreadable_lines:
+        found.append(
+            f"The log of decisions can't be read at line {', '.join(map(str, lines))}. "
+            "A decision may be missing."
+        )
+    return found
+
+
+def _notes(result: Result) -> list[str]:
+    stages = defaultdict(list)
+    for stage, reason in result.stage_attributes("skipped").items():
+        if reason and reason != result.st.skipped:
+            stages[reason].append(stage)
+    notes = [f"Skipped {', '.join(each)}: {_sentence(why)}" for why, each in stages.items()]
+    if not result.vcg.orthogonal and not result.position.skipped:
+        notes.append("No VCG: position changes were sought in the leads at hand.")
+    if not result.has_signals:
+        notes.append("No ECG strips: the result was made with run.keep_signals off.")
+    if not result.recording.start:
+        notes.append("The clock time is not known: times count from the start.")
+    return notes + [_sentence(note) for note in result.recording.notes]
+
+
+def _figures(result: Result) -> dict[str, str]:
+    summary, number = result.summary, wording.number
+    rates = (
+        f"{number(summary.mean_bpm, 'bpm')} ({number(summary.min_bpm)}–{number(summary.max_bpm)})"
+    )
+    deepest = f"{wording.microvolts(summary.deepest_uv)} in {summary.deepest_lead}"
+    measured = summary.analysable_s > 0
+    return {
+        "ST analysed": f"{analysed_percent(result)} %",
+        "Time in standing alarms": number(summary.burden_min if measured else None, "min", ".1f"),
+        "Largest standing": deepest if summary.deepest_lead else wording.NOT_MEASURED,
+        "Heart rate": rates if summary.mean_bpm > 0 else wording.NOT_MEASURED,
+        "Beats": number(summary.beats),
+        "Position changes": number(None if result.position.skipped else summary.position_changes),
+    }
+
+
+def _sentence(text: str) -> str:
+    return text.rstrip(".") + "."

@@ -1,0 +1,36 @@
+"""Views as compact JSON."""
+
+import json
+import math
+from typing import Any
+
+import numpy as np
+from fastapi import Response
+
+from .reduction import Trace
+
+
+def respond(view: object) -> Response:
+    text = json.dumps(_plain(view), separators=(",", ":"), allow_nan=False)
+    return Response(text, media_type="application/json")
+
+
+def _plain(value: Any) -> Any:
+    """Named tuples become objects, and NaN null."""
+    if isinstance(value, Trace):
+        return {"time_s": _rounded(value.time_s, 4), "values": _rounded(value.values, 2)}
+    if isinstance(value, np.ndarray):
+        return _rounded(value, 1)
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, dict):
+        return {key: _plain(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each) for each in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _rounded(array: np.ndarray, decimals: int) -> Any:
+    cells = array.astype(np.float64).round(decimals).astype(object)
+    cells[~np.isfinite(array)] = None
+    return cells.tolist()

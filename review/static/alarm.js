@@ -1,0 +1,121 @@
+// One alarm, with all its evidence on one screen.
+
+import { get } from "./api.js";
+import { drawBeat, drawLeads, drawLoops } from "./beats.js";
+import { showExplained } from "./deciding.js";
+import { decisionBar } from "./decision-bar.js";
+import { h } from "./dom.js";
+import { drawLanes } from "./lanes.js";
+import { episodesIn, figures, legend, panel, recordingLink } from "./parts.js";
+import { signed } from "./plot.js";
+import { rail } from "./rail.js";
+import { alarmAddress, go, recordingAddress } from "./routes.js";
+import { badge, looks } from "./session.js";
+import { cleaningSwitch, drawStrips, paperScale } from "./strips.js";
+
+export async function alarmScreen({ path, key, lead }) {
+  const view = { ...(await get("alarm", { path, key, lead })), path };
+  const { recording, alarms } = view;
+  const alarm = alarms.find((each) => each.key === key);
+  const showLead = (i) => go(alarmAddress(path, key, recording.leads.at(i % recording.leads.length)), { replace: true });
+  const step = (by) => go(alarmAddress(path, alarms.at((alarms.indexOf(alarm) + by) % alarms.length).key));
+  const bar = decisionBar(path, recording, alarm);
+  const [trend, beats, strips] = [trendPanel(view), beatPanels(view, alarm, showLead), stripPanel(view)];
+  const list = rail(view, path, key);
+  const waiting = alarms.filter((each) => each.pending).length;
+  const toStanding = () => go(alarmAddress(path, (alarms.find((each) => each.pending) ?? alarms[0]).key));
+  return {
+    trail: [recordingLink(recording, path), h("span", `Alarm ${alarms.indexOf(alarm) + 1} of ${alarms.length}, ${waiting} to review`)],
+    content: h(
+      ".with-rail",
+      list,
+      h(".alarm", heading(view, alarm, bar.history), h(".evidence", trend.element, beats.element), strips.element, bar.element),
+    ),
+    draw() {
+      list.querySelector("[aria-current=true]").scrollIntoView({ block: "nearest" });
+      return Promise.all([trend, beats, strips].map((part) => part.draw()));
+    },
+    keys: [
+      ...bar.keys,
+      { keys: ["ArrowRight", "j"], does: "Next alarm", run: () => step(1) },
+      { keys: ["ArrowLeft", "k"], does: "Previous alarm", run: () => step(-1) },
+      { keys: ["ArrowDown"], does: "Next lead", run: () => showLead(view.lead + 1) },
+      { keys: ["ArrowUp"], does: "Previous lead", run: () => showLead(view.lead - 1) },
+      strips.key,
+      { keys: ["e"], does: "To the explained alarms, and back", run: alarm.stands ? () => showExplained(alarms, path) : toStanding },
+      { keys: ["Escape"], does: "The whole recording", run: () => go(recordingAddress(path)) },
+    ],
+  };
+}
+
+function heading({ recording, lead }, alarm, history) {
+  const look = looks.verdicts[alarm.verdict];
+  const name = recording.leads[lead];
+  const here = alarm.episodes.find((episode) => episode.lead === name);
+  const facts = [["Start", alarm.start], ["Length", alarm.length], ["Peak", alarm.peak], ["Leads", alarm.leads]];
+  return h(
+    "header.card.verdict",
+    { style: `--colour: ${look.colour}` },
+    h(
+      ".row",
+      h("h1", badge(look), h("span.tag", alarm.stands ? "Stands" : "Explained"), alarm.origin === "monitor" && h("span.tag", "Monitor's alarm")),
+      figures(facts.filter(([, value]) => value !== "–")),
+    ),
+    h("p.reason", alarm.reason),
+    here && here.reason !== alarm.reason && h("p.quiet", badge(looks.verdicts[here.verdict]), " ", here.reason),
+    history,
+  );
+}
+
+function trendPanel({ trends, recording, alarms, path, key }) {
+  const host = h(".plot");
+  const { st, heart_rate, step_test, snr } = trends;
+  const lanes = [
+    { ...st, name: `ST ${st.name}`, weight: 3.2, width: 1.7, episodes: episodesIn(alarms, st.name) },
+    { ...heart_rate, colour: "#7443b6" },
+    { ...step_test, colour: "#0b7476" },
+    { ...snr, colour: "#566274", width: 1 },
+  ];
+  const legends = [legend("during", "deviation"), legend("before", "level"), legend("threshold", "threshold"), legend("hatch", "not analysed")];
+  return {
+    element: panel(".trend", [h("h2", "Trend"), legends], host),
+    draw: () => drawLanes(host, "trend", { ...trends, lanes, recording, alarms, path, key }),
+  };
+}
+
+function beatPanels({ sides, recording, lead }, alarm, onLead) {
+  const { leads } = recording;
+  const [beat, loops, tiles] = [h(".plot"), recording.has_vcg && h(".plot"), leads.length > 1 && h(".plot")];
+  const inAlarm = new Map(alarm.episodes.toReversed().map((episode) => [episode.lead, looks.verdicts[episode.verdict]]));
+  const levels = sides.map(({ label, beat }, i) =>
+    legend(i ? "during" : "before", [`${label}: `, h("b", beat?.level_uv == null ? "not measured" : `ST ${signed(beat.level_uv)} µV`)]),
+  );
+  return {
+    element: h(
+      ".beats",
+      h(
+        ".pair",
+        panel(".beat", [h("h2", `Averaged beat, ${leads[lead]}`), h("span.quiet", "µV, ms")], h(".levels", levels), beat),
+        loops && panel(".loops", h("h2", "VCG loop"), loops),
+      ),
+      tiles && panel(".leads", [h("h2", "All leads"), h("span", h("kbd", "↑"), h("kbd", "↓"))], tiles),
+    ),
+    draw: () =>
+      Promise.all([
+        drawBeat(beat, sides, lead),
+        loops && drawLoops(loops, sides),
+        tiles && drawLeads(tiles, sides, { leads, lead, inAlarm, onLead }),
+      ]),
+  };
+}
+
+function stripPanel({ sides, recording, lead }) {
+  const hosts = sides.map(() => h(".plot.paper"));
+  const draw = () => drawStrips(hosts, sides.map((side) => side.strip), recording);
+  const cleaning = cleaningSwitch(draw);
+  const strips = sides.map(({ label, time, heart_rate }, i) =>
+    h("figure", hosts[i], h("figcaption", h("b", label), ` ${time}`, heart_rate !== "–" && `, ${heart_rate}`)),
+  );
+  const header = [h("h2", `ECG, ${recording.leads[lead]}`), h("span.quiet", paperScale(recording)), cleaning.element];
+  return { element: panel(".strips", header, h(".pair", strips)), draw, key: cleaning.key };
+}

@@ -1,0 +1,23 @@
+// Talking to the server. A failure becomes an Error whose message is fit to show.
+
+export function query(parameters) {
+  return new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null));
+}
+
+export function get(name, parameters = {}) {
+  return send(`/api/${name}?${query(parameters)}`);
+}
+
+export function post(name, body) {
+  const headers = { "Content-Type": "application/json" };
+  return send(`/api/${name}`, { method: "POST", headers, body: JSON.stringify(body) });
+}
+
+async function send(address, options) {
+  const response = await fetch(address, options).catch(() => {
+    throw new Error("The server does not answer. Start `holter review` again.");
+  });
+  if (response.ok) return response.json();
+  const { message } = await response.json().catch(() => ({}));
+  throw new Error(message ?? `The server failed (${response.status}). See its terminal.`);
+}

@@ -1,0 +1,125 @@
+// Trends stacked on one time axis, under rows that mark alarms and position changes.
+// The vertical axis is in pixels from the top, and each lane is scaled into its own band of it.
+
+import { h } from "./dom.js";
+import { markerRows } from "./markers.js";
+import { INK, REFERENCE, RULE, boxes, label, line, mapped, plot, segments } from "./plot.js";
+import { looks } from "./session.js";
+import { clock, timeTicks } from "./time.js";
+
+const MARGIN = { l: 112, r: 14, b: 22 };
+const GAP_PX = 8;
+const ROOM_FOR_SCALE_PX = 34;
+const HATCH = { shape: "/", size: 6, solidity: 0.22, fgcolor: "#8a96a8", bgcolor: "#f1f3f6" };
+
+/**
+ * `lanes` are the server's, each with an optional `weight` (its share of the height), `colour`
+ * and `episodes` to shade. `onPick` is given the time and the lane that were clicked.
+ */
+export async function drawLanes(host, name, view) {
+  const { start_s, end_s, recording, turns, onZoom, onPick } = view;
+  const width = host.clientWidth - MARGIN.l - MARGIN.r;
+  const height = host.clientHeight - MARGIN.b;
+  const axis = {
+    start_s,
+    end_s,
+    toPixel: (time_s) => MARGIN.l + ((time_s - start_s) / (end_s - start_s)) * width,
+    toTime: (pixel) => start_s + ((pixel - MARGIN.l) / width) * (end_s - start_s),
+  };
+  const rows = markerRows(view, axis);
+  const bands = stack(view.lanes, rows.height + GAP_PX, height);
+  const turnLines = turns.filter((turn) => turn.confirmed).map(({ time_s }) => [time_s, rows.height, time_s, height]);
+  const cursor = h(".cursor", { hidden: true, style: `height: ${height}px` }, h("span"));
+  await plot(host, name, {
+    traces: [
+      ...shading(bands, axis, width),
+      ...rules(bands, axis),
+      segments(turnLines, `${looks.verdicts.positional.colour}${turnLines.length > 12 ? "33" : "99"}`),
+      ...bands.flatMap(curves),
+    ],
+    x: { range: [start_s, end_s], showticklabels: true, showgrid: true, ...timeTicks(start_s, end_s, width, recording) },
+    y: { range: [height, 0] },
+    margin: MARGIN,
+    labels: [rows.labels, bands.map(bandLabels), cursor],
+    onZoom,
+  });
+  const pointed = ({ clientX, clientY }) => {
+    const { left, top } = host.getBoundingClientRect();
+    const time_s = axis.toTime(clientX - left);
+    const band = bands.find((each) => clientY - top >= each.top && clientY - top <= each.bottom + GAP_PX);
+    return band && time_s >= start_s && time_s <= end_s ? { time_s, lane: band.lane } : null;
+  };
+  host.onpointermove = host.onpointerleave = (event) => {
+    const at = event.type === "pointermove" ? pointed(event) : null;
+    cursor.hidden = !at;
+    for (const { lane, readout } of bands) readout.textContent = at ? valueAt(lane, at.time_s) : lane.unit;
+    if (!at) return;
+    cursor.style.left = `${axis.toPixel(at.time_s)}px`;
+    cursor.firstChild.textContent = clock(at.time_s, recording);
+  };
+  host.onclick = (event) => pointed(event) && onPick?.(pointed(event));
+}
+
+function stack(lanes, top, bottom) {
+  const weights = lanes.map((lane) => lane.weight ?? 1);
+  const unit = (bottom - top - GAP_PX * (lanes.length - 1)) / weights.reduce((a, b) => a + b);
+  return lanes.map((lane, i) => {
+    const band = { lane, top, bottom: top + unit * weights[i], readout: h("small", lane.unit) };
+    band.toY = (value) => band.bottom - ((value - lane.low) / (lane.high - lane.low)) * (band.bottom - band.top);
+    top = band.bottom + GAP_PX;
+    return band;
+  });
+}
+
+function shading(bands, { start_s, end_s }, width) {
+  const pixel_s = (end_s - start_s) / width;
+  const box = (band, from_s, to_s) => [from_s, band.top, Math.max(to_s, from_s + pixel_s), band.bottom];
+  const episodes = Object.entries(looks.verdicts).map(([verdict, { colour }]) => {
+    const own = (band) => (band.lane.episodes ?? []).filter((each) => each.verdict === verdict);
+    return boxes(
+      bands.flatMap((band) => own(band).map((each) => box(band, each.start_s, each.end_s))),
+      { fillcolor: `${colour}2b` },
+    );
+  });
+  const unanalysed = bands.flatMap((band) => band.lane.unanalysed_s.map((span) => box(band, ...span)));
+  return [
+    boxes(bands.map((band) => box(band, start_s, end_s)), { fillcolor: "#1d3a6408" }),
+    boxes(unanalysed, { fillpattern: HATCH }),
+    ...episodes,
+  ].filter((trace) => trace.x.length);
+}
+
+function rules(bands, { start_s, end_s }) {
+  const across = (pick) =>
+    bands.flatMap((band) => pick(band.lane).map((value) => [start_s, band.toY(value), end_s, band.toY(value)]));
+  return [
+    segments(across((lane) => (lane.low < 0 ? [0] : [])), "#b9c3d1"),
+    segments(across((lane) => [lane.low]), RULE),
+    segments(across((lane) => lane.guides), "#b5868a", 1, "3px,4px"),
+  ];
+}
+
+function curves({ lane, toY }) {
+  const curve = (trace, colour) => line(trace.time_s, mapped(trace.values, toY), colour, lane.width);
+  return [lane.behind && curve(lane.behind, `${REFERENCE}aa`), curve(lane.trace, lane.colour ?? INK)].filter(Boolean);
+}
+
+function bandLabels({ lane, top, bottom, toY, readout }) {
+  const roomy = bottom - top >= ROOM_FOR_SCALE_PX;
+  const tick = (value, y) => label(".tick", MARGIN.l - 5, y, String(value).replace("-", "−"));
+  const clear = (value) => toY(value) - top > 17 && bottom - toY(value) > 17;
+  const inner = lane.low < 0 ? [0, ...lane.guides].filter(clear) : [];
+  const spaced = inner.filter((value) => value === 0 || Math.abs(toY(value) - toY(0)) > 12);
+  return [
+    label(roomy ? ".lane" : ".lane.flat", 10, (top + bottom) / 2, h("b", { title: lane.name }, lane.name), readout),
+    roomy && [tick(lane.high, top + 5), tick(lane.low, bottom - 5), spaced.map((value) => tick(value, toY(value)))],
+  ];
+}
+
+function valueAt({ trace, unit }, time_s) {
+  const after = trace.time_s.findIndex((each) => each >= time_s);
+  const nearest = after > 0 && time_s - trace.time_s[after - 1] < trace.time_s[after] - time_s ? after - 1 : after;
+  const value = trace.values.at(nearest);
+  if (value == null) return "none";
+  return (unit ? `${Math.round(value)} ${unit}` : value.toFixed(1)).replace("-", "−");
+}

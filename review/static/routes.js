@@ -1,0 +1,20 @@
+// The address of each screen.
+
+import { query } from "./api.js";
+
+export const worklistAddress = "#/";
+export const recordingAddress = (path) => `#/recording?${query({ path })}`;
+export const alarmAddress = (path, key, lead) => `#/alarm?${query({ path, key, lead })}`;
+export const reportAddress = (path) => `/report?${query({ path })}`;
+
+/** Show a screen with fresh data, even if it is the present one. */
+export function go(address = location.hash, { replace = false } = {}) {
+  const method = replace || address === location.hash ? "replaceState" : "pushState";
+  history[method](null, "", address);
+  dispatchEvent(new Event("hashchange"));
+}
+
+export function presentRoute() {
+  const [name, parameters] = location.hash.slice(2).split("?");
+  return { name, parameters: Object.fromEntries(new URLSearchParams(parameters)) };
+}

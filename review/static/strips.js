@@ -1,0 +1,77 @@
+// ECG strips on the usual paper: 25 mm/s and 10 mm/mV, in squares of 1 and 5 mm.
+
+import { button, h } from "./dom.js";
+import { INK, extent, line, mapped, nothingToPlot, plot, segments } from "./plot.js";
+
+const MM_PER_S = 25;
+const MM_PER_UV = 10 / 1000;
+const PIXELS_PER_MM = 96 / 25.4;
+const SMALLEST_PIXELS_PER_MM = 2;
+const PULSE_MM = 9;
+
+let cleaned = false;
+
+export function paperScale(recording) {
+  return recording.calibrated ? "25 mm/s, 10 mm/mV" : "25 mm/s, amplitude not calibrated";
+}
+
+/** The switch between the raw and the cleaned signal, and its key. */
+export function cleaningSwitch(redraw) {
+  const choices = ["Raw", "Cleaned"].map((name, i) => button(name, "", () => choose(i === 1)));
+  const mark = () => choices.forEach((choice, i) => (choice.ariaPressed = cleaned === (i === 1)));
+  function choose(value) {
+    cleaned = value;
+    mark();
+    redraw();
+  }
+  mark();
+  return {
+    element: h("span.switch", h("span.choices", choices), h("kbd", "C")),
+    key: { keys: ["c"], does: "Raw or cleaned ECG", run: () => choose(!cleaned) },
+  };
+}
+
+/** Strips to one scale. Where a tall QRS needs it, the paper shrinks with the trace. */
+export function drawStrips(hosts, strips, recording) {
+  const traces = strips.map((strip) => strip?.[cleaned ? "cleaned" : "raw"]);
+  const [low_mm, high_mm] = extent(traces.flatMap((trace) => trace?.values ?? [])).map((uv) => uv * MM_PER_UV);
+  const fitting = hosts[0].clientHeight / (high_mm - low_mm + 2);
+  const scale = Math.max(Math.min(PIXELS_PER_MM, fitting), SMALLEST_PIXELS_PER_MM);
+  const middle_mm = fitting < SMALLEST_PIXELS_PER_MM ? 0 : (low_mm + high_mm) / 2;
+  return Promise.all(
+    hosts.map((host, i) => {
+      if (!traces[i]) return nothingToPlot(host, "This result holds no full-rate signals.");
+      if (traces[i].values.every((value) => value === null)) return nothingToPlot(host, "No signal was recorded here.");
+      return drawStrip(host, `strip${i}`, traces[i], { scale, middle_mm, calibrated: recording.calibrated });
+    }),
+  );
+}
+
+function drawStrip(host, name, { time_s, values }, { scale, middle_mm, calibrated }) {
+  const width = host.clientWidth / scale;
+  const [bottom, top] = [-0.5, 0.5].map((half) => middle_mm + (half * host.clientHeight) / scale);
+  // Of a strip too long for the paper, the middle is shown.
+  const skipped_s = Math.max(time_s.at(-1) - (width - PULSE_MM) / MM_PER_S, 0) / 2;
+  const x = time_s.map((s) => (s < skipped_s ? null : PULSE_MM + (s - skipped_s) * MM_PER_S));
+  const grid = (step) => [
+    ...multiples(0, width, step).map((mm) => [mm, bottom, mm, top]),
+    ...multiples(bottom, top, step).map((mm) => [0, mm, width, mm]),
+  ];
+  const foot = Math.min(0, 5 * Math.floor((top - 10.5) / 5));
+  const pulse = line([0.5, 2, 2, 7, 7, 8.5], [0, 0, 10, 10, 0, 0].map((mm) => mm + foot), INK, 1);
+  return plot(host, name, {
+    traces: [
+      segments(grid(1), "#f8dfdd", 0.7),
+      segments(grid(5), "#eeaeaa", 0.9),
+      ...(calibrated ? [pulse] : []),
+      line(x, mapped(values, (uv) => uv * MM_PER_UV), INK, 1.15),
+    ],
+    x: { range: [0, width] },
+    y: { range: [bottom, top] },
+  });
+}
+
+function multiples(from, to, step) {
+  const first = Math.ceil(from / step);
+  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, i) => (first + i) * step);
+}

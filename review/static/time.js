@@ -1,0 +1,30 @@
+// Time axes: the recorder's clock where it is known, else the time elapsed.
+
+const DAY_S = 86400;
+const STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200, DAY_S, 2 * DAY_S];
+const LABEL_PX = 76;
+const DATE = { day: "numeric", month: "short", timeZone: "UTC" };
+
+// The recorder's clock has no zone. Reading it as UTC keeps the browser's zone out of it.
+const origin_s = (recording) => (recording.start ? Date.parse(`${recording.start}Z`) / 1000 : 0);
+
+export function clock(time_s, recording) {
+  const total = Math.round(origin_s(recording) + time_s);
+  const hours = Math.floor(total / 3600);
+  const parts = [recording.start ? ((hours % 24) + 24) % 24 : hours, Math.floor(total / 60), total];
+  return parts.map((part, i) => String(i ? ((part % 60) + 60) % 60 : part).padStart(2, "0")).join(":");
+}
+
+/** Ticks at round times of the clock. Midnight shows the date. */
+export function timeTicks(start_s, end_s, width, recording) {
+  const step_s = STEPS_S.find((step) => (step * width) / (end_s - start_s) >= LABEL_PX) ?? 7 * DAY_S;
+  const zero_s = origin_s(recording);
+  const ticks = { tickvals: [], ticktext: [] };
+  for (let at_s = Math.ceil((zero_s + start_s) / step_s) * step_s; at_s <= zero_s + end_s; at_s += step_s) {
+    const time = clock(at_s - zero_s, recording);
+    const date = recording.start && at_s % DAY_S === 0 && new Date(at_s * 1000).toLocaleDateString("en-GB", DATE);
+    ticks.tickvals.push(at_s - zero_s);
+    ticks.ticktext.push(date || (step_s < 60 ? time : time.slice(0, -3)));
+  }
+  return ticks;
+}

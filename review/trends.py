@@ -1,0 +1,124 @@
+"""A stretch of a recording as lanes on one time axis, for the pages and the report to draw."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..algorithms.st.episodes import PROTOCOLS
+from ..core.arrays import FloatArray
+from ..storage.alarms import Alarm
+from ..storage.result import Result
+from .reduction import Trace, extremes, flagged_spans
+
+BINS = 700
+"""Two points a bin are about one a pixel on a wide screen."""
+
+CONTEXT_S = 300.0
+"""The least time shown on either side of an alarm."""
+
+_NO_SPANS = np.empty((0, 2))
+
+
+class Lane(NamedTuple):
+    name: str
+    unit: str
+    trace: Trace
+    low: float
+    high: float
+    guides: tuple[float, ...] = ()
+    """Thresholds."""
+    unanalysed_s: FloatArray = _NO_SPANS
+    behind: Trace | None = None
+    """A second, fainter trace."""
+
+
+class Turn(NamedTuple):
+    time_s: float
+    confirmed: bool
+
+
+class Stretch(NamedTuple):
+    """The part of a result between two times."""
+
+    result: Result
+    start_s: float
+    end_s: float
+
+    def st_lanes(self) -> list[Lane]:
+        """Each lead's ST deviation, all to one scale."""
+        leads = self.result.recording.leads
+        lanes = [self.st_lane(lead) for lead in range(len(leads))]
+        low, high = min(lane.low for lane in lanes), max(lane.high for lane in lanes)
+        return [lane._replace(low=low, high=high) for lane in lanes]
+
+    def st_lane(self, lead: int, *, with_level: bool = False) -> Lane:
+        """A lead's ST deviation. The level behind it shows what the tracked reference took out."""
+        st = self.result.st
+        threshold_uv = PROTOCOLS[st.protocol].threshold_uv
+        trace = self._trace(st.time_s, st.deviation_uv[lead])
+        level = self._trace(st.time_s, st.level_uv[lead]) if with_level else None
+        shown_uv = np.r_[trace.values, level.values if level else []]
+        return Lane(
+            self.result.recording.leads[lead],
+            "µV",
+            trace,
+            *_limits(shown_uv, -1.4 * threshold_uv, 1.4 * threshold_uv, step=50),
+            guides=(-threshold_uv, threshold_uv),
+            unanalysed_s=flagged_spans(
+                np.isnan(st.deviation_uv[lead]),
+                self.result.average.window_s,
+                self.start_s,
+                self.end_s,
+                join_s=(self.end_s - self.start_s) / (2 * BINS),
+            ),
+            behind=level,
+        )
+
+    def heart_rate_lane(self) -> Lane:
+        average = self.result.average
+        trace = self._trace(average.time_s, average.heart_rate_bpm)
+        return Lane("Heart rate", "bpm", trace, *_limits(trace.values, 60, 100, step=10))
+
+    def step_test_lane(self) -> Lane:
+        position = self.result.position
+        trace = self._trace(np.arange(len(position.statistic), dtype=float), position.statistic)
+        threshold = position.threshold if math.isfinite(position.threshold) else 0.0
+        limits = _limits(trace.values, 0, max(1.3 * threshold, 1), step=1)
+        return Lane("GLRT", "step test", trace, *limits, guides=(threshold,))
+
+    def snr_lane(self) -> Lane:
+        """The mean over the leads that position changes are sought in."""
+        snr_db, time_s = self.result.quality.snr_db, self.result.beats.time_s
+        measured = np.isfinite(snr_db)
+        with np.errstate(invalid="ignore"):
+            mean_db = np.where(measured, snr_db, 0).sum(axis=0) / measured.sum(axis=0)
+        trace = self._trace(time_s[: len(mean_db)], mean_db)
+        return Lane("Beat SNR", "dB", trace, *_limits(trace.values, 20, 30, step=10))
+
+    def turns(self) -> list[Turn]:
+        return [
+            Turn(candidate.time_s, candidate.confirmed)
+            for candidate in self.result.position.candidates
+            if self.start_s <= candidate.time_s <= self.end_s
+        ]
+
+    def _trace(self, time_s: FloatArray, values: np.ndarray) -> Trace:
+        return extremes(time_s, values, self.start_s, self.end_s, BINS)
+
+
+def whole(result: Result) -> Stretch:
+    return Stretch(result, 0.0, result.recording.duration_s)
+
+
+def around(result: Result, alarm: Alarm) -> Stretch:
+    context_s = max(CONTEXT_S, (alarm.end_s - alarm.start_s) / 2)
+    duration_s = result.recording.duration_s
+    start_s = max(min(alarm.start_s, duration_s) - context_s, 0.0)
+    return Stretch(result, start_s, min(max(alarm.end_s, 0.0) + context_s, duration_s))
+
+
+def _limits(values: FloatArray, low: float, high: float, *, step: float) -> tuple[float, float]:
+    """`low` and `high`, moved out to a multiple of `step` that takes in every value."""
+    shown = np.r_[values[np.isfinite(values)], low, high]
+    return step * math.floor(shown.min() / step), step * math.ceil(shown.max() / step)

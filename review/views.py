@@ -1,0 +1,53 @@
+"""What each screen is sent."""
+
+from typing import Any
+
+from ..storage.result import Result
+from .cases import Docket, describe_case, describe_decision, read_docket
+from .evidence import compare, find_lead, own_lead
+from .overview import describe_recording
+from .trends import Stretch, around
+
+
+def recording_view(result: Result) -> dict[str, Any]:
+    return _with_alarms(result, read_docket(result))
+
+
+def trends_view(stretch: Stretch) -> dict[str, Any]:
+    return {
+        "start_s": stretch.start_s,
+        "end_s": stretch.end_s,
+        "st": stretch.st_lanes(),
+        "heart_rate": stretch.heart_rate_lane(),
+        "turns": stretch.turns(),
+    }
+
+
+def alarm_view(result: Result, key: str, lead: str | None) -> dict[str, Any]:
+    docket = read_docket(result)
+    case = docket.case(key)
+    index = own_lead(result, case) if lead is None else find_lead(result, lead)
+    stretch = around(result, case.alarm)
+    return {
+        **_with_alarms(result, docket),
+        "key": key,
+        "lead": index,
+        "sides": compare(result, case, index),
+        "trends": {
+            "start_s": stretch.start_s,
+            "end_s": stretch.end_s,
+            "st": stretch.st_lane(index, with_level=True),
+            "heart_rate": stretch.heart_rate_lane(),
+            "step_test": stretch.step_test_lane(),
+            "snr": stretch.snr_lane(),
+            "turns": stretch.turns(),
+        },
+    }
+
+
+def _with_alarms(result: Result, docket: Docket) -> dict[str, Any]:
+    return {
+        "recording": describe_recording(result),
+        "alarms": [describe_case(case, result) for case in docket.cases],
+        "orphans": [describe_decision(each, result) for each in docket.orphans],
+    }

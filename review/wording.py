@@ -1,0 +1,76 @@
+"""The names, signs and number formats that the pages and the report share."""
+
+import math
+from datetime import timedelta
+from typing import NamedTuple
+
+from ..core.times import clock
+from ..core.vocabulary import Verdict
+from ..storage.decisions_log import Finding
+from ..storage.groups.read import Read
+
+DISCLAIMER = "Research software, not a medical device"
+NOT_MEASURED = "–"
+
+
+class Look(NamedTuple):
+    """The sign carries the meaning where colour is not seen or not printed."""
+
+    label: str
+    sign: str
+    colour: str
+
+
+VERDICTS = {
+    Verdict.POSSIBLE_ISCHEMIA: Look("Possible ischemia", "▲", "#c0262d"),
+    Verdict.UNCERTAIN: Look("Uncertain", "◆", "#a85b00"),
+    Verdict.RATE_RELATED: Look("Rate-related", "●", "#7443b6"),
+    Verdict.POSITIONAL: Look("Positional", "↻", "#0b7476"),
+    Verdict.ARTIFACT: Look("Artifact", "✕", "#566274"),
+    Verdict.DRIFT: Look("Drift", "≈", "#3566a8"),
+}
+FINDINGS = {
+    Finding.ISCHEMIC: VERDICTS[Verdict.POSSIBLE_ISCHEMIA]._replace(label="Ischemic"),
+    Finding.POSITIONAL: VERDICTS[Verdict.POSITIONAL],
+    Finding.RATE_RELATED: VERDICTS[Verdict.RATE_RELATED],
+    Finding.ARTIFACT: VERDICTS[Verdict.ARTIFACT],
+    Finding.UNSURE: VERDICTS[Verdict.UNCERTAIN]._replace(label="Unsure"),
+}
+
+
+def number(value: float | None, unit: str = "", spec: str = ",.0f") -> str:
+    if value is None or not math.isfinite(value):
+        return NOT_MEASURED
+    return f"{value:{spec}} {unit}".replace("-", "−").strip()
+
+
+def microvolts(value_uv: float | None) -> str:
+    return number(value_uv, "µV", "+.0f")
+
+
+def duration(length_s: float) -> str:
+    """The two largest units, as in "3 h 20 min" and "4 min 10 s"."""
+    minutes, seconds = divmod(round(length_s), 60)
+    if minutes >= 60:
+        hours, minutes = divmod(round(length_s / 60), 60)
+        return f"{hours} h {minutes} min" if minutes else f"{hours} h"
+    if minutes:
+        return f"{minutes} min {seconds} s" if seconds else f"{minutes} min"
+    return f"{seconds} s"
+
+
+def percent(part_s: float, whole_s: float) -> int:
+    """Rounded down, so that 100 means all of it, to the second."""
+    return math.floor(100 - 100 * max(round(whole_s - part_s), 0) / whole_s) if part_s else 0
+
+
+def began(recording: Read) -> str:
+    return f"{recording.start_time:%d %b %Y, %H:%M}" if recording.start else ""
+
+
+def moment(time_s: float, recording: Read) -> str:
+    """The clock, with the date where a time of day comes round twice in the recording."""
+    start = recording.start_time
+    if start is None or recording.duration_s <= timedelta(days=1).total_seconds():
+        return clock(time_s, start)
+    return f"{start + timedelta(seconds=round(time_s)):%d %b} {clock(time_s, start)}"

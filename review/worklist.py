@@ -1,0 +1,159 @@
+"""Every recording in a folder, the most urgent first, and how reviewers judged each verdict."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import HolterError, ResultError
+from ..core.vocabulary import Verdict
+from ..storage import decisions_log, monitor_alarms
+from ..storage.decisions_log import Finding, read_log
+from ..storage.result import Result, open_result
+from ..storage.review_files import review_file
+from . import wording
+from .cases import Docket, read_docket
+from .overview import analysed_percent
+
+AGREEING = {
+    Verdict.POSSIBLE_ISCHEMIA: {Finding.ISCHEMIC},
+    Verdict.UNCERTAIN: {Finding.UNSURE},
+    Verdict.RATE_RELATED: {Finding.RATE_RELATED},
+    Verdict.POSITIONAL: {Finding.POSITIONAL},
+    Verdict.ARTIFACT: {Finding.ARTIFACT},
+    Verdict.DRIFT: {Finding.POSITIONAL, Finding.ARTIFACT},
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Row:
+    name: str
+    patient: str = ""
+    path: str = ""
+    """The result's, within the folder."""
+    state: str = ""
+    problem: str = ""
+    unreadable: bool = False
+    began: str = ""
+    length: str = ""
+    analysed_percent: int = 0
+    standing: int = 0
+    explained: int = 0
+    reviewed: int = 0
+    pending: int = 0
+    ischemic: int = 0
+    flags: list[str] = field(default_factory=list)
+    next_key: str | None = None
+    next_verdict: Verdict | None = None
+    next_score: float = 0.0
+    judged: list[tuple[Verdict, Finding]] = field(default_factory=list)
+    """Each decision, with the verdict that its reviewer saw."""
+
+
+class Worklist:
+    """Reads a result again only when it, or a file of its review, has changed."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._rows: dict[str, tuple[object, Row]] = {}
+
+    def view(self) -> dict[str, Any]:
+        paths = [p.relative_to(self._folder).as_posix() for p in self._folder.rglob("*.h5")]
+        rows = sorted((self._row(path) for path in paths), key=_urgency)
+        return {
+            "folder": str(self._folder),
+            "rows": [vars(row) | {"judged": len(row.judged)} for row in rows],
+            "agreement": _agreement(Counter(each for row in rows for each in row.judged)),
+        }
+
+    def _row(self, relative: str) -> Row:
+        try:
+            path = result_inside(self._folder, relative)
+            stamp = _stamp(path)
+            if relative not in self._rows or self._rows[relative][0] != stamp:
+                with open_result(path) as result:
+                    self._rows[relative] = stamp, _read_row(result, relative)
+            return self._rows[relative][1]
+        except HolterError as error:
+            name = Path(relative).stem
+            return Row(name=name, state="Can't be read", problem=str(error), unreadable=True)
+
+
+def result_inside(folder: Path, relative: str) -> Path:
+    """A result's path, refused if it or a link on the way leads out of the folder."""
+    path = folder / relative
+    if "\0" in relative or path.suffix != ".h5" or not path.resolve().is_relative_to(folder):
+        raise ResultError(f"{relative}: not a result in the folder under review.")
+    return path
+
+
+def _stamp(path: Path) -> list[tuple[int, int, int]]:
+    reviews = [review_file(path, module.SUFFIX) for module in (decisions_log, monitor_alarms)]
+    stats = []
+    for each in (path, *reviews):
+        with suppress(OSError):
+            stats.append(each.stat())
+    return [(stat.st_ino, stat.st_mtime_ns, stat.st_size) for stat in stats]
+
+
+def _read_row(result: Result, relative: str) -> Row:
+    docket, log = read_docket(result), read_log(result.path)
+    cases = docket.cases
+    pending = [case for case in cases if case.pending]
+    row = Row(
+        name=result.id,
+        patient=result.patient,
+        path=relative,
+        began=wording.began(result.recording),
+        length=wording.duration(result.recording.duration_s),
+        analysed_percent=analysed_percent(result),
+        standing=sum(case.alarm.verdict.stands for case in cases),
+        explained=sum(not case.alarm.verdict.stands for case in cases),
+        reviewed=sum(bool(case.findings) for case in cases),
+        pending=len(pending),
+        ischemic=sum(case.called_ischemic for case in cases),
+        flags=_flags(docket, len(log.unreadable_lines)),
+        judged=[(decision.alarm.verdict, decision.finding) for decision in log.standing],
+    )
+    if not pending:
+        return row
+    first = pending[0]
+    return replace(
+        row, next_key=first.key, next_verdict=first.alarm.verdict, next_score=first.score
+    )
+
+
+def _flags(docket: Docket, unreadable_lines: int) -> list[str]:
+    counts = {
+        "Alarms changed since they were decided": sum(case.changed for case in docket.cases),
+        "Decisions whose alarm has gone": len(docket.orphans),
+        "Alarms on which reviewers differ": sum(len(case.findings) > 1 for case in docket.cases),
+        "Unreadable lines in the log of decisions": unreadable_lines,
+    }
+    return [f"{text}: {count}" for text, count in counts.items() if count]
+
+
+def _urgency(row: Row) -> tuple[object, ...]:
+    """Alarms that wait; then the failed, the flagged, the ischemic, and the least analysed."""
+    return (
+        len(Verdict) if row.next_verdict is None else row.next_verdict.urgency,
+        -row.next_score,
+        not row.problem,
+        not row.flags,
+        not row.ischemic,
+        row.analysed_percent,
+        row.name,
+    )
+
+
+def _agreement(judged: Counter[tuple[Verdict, Finding]]) -> list[dict[str, Any]]:
+    return [
+        {
+            "verdict": verdict,
+            "decisions": sum(judged[verdict, finding] for finding in Finding),
+            "agreed": sum(judged[verdict, finding] for finding in AGREEING[verdict]),
+            "ischemic": judged[verdict, Finding.ISCHEMIC],
+        }
+        for verdict in Verdict
+    ]
