@@ -67,6 +67,16 @@ def greater(first: Lanes, second: Lanes | float) -> Lanes:
     return where(second < first, first, second)
 
 
+def exponent(values: Lanes) -> Lanes:
+    """The whole part of the binary logarithm of positive values."""
+    return np.asarray(np.frexp(values)[1] - 1, np.float32)
+
+
+def mantissa(values: Lanes) -> Lanes:
+    """Positive values over 2 to the power of their `exponent`: from 1 to below 2."""
+    return np.asarray(np.frexp(values)[0] * 2, np.float32)
+
+
 def total(values: Lanes) -> float:
     """The sum over the lanes."""
     return float(values.sum())
@@ -80,7 +90,7 @@ class _VectorType(types.Type):  # type: ignore[misc]
 
 
 _FLOAT, _INDEX = ir.FloatType(), ir.IntType(32)
-_VECTOR = ir.VectorType(_FLOAT, LANES)
+_VECTOR, _BITS = ir.VectorType(_FLOAT, LANES), ir.VectorType(_INDEX, LANES)
 _lanes, _mask = _VectorType("lanes"), _VectorType("lane_mask")
 _row, _place = types.Array, types.intp
 
@@ -96,7 +106,7 @@ class _VectorModel(extending.models.PrimitiveModel):  # type: ignore[misc]
 def _broadcast(context: Any, builder: Any, source: Any, _: Any, value: Any) -> Any:
     scalar = context.cast(builder, value, source, types.float32)
     first = builder.insert_element(_VECTOR(ir.Undefined), scalar, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.VectorType(_INDEX, LANES)(None))
+    return builder.shuffle_vector(first, first, _BITS(None))
 
 
 def _define(function: Any, result: Any, kinds: tuple[Any, ...], emit: Callable[..., Any]) -> None:
@@ -156,6 +166,16 @@ def _scatter(builder: Any, pointer: Any, step: Any, values: Any) -> None:
         builder.store(value, _lane_address(builder, pointer, step, lane))
 
 
+def _exponent(builder: Any, values: Any) -> Any:
+    biased = builder.lshr(builder.bitcast(values, _BITS), _BITS([23] * LANES))
+    return builder.sitofp(builder.sub(biased, _BITS([127] * LANES)), _VECTOR)
+
+
+def _mantissa(builder: Any, values: Any) -> Any:
+    fraction = builder.and_(builder.bitcast(values, _BITS), _BITS([(1 << 23) - 1] * LANES))
+    return builder.bitcast(builder.or_(fraction, _BITS([127 << 23] * LANES)), _VECTOR)
+
+
 def _arithmetic(instruction: str) -> Callable[..., Any]:
     return lambda builder, x, y: getattr(builder, instruction)(x, y, flags=["contract"])
 
@@ -174,6 +194,8 @@ _define(load, _lanes, (_row, _place), lambda b, at: b.load(_as_vector(b, at), al
 _define(
     store, types.none, (_row, _place, _lanes), lambda b, at, x: b.store(x, _as_vector(b, at), 4)
 )
+_define(exponent, _lanes, (_lanes,), _exponent)
+_define(mantissa, _lanes, (_lanes,), _mantissa)
 _define(gather, _lanes, (_row, _place, _place), _gather)
 _define(scatter, types.none, (_row, _place, _place, _lanes), _scatter)
 _define(

@@ -39,6 +39,7 @@ def run(draft: Draft, settings: Settings) -> Average:
             block.fs_hz,
             normal_s[own_edges[0] : own_edges[-1]] * block.fs_hz - block.first,
             own_edges - own_edges[0],
+            method=settings.average.method,
             min_beats=settings.average.min_beats,
         )
         stored.write(owned.start, averages.beats)

@@ -1,3 +1,5 @@
 """Robust averages of aligned beats."""
 
-__all__: list[str] = []
+from .methods import WeightedAverage, weighted_average
+
+__all__ = ["WeightedAverage", "weighted_average"]

@@ -2,14 +2,27 @@
 
 import numpy as np
 
-from ...core.arrays import BoolArray, Float32Array, IntArray
+from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from ...core.kernel import kernel
-from ..lanes import LANES, greater, lesser, load, spread, store, total
+from ..lanes import LANES, greater, lesser, load, spread, store, total, whole_lanes
 
 # A sample this many of its beat's scales from the average has half the weight.
 _HALF_WEIGHT_SCALES = 3.0
 # A residual counts towards its beat's scale only up to this many scales.
 _CLIP_SCALES = 3.0
+# For one average: the least scale, the last step as a share of the standard error, and the steps.
+_LEAST_SCALE, _TOLERANCE, _MAX_ITERATIONS = 1e-5, 1e-3, 200
+
+
+def student_average(beats: FloatArray) -> tuple[FloatArray, FloatArray, bool]:
+    """The average of beats that are about 1 apart, their weights, and whether it converged."""
+    count, length = beats.shape
+    rows = np.zeros((count, whole_lanes(length)), np.float32)
+    rows[:, :length] = beats
+    averages, weights = np.empty_like(rows[:1]), np.empty(count, np.float32)
+    converged, limits = np.empty(1, np.bool_), (_LEAST_SCALE, _TOLERANCE, _MAX_ITERATIONS)
+    student_averages(rows, np.array([0, count]), length, *limits, averages, weights, converged)
+    return averages[0, :length].astype(np.float64), weights.astype(np.float64), bool(converged[0])
 
 
 @kernel

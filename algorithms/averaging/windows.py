@@ -8,6 +8,7 @@ import numpy as np
 from ...core.arrays import Float32Array, FloatArray, IntArray
 from ...core.kernel import kernel
 from ..lanes import LANES, load, spread, store, total, whole_lanes
+from .methods import DEFAULT_METHOD, weighted_average
 from .student import student_averages
 
 BEFORE_S, AFTER_S = 0.3, 0.5
@@ -40,6 +41,7 @@ def average_windows(
     fiducials: FloatArray,
     edges: IntArray,
     *,
+    method: str = DEFAULT_METHOD,
     min_beats: int = 3,
 ) -> WindowAverages:
     """Average the beats `edges[k]` to `edges[k + 1]` of a (leads, samples) signal, for each k."""
@@ -62,21 +64,31 @@ def average_windows(
     for lead, samples in enumerate(signal):
         _cut_beats(samples, starts, taps, inside, edges, min_beats, beats, kept)
         averages.fill(np.nan)
-        student_averages(
-            beats,
-            kept,
-            length,
-            _LEAST_SCALE_UV,
-            _TOLERANCE,
-            _MAX_ITERATIONS,
-            averages,
-            weights,
-            np.empty(n_windows, np.bool_),
-        )
+        _average_groups(method, beats, kept, length, averages, weights)
         _level_errors(beats, kept, weights, contrast, result.noise_uv[lead])
         result.beats[:, lead] = averages[:, :length]
         result.n_beats[lead] = np.diff(kept)
     return result
+
+
+def _average_groups(
+    method: str,
+    beats: Float32Array,
+    edges: IntArray,
+    length: int,
+    averages: Float32Array,
+    weights: Float32Array,
+) -> None:
+    if method == "student":
+        converged = np.empty(len(averages), np.bool_)
+        limits = _LEAST_SCALE_UV, _TOLERANCE, _MAX_ITERATIONS
+        student_averages(beats, edges, length, *limits, averages, weights, converged)
+        return
+    for k in np.flatnonzero(np.diff(edges)):
+        rows = slice(edges[k], edges[k + 1])
+        averages[k, :length], weights[rows], _ = weighted_average(
+            beats[rows, :length], method=method
+        )
 
 
 def _lanczos_taps(fractions: FloatArray) -> Float32Array:

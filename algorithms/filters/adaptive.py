@@ -1,48 +1,135 @@
 """The locally adaptive myriad filters of Tulyakova (2017): AMF, AMH and AMZ."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array
 from ...core.kernel import kernel
-from ..arguments import require_odd, require_positive
+from ..arguments import require_between, require_odd, require_positive
 from ..lanes import LANES, greater, lesser, load, spread, store, where
-from .order import running_hampel_excess
-from .windows import WindowFilter, series
+from .linear import running_mean
+from .order import running_hampel_excess, running_median, running_quasi_range
+from .windows import TINY, WindowFilter, series, window_samples
 
-_TINY = 1e-30
+# The paper's 5, 13 and 17 samples at 400 Hz, with its coefficients b, and its thresholds.
+SHORT_MS, MIDDLE_MS, LONG_MS = 12.5, 32.5, 42.5
+_SHORT_B, _MIDDLE_B, _LONG_B = 1.0, 5.0, 10.0
+_HAMPEL_THRESHOLD = 0.5
+_Z_THRESHOLDS = (0.2, 0.4)
+_Z_MEDIAN_MS = 12.5
 
 
-def amh_filter(signal: ArrayLike, *, windows: tuple[int, int] = (5, 17)) -> Float32Array:
-    """Switch between a short and a long AMF by the Hampel test."""
-    short, long = windows
-    require_odd("windows", short)
-    require_positive("windows", long)
+def amf_filter(signal: ArrayLike, *, window: int = 5, b: float = _SHORT_B) -> Float32Array:
+    """The myriad of each window, with K set to `b` times its range (Tulyakova, eqs. 2 and 3).
+
+    `b` is 1 or more, as in the paper. The cost is then convex, and Newton's method finds its one
+    minimum to within 1e-4 of the range. For a smaller K use `myriad_filter`.
+    """
+    return amf(window, b)(signal)
+
+
+def amh_filter(
+    signal: ArrayLike,
+    fs_hz: float,
+    *,
+    windows_ms: tuple[float, float] = (SHORT_MS, LONG_MS),
+    threshold: float = _HAMPEL_THRESHOLD,
+) -> Float32Array:
+    """A short AMF on steep slopes and a long one elsewhere, chosen by a Hampel test (eq. 4).
+
+    On a slope a window's centre is its median, so the mean distance between the two falls below
+    `threshold` robust σ.
+    """
+    return amh(fs_hz, windows_ms, threshold)(signal)
+
+
+def amz_filter(
+    signal: ArrayLike,
+    fs_hz: float,
+    *,
+    windows_ms: tuple[float, float, float] = (SHORT_MS, MIDDLE_MS, LONG_MS),
+    thresholds: tuple[float, float] = _Z_THRESHOLDS,
+) -> Float32Array:
+    """A short, a middle or a long AMF, by how one-sided the middle one's residual is (eq. 5).
+
+    Departure: eq. 5 prints the signed Z. Its size is compared with the thresholds, so that a
+    trough is treated as a peak is.
+    """
+    return amz(fs_hz, windows_ms, thresholds)(signal)
+
+
+def amf(window: int, b: float = _SHORT_B) -> WindowFilter:
+    require_odd("window", window)
+    require_between("b", b, 1, 1e6)
+    return WindowFilter(window // 2, lambda padded: _running_amf(padded, window // 2, window, b))
+
+
+def amh(
+    fs_hz: float,
+    windows_ms: tuple[float, float] = (SHORT_MS, LONG_MS),
+    threshold: float = _HAMPEL_THRESHOLD,
+) -> WindowFilter:
+    short, long = _rising_windows(windows_ms, 2, fs_hz)
+    require_positive("threshold", threshold)
+    reach = long - 1
 
     def core(padded: Float32Array) -> Float32Array:
-        reach = long - 1
-        excess = running_hampel_excess(padded, long, 0.5)
-        sharp = _amf(padded[reach - short // 2 :], short, 1.0)
-        smooth = _amf(padded[reach - long // 2 :], long, 10.0)
-        result = series(len(padded) - 2 * reach)
-        _switch(excess, long, sharp, smooth, result)
+        excess = running_mean(running_hampel_excess(padded, long, threshold), long)
+        result = _running_amf(padded, reach, long, _LONG_B)
+        _replace_where(excess, -np.inf, 0.0, _running_amf(padded, reach, short, _SHORT_B), result)
         return result
 
-    return WindowFilter(long - 1, core)(signal)
+    return WindowFilter(reach, core)
 
 
-def _amf(samples: Float32Array, window: int, linearity: float) -> Float32Array:
-    result = series(len(samples) - window + 1)
-    _amf_kernel(samples, window, linearity, math.ceil(3 / linearity), result)
+def amz(
+    fs_hz: float,
+    windows_ms: tuple[float, float, float] = (SHORT_MS, MIDDLE_MS, LONG_MS),
+    thresholds: tuple[float, float] = _Z_THRESHOLDS,
+) -> WindowFilter:
+    short, middle, long = _rising_windows(windows_ms, 3, fs_hz)
+    calm, active = thresholds
+    require_between("thresholds", active, calm, 1)
+    require_positive("thresholds", calm)
+    smoothing, half = window_samples(_Z_MEDIAN_MS, fs_hz), middle // 2
+    # The middle AMF, Z, its quasi-range and their median are windows over one another.
+    z_reach = 3 * half + smoothing // 2
+    reach = max(z_reach, long // 2)
+
+    def core(padded: Float32Array) -> Float32Array:
+        trimmed = padded[reach - z_reach : len(padded) - reach + z_reach]
+        smooth = _running_amf(trimmed, half, middle, _MIDDLE_B)
+        z = series(len(smooth) - 2 * half)
+        _z_parameter(smooth, trimmed[half:], middle, z)
+        size = running_median(z[half : -half or None], smoothing)
+        np.abs(size, out=size)
+        quasi_range = running_median(running_quasi_range(z, middle), smoothing)
+        sharp = _running_amf(padded, reach, short, _SHORT_B)
+        result = smooth[z_reach - half :][: len(sharp)]
+        _replace_where(size, -np.inf, calm, _running_amf(padded, reach, long, _LONG_B), result)
+        _replace_where(size, active, np.inf, sharp, result)
+        _replace_where(quasi_range, active, np.inf, sharp, result)
+        return result
+
+    return WindowFilter(reach, core)
+
+
+def _rising_windows(windows_ms: tuple[float, ...], count: int, fs_hz: float) -> list[int]:
+    if len(windows_ms) != count or sorted(windows_ms) != list(windows_ms):
+        raise ValueError(f"windows_ms must be {count} durations, shortest first, got {windows_ms}")
+    return [window_samples(each, fs_hz) for each in windows_ms]
+
+
+def _running_amf(padded: Float32Array, reach: int, window: int, b: float) -> Float32Array:
+    """The AMF at every sample but `reach` at each end."""
+    result = series(len(padded) - 2 * reach)
+    # From the mean, one Newton step is enough once K is a few ranges, and two always are.
+    _newton(padded[reach - window // 2 :], window, b, 1 if b >= 2 else 2, result)
     return result
 
 
 @kernel
-def _amf_kernel(
-    samples: Float32Array, window: int, linearity: float, steps: int, result: Float32Array
-) -> None:
+def _newton(samples: Float32Array, window: int, b: float, steps: int, result: Float32Array) -> None:
     for i in range(0, len(result), LANES):
         first = load(samples, i)
         low, high, offset = first, first, spread(0)
@@ -50,30 +137,37 @@ def _amf_kernel(
             sample = load(samples, i + j)
             low, high = lesser(low, sample), greater(high, sample)
             offset += sample - first
-        myriad = first + offset * np.float32(1 / window)
-        k = greater((high - low) * linearity, _TINY)
+        level = first + offset * (1 / window)
+        k = greater((high - low) * b, TINY)
         per_k = 1 / k
         for _ in range(steps):
-            pull, weights = spread(0), spread(0)
+            slope, curvature = spread(0), spread(0)
             for j in range(window):
-                z = (load(samples, i + j) - myriad) * per_k
+                z = (load(samples, i + j) - level) * per_k
                 weight = 1 / (1 + z * z)
-                pull += weight * z
-                weights += weight
-            myriad += k * pull / weights
-        store(result, i, greater(low, lesser(high, myriad)))
+                slope += weight * z
+                curvature += weight * (2 * weight - 1)
+            level += k * (slope / curvature)
+        store(result, i, greater(low, lesser(level, high)))
 
 
 @kernel
-def _switch(
-    excess: Float32Array,
-    window: int,
-    sharp: Float32Array,
-    smooth: Float32Array,
-    result: Float32Array,
-) -> None:
-    for i in range(0, len(result), LANES):
-        summed = spread(0)
+def _z_parameter(smooth: Float32Array, samples: Float32Array, window: int, z: Float32Array) -> None:
+    for i in range(0, len(z), LANES):
+        signed, unsigned = spread(0), spread(TINY)
         for j in range(window):
-            summed += load(excess, i + j)
-        store(result, i, where(spread(0) < summed, load(smooth, i), load(sharp, i)))
+            residual = load(smooth, i + j) - load(samples, i + j)
+            signed += residual
+            unsigned += abs(residual)
+        store(z, i, signed / unsigned)
+
+
+@kernel
+def _replace_where(
+    test: Float32Array, above: float, up_to: float, other: Float32Array, result: Float32Array
+) -> None:
+    """Take `other` where `above < test <= up_to`."""
+    for i in range(0, len(result), LANES):
+        value, kept = load(test, i), load(result, i)
+        taken = where(spread(above) < value, load(other, i), kept)
+        store(result, i, where(spread(up_to) < value, kept, taken))

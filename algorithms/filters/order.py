@@ -8,7 +8,7 @@ from ..lanes import LANES, Lanes, gather, greater, lesser, load, scatter, store,
 from .windows import series
 
 MAD_TO_SIGMA = 1.4826
-_MEDIAN, _QUASI_RANGE, _HAMPEL_EXCESS = range(3)
+_MEDIAN, _QUASI_RANGE, _SIGMA, _HAMPEL_EXCESS, _HAMPEL_OUTPUT = range(5)
 
 
 def running_median(samples: Float32Array, window: int) -> Float32Array:
@@ -19,6 +19,16 @@ def running_median(samples: Float32Array, window: int) -> Float32Array:
 def running_quasi_range(samples: Float32Array, window: int) -> Float32Array:
     """The distance between the quartiles of each whole window."""
     return _run(samples, window, _QUASI_RANGE)
+
+
+def running_sigma(samples: Float32Array, window: int) -> Float32Array:
+    """The robust σ of each whole window: 1.4826 times its median absolute deviation."""
+    return _run(samples, window, _SIGMA, MAD_TO_SIGMA)
+
+
+def running_hampel_output(samples: Float32Array, window: int, threshold: float) -> Float32Array:
+    """Each whole window's centre, or its median where `running_hampel_excess` is positive."""
+    return _run(samples, window, _HAMPEL_OUTPUT, threshold * MAD_TO_SIGMA)
 
 
 def running_hampel_excess(samples: Float32Array, window: int, threshold: float) -> Float32Array:
@@ -45,8 +55,8 @@ def _slide(
     """Each lane walks its own part of the signal, and keeps its window sorted in `ordered`."""
     window = len(recent)
     half = window // 2
-    # An odd step keeps the lanes from competing for the same lines of the cache.
-    step = (len(result) + LANES - 1) // LANES | 1
+    # An odd number of 64-byte cache lines apart, the lanes do not compete for the same ones.
+    step = 16 * (-(-len(result) // (16 * LANES)) | 1)
     slot = 0
     for i in range(step + window - 1):
         entering = gather(samples, i, step)
@@ -59,9 +69,13 @@ def _slide(
         if statistic == _QUASI_RANGE:
             lower = (half + 1) // 2
             value = load(ordered, (lower + half) * LANES) - load(ordered, lower * LANES)
-        elif statistic == _HAMPEL_EXCESS:
-            middle = slot + half if slot + half < window else slot + half - window
-            value = abs(load(recent, middle * LANES) - value) - mads * _mad(ordered, half, value)
+        elif statistic != _MEDIAN:
+            centre = load(recent, (slot + half - (window if slot > half else 0)) * LANES)
+            limit = mads * _mad(ordered, half, value)
+            if statistic == _HAMPEL_OUTPUT:
+                value = where(limit < abs(centre - value), value, centre)
+            else:
+                value = limit if statistic == _SIGMA else abs(centre - value) - limit
         scatter(result, i - window + 1, step, value)
 
 

@@ -8,11 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array
-from ..arguments import as_float32
+from ..arguments import as_float32, as_real, require_odd, require_positive
 from ..lanes import LANES
 
 # Samples filtered at a time: a filter's intermediate series then stay in the processor's cache.
 _PIECE = 1 << 15
+# The most that a kernel reaches past the end of a series: `order` gives each lane a part of it,
+# and rounds the parts up by as much as LANES samples.
+_SLACK = LANES * (LANES + 1)
+
+TINY = 1e-30
+"""Stands in for a scale of zero, so that a flat window divides to 0 and not to NaN."""
 
 
 class WindowFilter(NamedTuple):
@@ -52,7 +58,7 @@ class WindowFilter(NamedTuple):
 
 def series(count: int) -> Float32Array:
     """An array to fill, with zeros past its end where a kernel's last lanes may read and write."""
-    room = np.empty(count + 2 * LANES, np.float32)
+    room = np.empty(count + _SLACK, np.float32)
     room[count:] = 0
     return room[:count]
 
@@ -69,4 +75,19 @@ def finite_stretches(samples: Float32Array) -> Iterator[tuple[int, int]]:
 
 def window_samples(window_ms: float, fs_hz: float) -> int:
     """The odd number of samples nearest to a duration."""
+    require_positive("fs_hz", fs_hz)
+    require_positive("window_ms", window_ms)
     return 2 * math.floor(window_ms * fs_hz / 2000) + 1
+
+
+def window_weights(window: int, weights: ArrayLike | None) -> Float32Array:
+    """A weight for each sample of a window, the earliest first. None gives each a weight of 1."""
+    require_odd("window", window)
+    values = np.ones(window) if weights is None else as_real("weights", weights)
+    if values.shape != (window,):
+        raise ValueError(f"weights must be one for each of {window} samples, got {values.shape}")
+    if not (values.min() >= 0 and 1e-12 <= values.max() <= 1e12):
+        raise ValueError(
+            f"weights must be 0 or more, the largest between 1e-12 and 1e12, got {values.tolist()}"
+        )
+    return values.astype(np.float32)

@@ -1,0 +1,59 @@
+"""The linear references: the moving mean and the Savitzky-Golay filter."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Float32Array
+from ...core.kernel import kernel
+from ..arguments import require_between, require_odd
+from ..lanes import LANES, load, spread, store
+from .windows import WindowFilter, series, window_weights
+
+
+def mean_filter(
+    signal: ArrayLike, *, window: int = 21, weights: ArrayLike | None = None
+) -> Float32Array:
+    """The mean of each window of samples, or with `weights` its weighted mean."""
+    return mean(window, weights)(signal)
+
+
+def savgol_filter(signal: ArrayLike, *, window: int = 35, order: int = 2) -> Float32Array:
+    """The centre of the least-squares polynomial through each window (Savitzky and Golay)."""
+    return savgol(window, order)(signal)
+
+
+def mean(window: int, weights: ArrayLike | None = None) -> WindowFilter:
+    taps = window_weights(window, weights)
+    return WindowFilter(window // 2, lambda padded: running_average(padded, taps))
+
+
+def savgol(window: int, order: int = 2) -> WindowFilter:
+    from scipy.signal import savgol_coeffs  # not at the top: it takes a second to import
+
+    require_odd("window", window)
+    require_between("order", order, 0, 10)
+    # A polynomial of higher order than this passes through every sample just the same.
+    taps = savgol_coeffs(window, min(order, window - 1)).astype(np.float32)
+    return WindowFilter(window // 2, lambda padded: running_average(padded, taps))
+
+
+def running_mean(samples: Float32Array, window: int) -> Float32Array:
+    """The mean of each whole window."""
+    return running_average(samples, np.ones(window, np.float32))
+
+
+def running_average(samples: Float32Array, taps: Float32Array) -> Float32Array:
+    """The average of each whole window, with weights in proportion to `taps`."""
+    result = series(len(samples) - len(taps) + 1)
+    _convolve(samples, taps / taps.sum(), result)
+    return result
+
+
+@kernel
+def _convolve(samples: Float32Array, taps: Float32Array, result: Float32Array) -> None:
+    for i in range(0, len(result), LANES):
+        # Summed about one of the samples, an offset costs no precision and a flat line stays flat.
+        centre, offset = load(samples, i + len(taps) // 2), spread(0)
+        for j in range(len(taps)):
+            offset += taps[j] * (load(samples, i + j) - centre)
+        store(result, i, centre + offset)

@@ -1,0 +1,110 @@
+"""Every filter by name, with its windows scaled to the sampling rate."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Float32Array
+from ..arguments import require_choice
+from . import adaptive, dynamic, linear, myriad, recursive, selection
+from .recursive import RecursiveFilter
+from .streams import FilterStream
+from .windows import WindowFilter, window_samples
+
+Filter: TypeAlias = WindowFilter | RecursiveFilter
+
+DEFAULT_METHOD = "hampel"
+# Pander's 21 and 35 samples at 2,000 Hz.
+_PANDER_MS, _SAVGOL_MS = 10.5, 17.5
+
+
+class Method(NamedTuple):
+    window_ms: float
+    """The length of its longest window, unless the caller gives another."""
+    design: Callable[[float, float], Filter]
+    """Takes `fs_hz` and `window_ms`."""
+
+
+def denoise(
+    signal: ArrayLike, fs_hz: float, *, method: str = DEFAULT_METHOD, window_ms: float | None = None
+) -> Float32Array:
+    """Filter a signal, 1-D or (leads, samples), as the pipeline's `denoise.method` would.
+
+    `window_ms` is the method's longest window, and its others keep their proportion to that. None
+    takes the duration that its paper's window has at its paper's rate.
+    """
+    return design(method, fs_hz, window_ms)(signal)
+
+
+def denoise_stream(
+    fs_hz: float, *, method: str = DEFAULT_METHOD, window_ms: float | None = None
+) -> FilterStream:
+    """As `denoise`, for a signal that arrives in blocks."""
+    return FilterStream(design(method, fs_hz, window_ms))
+
+
+def design(method: str, fs_hz: float, window_ms: float | None = None) -> Filter:
+    require_choice("method", method, tuple(METHODS))
+    chosen = METHODS[method]
+    return chosen.design(fs_hz, chosen.window_ms if window_ms is None else window_ms)
+
+
+def _samples(fs_hz: float, window_ms: float) -> int:
+    """No fewer than three: a window of one would leave the signal as it is."""
+    return max(window_samples(window_ms, fs_hz), 3)
+
+
+def _plain(make: Callable[[int], Filter], window_ms: float = _PANDER_MS) -> Method:
+    return Method(window_ms, lambda fs_hz, window_ms: make(_samples(fs_hz, window_ms)))
+
+
+def _weighted(make: Callable[..., Filter]) -> Method:
+    """With triangular weights, 1 at the centre."""
+
+    def weighted(window: int) -> Filter:
+        return make(window, weights=np.bartlett(window + 2)[1:-1])
+
+    return _plain(weighted, 2 * _PANDER_MS)
+
+
+def _huber(fs_hz: float, window_ms: float) -> Filter:
+    # The forgetting factors keep their time constants, in proportion to the window.
+    steps = recursive.PAPER_FS_HZ * _PANDER_MS / (fs_hz * window_ms)
+    return recursive.huber(
+        _samples(fs_hz, window_ms),
+        recursive.FORGETTING**steps,
+        recursive.VARIANCE_FORGETTING**steps,
+    )
+
+
+def _amh(fs_hz: float, window_ms: float) -> Filter:
+    return adaptive.amh(fs_hz, (window_ms / adaptive.LONG_MS * adaptive.SHORT_MS, window_ms))
+
+
+def _amz(fs_hz: float, window_ms: float) -> Filter:
+    scale = window_ms / adaptive.LONG_MS
+    return adaptive.amz(fs_hz, (scale * adaptive.SHORT_MS, scale * adaptive.MIDDLE_MS, window_ms))
+
+
+METHODS = {
+    "hampel": _plain(selection.hampel, 20.0),
+    "amf": _plain(adaptive.amf, adaptive.SHORT_MS),
+    "amh": Method(adaptive.LONG_MS, _amh),
+    "amz": Method(adaptive.LONG_MS, _amz),
+    "daw": Method(dynamic.LONGEST_MS, dynamic.daw),
+    "darn": Method(dynamic.LONGEST_MS, dynamic.darn),
+    "huber": Method(_PANDER_MS, _huber),
+    "rls": _plain(recursive.rls),
+    "savgol": Method(_SAVGOL_MS, lambda fs_hz, ms: linear.savgol(max(_samples(fs_hz, ms), 5))),
+    "mean": _plain(linear.mean),
+    "median": _plain(selection.median),
+    "myriad": _plain(myriad.myriad),
+    "myriad_polynomial": _plain(lambda window: myriad.myriad(window, search="polynomial")),
+    "meridian": _plain(selection.meridian),
+    "weighted_mean": _weighted(linear.mean),
+    "weighted_median": _weighted(selection.median),
+    "weighted_myriad": _weighted(myriad.myriad),
+    "weighted_meridian": _weighted(selection.meridian),
+}
