@@ -1,7 +1,10 @@
 """Settings of the `beats` stage."""
 
+from typing import Literal
+
 from .section import Section
 
 
 class BeatsSettings(Section):
-    pass
+    method: Literal["holter", "neurokit"] = "holter"
+    """The QRS detector."""

@@ -1,31 +1,35 @@
 """The `beats` stage: find, align and label every beat."""
 
-import math
-
-import numpy as np
-
-from ..algorithms.beats import DetectedBeats, detect_beats
+from ..algorithms.beats.detect import (
+    MARGIN_S,
+    SEGMENT_S,
+    DetectedBeats,
+    join_segments,
+    own_part,
+    segment_beats,
+)
 from ..settings import Settings
-from ..settings.run import CHUNK_SAMPLES
 from ..storage.draft import Draft
-from ..storage.groups.beats import Beats
+from ..storage.groups.beats import Beats, Span
 from .blocks import Block, map_blocks
 from .read import open_source
 
 
 def run(draft: Draft, settings: Settings) -> Beats:
     source = open_source(draft, settings)
+    fs_hz = source.fs_hz
 
     def work(block: Block) -> DetectedBeats:
-        found = detect_beats(block.samples, block.fs_hz)
-        time_s = found.time_s + block.first / block.fs_hz
-        own = block.owned(time_s)
-        return DetectedBeats(time_s[own], found.label[own])
+        found = segment_beats(block.samples, fs_hz, method=settings.beats.method)
+        return own_part(found, block.first / fs_hz, block.start / fs_hz, block.stop / fs_hz)
 
-    samples = math.ceil(120 * source.fs_hz / CHUNK_SAMPLES) * CHUNK_SAMPLES
-    fixed = settings.run.model_copy(update={"block_samples": samples})
-    parts = list(map_blocks(work, source, fixed, margin_s=10))
+    # A segment is the detector's context, so its length must not follow `run.block_samples`.
+    segments = settings.run.model_copy(update={"block_samples": round(SEGMENT_S * fs_hz)})
+    parts = map_blocks(work, source, segments, margin_s=MARGIN_S)
+    found = join_segments(parts, source.n_samples / fs_hz)
     return Beats(
-        time_s=np.concatenate([part.time_s for part in parts]),
-        label=np.concatenate([part.label for part in parts]),
+        time_s=found.time_s,
+        label=found.label,
+        unusable=tuple(Span(*span) for span in found.unusable_s.tolist()),
+        skipped="" if found.time_s.size else "no heart beat was found in any lead",
     )

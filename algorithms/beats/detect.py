@@ -1,52 +1,119 @@
-"""The beats of a stretch of ECG."""
+"""The beats of an ECG, a segment at a time."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.arrays import ByteArray, Float32Array, FloatArray
-from ...core.vocabulary import BeatLabel
+from .alignment import fit_templates, middle_and_width, snap_to_match
+from .bands import Band, qrs_band
+from .candidates import Candidates, find_candidates, seed_beats
+from .envelope import WHOLE, Envelope, qrs_envelope
+from .labels import label_beats, without_runs
+from .network import Networks, log_odds, shipped_networks
+from .neurokit import neurokit_beats
+from .sequence import REFRACTORY_S, choose_beats
+from .templates import cut_complexes, matched_filter, usual_shapes
+from .unusable import dead_spans, in_pure_noise, unusable_spans
+
+SEGMENT_S = 600.0
+MARGIN_S = 30.0
+SHORTEST_S = 2.0
 
 
 class DetectedBeats(NamedTuple):
     time_s: FloatArray
+    """The fiducial points, near the middle of each QRS complex."""
     label: ByteArray
+    """A `BeatLabel` each."""
+    unusable_s: FloatArray
+    """(spans, 2): the starts and ends of gaps, flat lines and pure noise in every lead at once."""
 
 
-def detect_beats(signal: Float32Array, fs_hz: float) -> DetectedBeats:
-    """Peaks of the leads' summed QRS energy, aligned to the median beat."""
-    from scipy import ndimage
-    from scipy.signal import butter, find_peaks, resample_poly, sosfiltfilt
+class Evidence(NamedTuple):
+    band: Band
+    envelope: Envelope
+    match: Float32Array
+    candidates: Candidates
 
-    nothing = DetectedBeats(np.empty(0), np.empty(0, np.uint8))
-    signal = np.nan_to_num(np.atleast_2d(signal))
-    if signal.shape[1] < 3 * fs_hz:
-        return nothing
-    up, down = (2, 1) if fs_hz < 90 else (1, max(round(fs_hz / 125), 1))
-    rate = fs_hz * up / down
-    signal = resample_poly(signal, up, down, axis=1, padtype="edge")
-    band = sosfiltfilt(butter(2, (6, 25), "band", fs=rate, output="sos"), signal)
-    energy = ndimage.gaussian_filter1d((band**2).sum(axis=0), 0.03 * rate)
-    envelope = np.sqrt(energy)
-    tops = ndimage.maximum_filter1d(envelope, int(2 * rate))[:: int(rate)]
-    level = np.repeat(ndimage.median_filter(tops, 15), int(rate))[: envelope.size]
-    peaks, _ = find_peaks(envelope, np.maximum(0.4 * level, 10), distance=0.25 * rate)
-    half = round(0.1 * rate)
-    peaks = peaks[(peaks > 2 * half) & (peaks < envelope.size - 2 * half)]
-    if peaks.size < 3:
-        return nothing
-    window = np.arange(-half, half + 1)
-    rr = np.diff(peaks, prepend=2 * peaks[0] - peaks[1])
-    early = rr < 0.82 * ndimage.median_filter(rr, 9, mode="mirror")
-    template = np.median(band[:, peaks[~early, None] + window], axis=1)
-    lags = np.arange(-5, 6)
-    match = np.array(
-        [np.einsum("lbs,ls->b", band[:, peaks[:, None] + window + lag], template) for lag in lags]
+
+def detect_beats(signal: ArrayLike, fs_hz: float, *, method: str = "holter") -> DetectedBeats:
+    """Find, align and label the beats of `signal`: (leads, samples) or (samples,), in µV."""
+    samples = np.atleast_2d(np.asarray(signal))
+    size, margin = round(SEGMENT_S * fs_hz), round(MARGIN_S * fs_hz)
+    parts = []
+    for start in range(0, samples.shape[1], size):
+        first = max(start - margin, 0)
+        segment = np.ascontiguousarray(samples[:, first : start + size + margin], np.float32)
+        found = segment_beats(segment, fs_hz, method=method)
+        parts.append(own_part(found, first / fs_hz, start / fs_hz, (start + size) / fs_hz))
+    return join_segments(parts, samples.shape[1] / fs_hz)
+
+
+def segment_beats(
+    samples: Float32Array, fs_hz: float, *, method: str = "holter", networks: Networks | None = None
+) -> DetectedBeats:
+    """The beats of a few minutes of signal. Only its dead spans are given as unusable."""
+    if samples.shape[1] < SHORTEST_S * fs_hz:
+        return DetectedBeats(np.empty(0), np.empty(0, np.uint8), np.empty((0, 2)))
+    networks = networks or shipped_networks()
+    band, envelope, match, candidates = gather_evidence(samples, fs_hz)
+    candidate_s = candidates.at / band.rate_hz
+    beat_s = candidate_s[choose_beats(candidate_s, log_odds(candidates.features, networks.beat))]
+    noise = in_pure_noise(candidate_s, log_odds(candidates.features, networks.noise), beat_s)
+    beat_s = beat_s[~noise]
+    if method != "holter" and beat_s.size:
+        best_lead = envelope.weight[WHOLE].sum(axis=1).argmax()
+        beat_s = neurokit_beats(samples[best_lead], fs_hz, method)
+    at = snap_to_match(band, envelope, match, beat_s * band.rate_hz)
+    at, label = _align_and_label(band, envelope, at)
+    return DetectedBeats(at / band.rate_hz, label, dead_spans(band))
+
+
+def gather_evidence(samples: Float32Array, fs_hz: float) -> Evidence:
+    band = qrs_band(samples, fs_hz)
+    envelope = qrs_envelope(band)
+    templates = usual_shapes(cut_complexes(band, envelope, seed_beats(band, envelope)), envelope)
+    match = matched_filter(band, envelope, templates)
+    return Evidence(band, envelope, match, find_candidates(band, envelope, templates, match))
+
+
+def own_part(found: DetectedBeats, first_s: float, start_s: float, stop_s: float) -> DetectedBeats:
+    """A segment that begins at `first_s`, on the recording's clock and without its margins.
+
+    It keeps a little too much: two segments may put one beat on either side of their border.
+    """
+    time_s = found.time_s + first_s
+    own = (time_s >= start_s - REFRACTORY_S / 4) & (time_s < stop_s + REFRACTORY_S / 4)
+    return DetectedBeats(
+        time_s[own], found.label[own], (found.unusable_s + first_s).clip(start_s, stop_s)
     )
-    best = np.clip(match.argmax(axis=0), 1, lags.size - 2)
-    before, top, after = (match[best + step, np.arange(peaks.size)] for step in (-1, 0, 1))
-    fraction = np.clip(0.5 * (after - before) / np.maximum(2 * top - before - after, 1e-9), -1, 1)
-    size = np.sqrt((band[:, peaks[:, None] + window] ** 2).sum(axis=(0, 2)) * (template**2).sum())
-    label = np.where(early, BeatLabel.PREMATURE, BeatLabel.NORMAL).astype(np.uint8)
-    label[top < 0.75 * size] = BeatLabel.VENTRICULAR
-    return DetectedBeats((peaks + lags[best] + fraction) / rate, label)
+
+
+def join_segments(parts: Iterable[DetectedBeats], duration_s: float) -> DetectedBeats:
+    time_s, label, dead_s = (np.concatenate(column) for column in zip(*parts, strict=True))
+    order = np.argsort(time_s, kind="stable")
+    time_s, label = time_s[order], label[order]
+    kept = (
+        (np.diff(time_s, prepend=-np.inf) > REFRACTORY_S / 2)
+        & (time_s >= 0)
+        & (time_s < duration_s)
+    )
+    return DetectedBeats(
+        time_s[kept], label[kept], unusable_spans(time_s[kept], dead_s, duration_s)
+    )
+
+
+def _align_and_label(
+    band: Band, envelope: Envelope, at: FloatArray
+) -> tuple[FloatArray, ByteArray]:
+    if not at.size:
+        return at, np.empty(0, np.uint8)
+    complexes = cut_complexes(band, envelope, at)
+    templates_uv = usual_shapes(complexes, envelope).shape_uv
+    middle, width = middle_and_width(templates_uv, envelope)
+    source = without_runs(templates_uv, width, complexes)
+    fit = fit_templates(complexes, templates_uv[source])
+    return at + fit.shift + middle[source][fit.frame], label_beats(complexes, fit, envelope)
