@@ -11,10 +11,12 @@ from . import wording
 
 def describe_recording(result: Result) -> dict[str, Any]:
     recording = result.recording
+    start = wording.clock_start(recording)
     return {
         "name": result.id,
         "patient": result.patient,
-        "start": recording.start,
+        "start": start.isoformat() if start else "",
+        "dated": bool(recording.start),
         "began": wording.began(recording),
         "duration_s": recording.duration_s,
         "length": wording.duration(recording.duration_s),
@@ -24,6 +26,7 @@ def describe_recording(result: Result) -> dict[str, Any]:
         "fingerprint": result_fingerprint(result),
         "figures": _figures(result),
         "warnings": _warnings(result),
+        "skipped": _skipped(result),
         "notes": _notes(result),
     }
 
@@ -40,8 +43,6 @@ def _warnings(result: Result) -> list[str]:
             f"{wording.duration(missing_s)} of {wording.duration(result.recording.duration_s)} "
             "could not be analysed, and is not known to be free of ischemia."
         )
-    if result.st.skipped:
-        found.append(f"ST was not measured: {_sentence(result.st.skipped)}")
     if lines := read_log(result.path).unreadable_lines:
         found.append(
             f"The log of decisions can't be read at line {', '.join(map(str, lines))}. "
@@ -50,17 +51,21 @@ def _warnings(result: Result) -> list[str]:
     return found
 
 
-def _notes(result: Result) -> list[str]:
+def _skipped(result: Result) -> list[str]:
+    """Each reason once, with the stages that gave it."""
     stages = defaultdict(list)
-    for stage, reason in result.stage_attributes("skipped").items():
-        if reason and reason != result.st.skipped:
-            stages[reason].append(stage)
-    notes = [f"Skipped {', '.join(each)}: {_sentence(why)}" for why, each in stages.items()]
+    for stage, reason in result.skipped.items():
+        stages[reason].append(stage)
+    return [f"Skipped {', '.join(each)}: {_sentence(why)}" for why, each in stages.items()]
+
+
+def _notes(result: Result) -> list[str]:
+    notes = []
     if not result.vcg.orthogonal and not result.position.skipped:
         notes.append("No VCG: position changes were sought in the leads at hand.")
     if not result.has_signals:
         notes.append("No ECG strips: the result was made with run.keep_signals off.")
-    if not result.recording.start:
+    if not wording.clock_start(result.recording):
         notes.append("The clock time is not known: times count from the start.")
     return notes + [_sentence(note) for note in result.recording.notes]
 

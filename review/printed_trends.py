@@ -1,7 +1,6 @@
 """Lanes on one time axis, drawn for the report."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,7 @@ from ..core.vocabulary import Verdict
 from .cases import Case
 from .sheet import INK, Sheet
 from .trends import Lane, Stretch
-from .wording import VERDICTS, number
+from .wording import VERDICTS, clock_start, day, number
 
 LABELS_MM = 23.0
 ROW_MM = 4.5
@@ -81,7 +80,7 @@ def _marker_rows(sheet: Sheet, axis: _TimeAxis, cases: Sequence[Case]) -> float:
 
 def _ticks(sheet: Sheet, axis: _TimeAxis, top: float, bottom: float) -> None:
     result, start_s, end_s = axis.stretch
-    start = result.recording.start_time
+    start = clock_start(result.recording)
     least_s = TICK_SPACING_MM * (end_s - start_s) / (axis.right_mm - LABELS_MM)
     step_s = next((step for step in TICK_STEPS_S if step >= least_s), TICK_STEPS_S[-1])
     past_midnight_s = 3600 * start.hour + 60 * start.minute + start.second if start else 0
@@ -90,7 +89,7 @@ def _ticks(sheet: Sheet, axis: _TimeAxis, top: float, bottom: float) -> None:
     for tick_s, x in zip(ticks_s.tolist(), axis.x(ticks_s), strict=True):
         text = clock(tick_s, start).removesuffix(":00" if step_s >= 60 else "")
         if start and text == "00:00":
-            text = f"{start + timedelta(seconds=round(tick_s)):%d %b}"
+            text = day(tick_s, result.recording)
         sheet.text(x, bottom + AXIS_MM / 2, text, "center")
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .evidence import Side, Strip
+from .reduction import Trace
 from .sheet import INK, Sheet
 from .wording import microvolts, number
 
@@ -65,17 +66,29 @@ def draw_beats(
         )
 
 
-def strip_figure(strip: Strip, width_mm: float, *, calibrated: bool) -> str:
-    """The middle of the raw strip on ECG paper, as a data URI."""
-    time_s, values_uv = strip.raw
-    skipped_s = max(time_s[-1] - (width_mm - PULSE_MM) / MM_PER_S, 0) / 2
-    shown = (time_s >= skipped_s) & (time_s <= time_s[-1] - skipped_s)
-    up_mm = values_uv[shown] * MM_PER_UV
-    reach_mm = np.r_[up_mm[np.isfinite(up_mm)], 0]
-    height_mm = SQUARE_MM * math.ceil((np.ptp(reach_mm) + 2) / SQUARE_MM)
-    height_mm = min(max(height_mm, STRIP_HEIGHTS_MM[0]), STRIP_HEIGHTS_MM[1])
-    fits = np.ptp(reach_mm) < height_mm
-    zero_mm = height_mm / 2 + fits * (reach_mm.max() + reach_mm.min()) / 2
+def strip_figures(strips: Sequence[Strip], width_mm: float, *, calibrated: bool) -> list[str]:
+    """The middle of each raw strip on ECG paper of one size, as data URIs."""
+    traces = [_middle(strip.raw, (width_mm - PULSE_MM) / MM_PER_S) for strip in strips]
+    reach_mm = MM_PER_UV * np.r_[*(trace.values for trace in traces), 0]
+    low_mm, high_mm = np.nanmin(reach_mm), np.nanmax(reach_mm)
+    needed_mm = SQUARE_MM * math.ceil((high_mm - low_mm + 2) / SQUARE_MM)
+    height_mm = min(max(needed_mm, STRIP_HEIGHTS_MM[0]), STRIP_HEIGHTS_MM[1])
+    zero_mm = (height_mm + (high_mm + low_mm if needed_mm <= height_mm else 0)) / 2
+    figures = []
+    for time_s, values_uv in traces:
+        sheet = _paper(width_mm, height_mm, calibrated=calibrated)
+        sheet.line(PULSE_MM + time_s * MM_PER_S, zero_mm - values_uv * MM_PER_UV)
+        figures.append(sheet.data_uri())
+    return figures
+
+
+def _middle(trace: Trace, length_s: float) -> Trace:
+    time_s = trace.time_s - max(trace.time_s[-1] - length_s, 0) / 2
+    shown = (time_s >= 0) & (time_s <= length_s)
+    return Trace(time_s[shown], trace.values[shown])
+
+
+def _paper(width_mm: float, height_mm: float, *, calibrated: bool) -> Sheet:
     sheet = Sheet(width_mm, height_mm)
     for step, colour, width in ((1, "#f6d5d3", 0.25), (SQUARE_MM, "#e79d98", 0.45)):
         upright = [(x, 0, x, height_mm) for x in _multiples(0, width_mm, step)]
@@ -84,8 +97,7 @@ def strip_figure(strip: Strip, width_mm: float, *, calibrated: bool) -> str:
     if calibrated:
         foot_mm = SQUARE_MM * (height_mm // (2 * SQUARE_MM) + 1)
         sheet.line([0.5, 2, 2, 7, 7, 8.5], foot_mm - np.array([0, 0, 10, 10, 0, 0]))
-    sheet.line(PULSE_MM + (time_s[shown] - skipped_s) * MM_PER_S, zero_mm - up_mm)
-    return sheet.data_uri()
+    return sheet
 
 
 def _multiples(low: float, high: float, step: float) -> list[float]:

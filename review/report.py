@@ -17,13 +17,13 @@ from .cases import Case, describe_case, describe_decision, read_docket
 from .evidence import compare, own_lead
 from .overview import describe_recording
 from .printed_trends import draw_trends
-from .printed_waves import draw_beats, strip_figure
-from .reduction import flagged_spans
+from .printed_waves import draw_beats, strip_figures
 from .sheet import Sheet
 from .trends import around, whole
 
 WIDTH_MM = 185.0
 """What A4 leaves between the margins in report.css."""
+STRIP_WIDTH_MM = 91.0
 EVIDENCE_HEIGHT_MM = 56.0
 EVIDENCE_TREND_MM = 112.0
 LISTED_GAPS = 12
@@ -74,7 +74,7 @@ def render_report(result: Result) -> str:
         called_ischemic=sum(case.called_ischemic for case in cases),
         orphans=[describe_decision(each, result) for each in orphans],
         trends=_whole_trends(result, cases),
-        gaps=_gaps(result),
+        gaps=sorted(result.not_analysed, key=lambda span: span.start_s - span.end_s),
         listed_gaps=LISTED_GAPS,
         noise_uv=[_median(each) for each in result.st.uncertainty_uv],
         snr_db=_median(result.quality.snr_db),
@@ -89,7 +89,7 @@ def render_report(result: Result) -> str:
 def _whole_trends(result: Result, cases: list[Case]) -> str:
     stretch = whole(result)
     lanes = stretch.st_lanes()
-    lane_mm = float(np.clip(130 / len(lanes), 9, 36))
+    lane_mm = float(np.clip(108 / len(lanes), 8, 36))
     size_mm = (WIDTH_MM - 4, lane_mm * len(lanes) + 36)
     sheet = Sheet(WIDTH_MM, size_mm[1])
     shares = [*((lane, lane_mm) for lane in lanes), (stretch.heart_rate_lane(), 18.0)]
@@ -107,24 +107,13 @@ def _evidence(result: Result, case: Case, cases: list[Case]) -> dict[str, Any] |
     lanes = [(stretch.st_lane(lead), 3.0), (stretch.heart_rate_lane(), 1.0)]
     draw_trends(sheet, stretch, lanes, cases, (EVIDENCE_TREND_MM, EVIDENCE_HEIGHT_MM))
     draw_beats(sheet, sides, lead, (EVIDENCE_TREND_MM + 14, 0, WIDTH_MM - 2, EVIDENCE_HEIGHT_MM))
-    calibrated = result.recording.calibrated
+    strips = [side.strip for side in sides if side.strip]
+    figures = strip_figures(strips, STRIP_WIDTH_MM, calibrated=result.recording.calibrated)
     return {
         "lead": result.recording.leads[lead],
         "figure": sheet.data_uri(),
-        "strips": [
-            (side, strip_figure(side.strip, WIDTH_MM, calibrated=calibrated))
-            for side in sides
-            if side.strip
-        ],
+        "strips": list(zip(sides, figures, strict=False)),
     }
-
-
-def _gaps(result: Result) -> list[list[float]]:
-    """The stretches with no ST level in any lead, the longest first."""
-    duration_s = result.recording.duration_s
-    unmeasured = np.isnan(result.st.deviation_uv).all(axis=0)
-    spans_s = flagged_spans(unmeasured, result.average.window_s, 0, duration_s, join_s=0)
-    return sorted(spans_s.tolist(), key=lambda span: span[0] - span[1])
 
 
 def _median(values: np.ndarray) -> float | None:

@@ -85,7 +85,7 @@ class Stretch(NamedTuple):
         trace = self._trace(np.arange(len(position.statistic), dtype=float), position.statistic)
         threshold = position.threshold if math.isfinite(position.threshold) else 0.0
         limits = _limits(trace.values, 0, max(1.3 * threshold, 1), step=1)
-        return Lane("GLRT", "step test", trace, *limits, guides=(threshold,))
+        return Lane("GLRT", "", trace, *limits, guides=(threshold,))
 
     def snr_lane(self) -> Lane:
         """The mean over the leads that position changes are sought in."""
@@ -94,7 +94,8 @@ class Stretch(NamedTuple):
         with np.errstate(invalid="ignore"):
             mean_db = np.where(measured, snr_db, 0).sum(axis=0) / measured.sum(axis=0)
         trace = self._trace(time_s[: len(mean_db)], mean_db)
-        return Lane("Beat SNR", "dB", trace, *_limits(trace.values, 20, 30, step=10))
+        best_db = np.nanmax(np.r_[trace.values, 20])
+        return Lane("Beat SNR", "dB", trace, *_limits(trace.values, best_db - 20, best_db, step=5))
 
     def turns(self) -> list[Turn]:
         return [

@@ -1,7 +1,7 @@
 """The names, signs and number formats that the pages and the report share."""
 
 import math
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from ..core.times import clock
@@ -65,12 +65,31 @@ def percent(part_s: float, whole_s: float) -> int:
 
 
 def began(recording: Read) -> str:
-    return f"{recording.start_time:%d %b %Y, %H:%M}" if recording.start else ""
+    if recording.start:
+        return f"{recording.start_time:%d %b %Y, %H:%M}"
+    return recording.start_clock[:5]
+
+
+def clock_start(recording: Read) -> datetime | None:
+    """The clock at the first sample. Where only the time of day is known, on a first of January."""
+    if recording.start or not recording.start_clock:
+        return recording.start_time
+    return datetime.fromisoformat(f"2000-01-01T{recording.start_clock}")
+
+
+def day(time_s: float, recording: Read) -> str:
+    """The date, or "day 2" where it is not known. Empty where the clock is not known either."""
+    if not (start := clock_start(recording)):
+        return ""
+    then = start + timedelta(seconds=round(time_s))
+    return f"{then:%d %b}" if recording.start else f"day {(then.date() - start.date()).days + 1}"
 
 
 def moment(time_s: float, recording: Read) -> str:
-    """The clock, with the date where a time of day comes round twice in the recording."""
-    start = recording.start_time
-    if start is None or recording.duration_s <= timedelta(days=1).total_seconds():
-        return clock(time_s, start)
-    return f"{start + timedelta(seconds=round(time_s)):%d %b} {clock(time_s, start)}"
+    """The clock, with the day where a time of day comes round twice in the recording."""
+    start = clock_start(recording)
+    if not 0 <= time_s <= recording.duration_s:  # a monitor's alarm may lie anywhere
+        return number(time_s, "s")
+    if start and recording.duration_s > timedelta(days=1).total_seconds():
+        return f"{day(time_s, recording)} {clock(time_s, start)}"
+    return clock(time_s, start)

@@ -63,6 +63,7 @@ function heading({ recording, lead }, alarm, history) {
     ),
     h("p.reason", alarm.reason),
     here && here.reason !== alarm.reason && h("p.quiet", badge(looks.verdicts[here.verdict]), " ", here.reason),
+    h("p.quiet.notes", recording.skipped.join(" ")),
     history,
   );
 }
@@ -76,7 +77,7 @@ function trendPanel({ trends, recording, alarms, path, key }) {
     { ...step_test, colour: "#0b7476" },
     { ...snr, colour: "#566274", width: 1 },
   ];
-  const legends = [legend("during", "deviation"), legend("before", "level"), legend("threshold", "threshold"), legend("hatch", "not analysed")];
+  const legends = Object.entries({ during: "deviation", before: "level", turned: "turn", threshold: "threshold", hatch: "not analysed" }).map((each) => legend(...each));
   return {
     element: panel(".trend", [h("h2", "Trend"), legends], host),
     draw: () => drawLanes(host, "trend", { ...trends, lanes, recording, alarms, path, key }),
@@ -113,9 +114,11 @@ function stripPanel({ sides, recording, lead }) {
   const hosts = sides.map(() => h(".plot.paper"));
   const draw = () => drawStrips(hosts, sides.map((side) => side.strip), recording);
   const cleaning = cleaningSwitch(draw);
-  const strips = sides.map(({ label, time, heart_rate }, i) =>
-    h("figure", hosts[i], h("figcaption", h("b", label), ` ${time}`, heart_rate !== "–" && `, ${heart_rate}`)),
-  );
-  const header = [h("h2", `ECG, ${recording.leads[lead]}`), h("span.quiet", paperScale(recording)), cleaning.element];
-  return { element: panel(".strips", header, h(".pair", strips)), draw, key: cleaning.key };
+  const caption = ({ label, time, heart_rate }) => [
+    h("h2", `${label}, ${recording.leads[lead]}`),
+    h("span.caption", time, heart_rate !== "–" && `, ${heart_rate}`),
+  ];
+  const extras = [h("span.quiet", paperScale(recording)), cleaning.element];
+  const panels = sides.map((side, i) => panel(".strip", [caption(side), extras[i]], hosts[i]));
+  return { element: h(".pair.strips", panels), draw, key: cleaning.key };
 }

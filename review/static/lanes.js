@@ -7,14 +7,15 @@ import { INK, REFERENCE, RULE, boxes, label, line, mapped, plot, segments } from
 import { looks } from "./session.js";
 import { clock, timeTicks } from "./time.js";
 
-const MARGIN = { l: 112, r: 14, b: 22 };
+const MARGIN = { l: 112, r: 20, b: 22 };
 const GAP_PX = 8;
-const ROOM_FOR_SCALE_PX = 34;
+const ROOM_FOR_SCALE_PX = 30;
+const MOST_TURN_LINES = 16; // more would bury the trends
 const HATCH = { shape: "/", size: 6, solidity: 0.22, fgcolor: "#8a96a8", bgcolor: "#f1f3f6" };
 
 /**
- * `lanes` are the server's, each with an optional `weight` (its share of the height), `colour`
- * and `episodes` to shade. `onPick` is given the time and the lane that were clicked.
+ * `lanes` are the server's, each with an optional `weight` (its share of the height), `colour`,
+ * line `width`, `episodes` to shade, and `bare` to leave its scale out. `onPick` is given the time and the lane that were clicked.
  */
 export async function drawLanes(host, name, view) {
   const { start_s, end_s, recording, turns, onZoom, onPick } = view;
@@ -34,7 +35,7 @@ export async function drawLanes(host, name, view) {
     traces: [
       ...shading(bands, axis, width),
       ...rules(bands, axis),
-      segments(turnLines, `${looks.verdicts.positional.colour}${turnLines.length > 12 ? "33" : "99"}`),
+      segments(turnLines.length > MOST_TURN_LINES ? [] : turnLines, `${looks.verdicts.positional.colour}88`),
       ...bands.flatMap(curves),
     ],
     x: { range: [start_s, end_s], showticklabels: true, showgrid: true, ...timeTicks(start_s, end_s, width, recording) },
@@ -95,7 +96,7 @@ function rules(bands, { start_s, end_s }) {
   return [
     segments(across((lane) => (lane.low < 0 ? [0] : [])), "#b9c3d1"),
     segments(across((lane) => [lane.low]), RULE),
-    segments(across((lane) => lane.guides), "#b5868a", 1, "3px,4px"),
+    segments(across((lane) => lane.guides), "#c9a5a8", 1, "3px,4px"),
   ];
 }
 
@@ -105,7 +106,7 @@ function curves({ lane, toY }) {
 }
 
 function bandLabels({ lane, top, bottom, toY, readout }) {
-  const roomy = bottom - top >= ROOM_FOR_SCALE_PX;
+  const roomy = !lane.bare && bottom - top >= ROOM_FOR_SCALE_PX;
   const tick = (value, y) => label(".tick", MARGIN.l - 5, y, String(value).replace("-", "−"));
   const clear = (value) => toY(value) - top > 17 && bottom - toY(value) > 17;
   const inner = lane.low < 0 ? [0, ...lane.guides].filter(clear) : [];

@@ -39,9 +39,7 @@ function alarmMarks(alarms, top, { start_s, end_s, toPixel }, path, key) {
 }
 
 function turnMark({ time_s, confirmed }, top, { toPixel }, recording) {
-  const { sign, colour } = looks.verdicts.positional;
-  const mark = label(".turn", toPixel(time_s), top + ROW_PX / 2, confirmed ? sign : "○");
+  const mark = label(confirmed ? ".turn" : ".turn.unconfirmed", toPixel(time_s), top + ROW_PX / 2);
   mark.title = `${confirmed ? "Position change" : "Unconfirmed candidate"}, ${clock(time_s, recording)}`;
-  if (confirmed) mark.style.color = colour;
   return mark;
 }

@@ -8,6 +8,7 @@ import { episodesIn, figures, legend, panel, recordingLink } from "./parts.js";
 import { signed } from "./plot.js";
 import { rail } from "./rail.js";
 import { alarmAddress, go, reportAddress, worklistAddress } from "./routes.js";
+import { looks } from "./session.js";
 import { cleaningSwitch, drawStrips, paperScale } from "./strips.js";
 import { clock } from "./time.js";
 
@@ -37,7 +38,7 @@ export async function recordingScreen({ path }) {
     ),
     figures(Object.entries(recording.figures)),
     recording.warnings.map((text) => h("p.warning", `⚠ ${text}`)),
-    recording.notes.length > 0 && h("p.quiet.notes", recording.notes.join(" ")),
+    h("p.quiet.notes", [...recording.skipped, ...recording.notes].join(" ")),
   );
   return {
     trail: recordingLink(recording, path),
@@ -62,7 +63,7 @@ function dayPanel({ recording, alarms, path, trends }, onPick) {
   function draw() {
     const weight = Math.min(trends.st.length / 6, 1.8);
     const lanes = [
-      ...trends.st.map((lane) => ({ ...lane, lead: lane.name, width: 1.1, episodes: episodesIn(alarms, lane.name) })),
+      ...trends.st.map((lane) => ({ ...lane, lead: lane.name, bare: trends.st.length > 6, width: 1.1, episodes: episodesIn(alarms, lane.name) })),
       { ...trends.heart_rate, colour: "#7443b6", weight: Math.max(weight, 0.4) },
     ];
     scale.textContent = `${signed(trends.st[0].low)} to ${signed(trends.st[0].high)} µV. Drag to zoom, click for the ECG.`;
@@ -87,9 +88,14 @@ function dayPanel({ recording, alarms, path, trends }, onPick) {
     zoomTo(asked.start_s + first * length_s, asked.end_s + last * length_s);
   };
   const showAll = () => zoomTo(0, recording.duration_s);
-  const legends = [legend("threshold", "threshold"), legend("hatch", "not analysed")];
+  const found = Object.entries(looks.verdicts).filter(([verdict]) => alarms.some((alarm) => alarm.verdict === verdict));
+  const legends = h(
+    "footer.legends",
+    found.map(([, { label, sign, colour }]) => h("span", { style: `color: ${colour}` }, `${sign} ${label}`)),
+    [legend("turned", "position change"), legend("threshold", "threshold"), legend("hatch", "not analysed")],
+  );
   return {
-    element: panel(".day", [h("h2", "ST deviation"), scale, legends, button("Whole recording", "0", showAll)], host),
+    element: panel(".day", [h("h2", "ST deviation"), scale, button("Whole recording", "0", showAll)], host, legends),
     draw,
     keys: [
       { keys: ["+", "="], does: "Zoom in", run: move(0.25, -0.25) },

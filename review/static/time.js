@@ -22,9 +22,14 @@ export function timeTicks(start_s, end_s, width, recording) {
   const ticks = { tickvals: [], ticktext: [] };
   for (let at_s = Math.ceil((zero_s + start_s) / step_s) * step_s; at_s <= zero_s + end_s; at_s += step_s) {
     const time = clock(at_s - zero_s, recording);
-    const date = recording.start && at_s % DAY_S === 0 && new Date(at_s * 1000).toLocaleDateString("en-GB", DATE);
+    const date = recording.start && at_s % DAY_S === 0 && dayName(at_s, recording);
     ticks.tickvals.push(at_s - zero_s);
     ticks.ticktext.push(date || (step_s < 60 ? time : time.slice(0, -3)));
   }
   return ticks;
+}
+
+function dayName(at_s, recording) {
+  if (recording.dated) return new Date(at_s * 1000).toLocaleDateString("en-GB", DATE);
+  return `day ${at_s / DAY_S - Math.floor(origin_s(recording) / DAY_S) + 1}`;
 }

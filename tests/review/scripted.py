@@ -1,0 +1,73 @@
+"""Results whose episodes are scripted, so that these tests don't depend on the verdict rules."""
+
+import shutil
+from dataclasses import replace
+from pathlib import Path
+
+from holter.core import Verdict
+from holter.storage import open_result
+from holter.storage.alarms import episodes_by_event, event_alarm
+from holter.storage.decisions import decide, decisions_for
+from holter.storage.draft import Draft
+from holter.storage.groups.read import Read
+from holter.storage.groups.verdicts import Episode, Verdicts
+from holter.storage.stages import Stamp
+
+
+def episode(event, start_s, end_s, verdict=Verdict.POSSIBLE_ISCHEMIA, lead="V5", peak_uv=-250.0):
+    return Episode(
+        lead=lead,
+        start_s=start_s,
+        end_s=end_s,
+        peak_s=(start_s + end_s) / 2,
+        peak_uv=peak_uv,
+        verdict=verdict,
+        score=0.5,
+        reason=f"The reason for event {event}.",
+        event=event,
+    )
+
+
+# The first and second are what happens in tests.recordings.EVENTFUL.
+EPISODES = (
+    episode(0, 300, 560, Verdict.POSITIONAL, peak_uv=-180.0),
+    episode(1, 900, 1180),
+    episode(1, 920, 1160, Verdict.UNCERTAIN, lead="V4", peak_uv=-270.0),
+    episode(2, 1320, 1400, Verdict.UNCERTAIN, lead="II", peak_uv=110.0),
+)
+
+
+def scripted(source, path, episodes=EPISODES, *, patient="", **recording):
+    """Put a copy of a result at `path`, as reprocessing would, with other episodes and facts."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    copy = shutil.copy(source, path.with_suffix(".draft"))
+    with Draft.open(copy) as draft:
+        read = replace(draft.recording, **recording)
+        draft.discard("read")
+        draft.write(read)
+        draft.set_attributes(id=path.stem, patient=patient)
+        _write_episodes(draft, episodes)
+    return copy.replace(path)
+
+
+def bare_result(path, episodes, n_samples=900_000):
+    """A result that holds nothing but a length and episodes."""
+    with Draft.create(path, name=path.stem, source=Path("none"), source_fingerprint="") as draft:
+        draft.write(
+            Read(format="wfdb", fs_hz=250, n_samples=n_samples, leads=("V5",), calibrated=True)
+        )
+        _write_episodes(draft, episodes)
+    return path
+
+
+def decide_on(path, event, finding, reviewer="first", note=""):
+    with open_result(path) as result:
+        alarm = event_alarm(episodes_by_event(result.episodes)[event])
+        earlier = [each.decision for each in decisions_for(result) if each.event == event]
+        return decide(result, alarm, finding, reviewer=reviewer, note=note, earlier=earlier)
+
+
+def _write_episodes(draft, episodes):
+    draft.discard("verdicts")
+    draft.write(Verdicts(episodes=tuple(episodes)))
+    draft.stamp("verdicts", Stamp("{}", 1, "", f"{hash(tuple(episodes)) % 2**64:016x}"))
