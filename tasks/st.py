@@ -4,15 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..algorithms.st.delineation import delineate
+from ..algorithms.st.delineation import Delineation, delineate, steady_points
 from ..algorithms.st.episodes import PROTOCOLS, find_episodes
-from ..algorithms.st.levels import measure_levels, st_offset_ms, steady
+from ..algorithms.st.levels import measure_levels, settle, st_offset_ms
+from ..algorithms.st.posture import follow_posture
 from ..algorithms.st.reference import track_reference
 from ..core.arrays import Float32Array, FloatArray
 from ..settings import Settings
 from ..settings.st import StSettings
 from ..storage.draft import Draft
-from ..storage.groups.st import St, StEpisode
+from ..storage.groups.st import St, StEpisode, StStep
 
 WINDOWS_AT_A_TIME = 256
 
@@ -32,13 +33,15 @@ def run(draft: Draft, settings: Settings) -> St:
         )
         for windows, beats in _averaged_beats(draft)
     ]
-    level_uv, slope = np.concatenate(parts, axis=2)
-    reference_uv = np.array([track_reference(each, window_s=average.window_s) for each in level_uv])
+    measured_uv, slope = np.concatenate(parts, axis=2)
+    level_uv, uncertainty_uv = settle(measured_uv, average.noise_uv.astype(float))
+    posture_uv, steps = _posture(draft, level_uv, settings.st)
+    reference_uv = posture_uv + track_reference(
+        level_uv - posture_uv, average.heart_rate_bpm.astype(float), window_s=average.window_s
+    )
     protocol = PROTOCOLS[settings.st.protocol]
     episodes = [
-        StEpisode(
-            lead=lead, **found._replace(end_s=min(found.end_s, recording.duration_s))._asdict()
-        )
+        StEpisode(lead=lead, **found.within(recording.duration_s)._asdict())
         for lead, trend_uv in zip(recording.leads, level_uv - reference_uv, strict=True)
         for found in find_episodes(trend_uv, window_s=average.window_s, protocol=protocol)
     ]
@@ -52,7 +55,9 @@ def run(draft: Draft, settings: Settings) -> St:
         reference_uv=np.float32(reference_uv),
         deviation_uv=np.float32(level_uv - reference_uv),
         slope_uv_per_s=np.float32(slope),
-        uncertainty_uv=average.noise_uv,
+        uncertainty_uv=np.float32(uncertainty_uv),
+        posture_uv=np.float32(posture_uv),
+        steps=steps,
         vector_magnitude_uv=_vector_magnitude(draft, level_uv),
         episodes=tuple(sorted(episodes, key=lambda each: each.start_s)),
     )
@@ -79,6 +84,7 @@ def _skipped(draft: Draft, settings: StSettings, reason: str) -> St:
         st_point_ms=points,
         level_uv=trends,
         reference_uv=trends,
+        posture_uv=trends,
         deviation_uv=trends,
         slope_uv_per_s=trends,
         uncertainty_uv=trends,
@@ -101,7 +107,7 @@ def _measuring_points(
         delineate(beats, fs_hz=draft.recording.fs_hz, fiducial_index=average.fiducial_index)
         for _, beats in _averaged_beats(draft)
     ]
-    pq_ms, _, j_ms = (steady(each, window_s=average.window_s) for each in np.hstack(parts))
+    pq_ms, j_ms = steady_points(Delineation(*np.hstack(parts)), window_s=average.window_s)
     offset_ms = st_offset_ms(average.heart_rate_bpm.astype(float))
     for found_ms, set_ms in (
         (pq_ms, settings.pq_point_ms),
@@ -111,6 +117,28 @@ def _measuring_points(
         if set_ms is not None:
             found_ms[:] = set_ms
     return pq_ms, j_ms, j_ms + offset_ms
+
+
+def _posture(
+    draft: Draft, level_uv: FloatArray, settings: StSettings
+) -> tuple[FloatArray, tuple[StStep, ...]]:
+    turns_s = np.sort([each.time_s for each in draft.position.changes])
+    postures = [
+        follow_posture(
+            trend_uv,
+            draft.average.heart_rate_bpm.astype(float),
+            turns_s,
+            window_s=draft.average.window_s,
+            max_step_uv=settings.max_postural_step_uv,
+        )
+        for trend_uv in level_uv
+    ]
+    steps = tuple(
+        StStep(lead=lead, **step._asdict())
+        for lead, posture in zip(draft.recording.leads, postures, strict=True)
+        for step in posture.steps
+    )
+    return np.array([each.offset_uv for each in postures]), steps
 
 
 def _vector_magnitude(draft: Draft, level_uv: FloatArray) -> Float32Array:

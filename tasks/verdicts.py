@@ -1,29 +1,64 @@
 """The `verdicts` stage: every ST episode with its verdict, grouped into events."""
 
-import math
-
-from ..core.vocabulary import Verdict
+from ..algorithms.st.episodes import PROTOCOLS, Excursion
+from ..algorithms.st.posture import Doubt, Step
+from ..algorithms.verdicts.evidence import LeadTrends
+from ..algorithms.verdicts.rules import Finding, judge_episode, number_events, postural_shifts
 from ..settings import Settings
 from ..storage.draft import Draft
 from ..storage.groups.verdicts import Episode, Verdicts
+from ..storage.result import Result
 
 
 def run(draft: Draft, settings: Settings) -> Verdicts:
-    if draft.st.skipped:
-        return Verdicts(skipped=draft.st.skipped)
-    episodes, event, event_end_s = [], -1, -math.inf
-    for each in draft.st.episodes:
-        event += each.start_s > event_end_s
-        event_end_s = max(event_end_s, each.end_s)
-        turned = any(abs(turn.time_s - each.start_s) < 30 for turn in draft.position.changes)
-        episodes.append(
-            Episode(
-                **vars(each),
-                verdict=Verdict.UNCERTAIN if turned else Verdict.POSSIBLE_ISCHEMIA,
-                score=min(abs(each.peak_uv) / 400, 1),
-                reason=f"ST in {each.lead} reached {each.peak_uv:+.0f} µV, "
-                f"with {'a' if turned else 'no'} position change at its onset.",
-                event=event,
-            )
+    st = draft.st
+    if st.skipped:
+        return Verdicts(skipped=st.skipped)
+    leads = lead_trends(draft)
+    found = []
+    for each in st.episodes:
+        excursion = Excursion(each.start_s, each.end_s, each.peak_s, each.peak_uv)
+        found.append((each.lead, judge_episode(leads[each.lead], excursion)))
+    standing = [each.excursion for _, each in found if each.judgement.verdict.stands]
+    for lead, trends in leads.items():
+        found += [
+            (lead, each) for each in postural_shifts(trends, standing, PROTOCOLS[st.protocol])
+        ]
+    found.sort(key=lambda pair: pair[1].excursion.start_s)
+    events = number_events([finding for _, finding in found])
+    return Verdicts(
+        episodes=tuple(
+            _episode(lead, finding, event, draft.recording.duration_s)
+            for (lead, finding), event in zip(found, events, strict=True)
         )
-    return Verdicts(episodes=tuple(episodes))
+    )
+
+
+def lead_trends(result: Result) -> dict[str, LeadTrends]:
+    """The stored ST trends, lead by lead, as the rules take them."""
+    st, recording = result.st, result.recording
+    heart_rate_bpm = result.average.heart_rate_bpm.astype(float)
+    return {
+        lead: LeadTrends(
+            lead=lead,
+            window_s=result.average.window_s,
+            level_uv=st.level_uv[row].astype(float),
+            reference_uv=st.reference_uv[row].astype(float),
+            posture_uv=st.posture_uv[row].astype(float),
+            uncertainty_uv=st.uncertainty_uv[row].astype(float),
+            heart_rate_bpm=heart_rate_bpm,
+            steps=[
+                Step(each.time_s, each.jump_uv, each.absorbed_uv, Doubt(each.doubt))
+                for each in st.steps
+                if each.lead == lead
+            ],
+            start_time=recording.start_time,
+        )
+        for row, lead in enumerate(recording.leads)
+    }
+
+
+def _episode(lead: str, finding: Finding, event: int, duration_s: float) -> Episode:
+    figures = finding._asdict()
+    excursion, judgement = figures.pop("excursion").within(duration_s), figures.pop("judgement")
+    return Episode(lead=lead, event=event, **excursion._asdict(), **judgement._asdict(), **figures)

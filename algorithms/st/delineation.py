@@ -6,21 +6,31 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
+from .trends import median, running_median, runs
 
 STEP_MS = 2.0
-GRID_MS = np.arange(-170.0, 171.0, STEP_MS)
+GRID_MS = np.arange(-170.0, 201.0, STEP_MS)
 """Where the search runs, from the fiducial point, whatever the sampling rate."""
 
 # Tuned on LUDB (benchmarks/st_delineation.py).
 SMOOTHING_MS = 4.0
-ONSET_FRACTION = 0.06
-END_FRACTION = 0.1
+ONSET_FRACTION = 0.03
+END_FRACTION = 0.05
 QUIET_MS = 16.0
-FLOOR_FACTOR = 2.0
+FLOOR_FACTOR = 1.5
+TROUGH_FRACTION = 0.12
+"""A PQ segment that never rests shows as a trough of the velocity, at least this deep."""
+MIN_TROUGH_MS = 30.0
+"""A trough nearer to the fiducial point than this is the tip of a wave."""
 
 PEAK_WITHIN_MS = 60.0
-PQ_SEARCH_MS = (10.0, 50.0)
+SHAPE_WITHIN_MS = 100.0
+PQ_SEARCH_MS = (10.0, 34.0)
 """The PQ point lies this far before the QRS onset."""
+
+SHAPE_S = 60.0
+CHANGED_CENTRE_MS = 15.0
+CHANGED_SPREAD = 1.4
 
 
 class Delineation(NamedTuple):
@@ -29,6 +39,10 @@ class Delineation(NamedTuple):
     pq_point_ms: FloatArray
     qrs_onset_ms: FloatArray
     j_point_ms: FloatArray
+    centre_ms: FloatArray
+    """The mean time of the squared velocity. Unlike the points, it never jumps with noise."""
+    spread_ms: FloatArray
+    """Its standard deviation: a smooth measure of the QRS width."""
 
 
 def delineate(beats: Float32Array, *, fs_hz: float, fiducial_index: int) -> Delineation:
@@ -41,17 +55,23 @@ def delineate(beats: Float32Array, *, fs_hz: float, fiducial_index: int) -> Deli
     velocity = _spatial_velocity(beats, fs_hz, fiducial_index)
     central = np.where(np.abs(GRID_MS) <= PEAK_WITHIN_MS, velocity, 0)
     peak, steepest = central.max(axis=1, keepdims=True), central.argmax(axis=1)
-    before, after = np.array_split(velocity, 2, axis=1)
-
-    def quiet(side: Float32Array, fraction: float) -> BoolArray:
-        floor = np.sort(side, axis=1)[:, [side.shape[1] // 4]]
-        return velocity <= np.maximum(fraction * peak, FLOOR_FACTOR * floor)
+    end = _at_rest(_unrest(velocity, steepest), END_FRACTION * peak).argmax(axis=1)
 
     last = len(GRID_MS) - 1
-    end = _first_rest(quiet(after, END_FRACTION), steepest)
-    onset = last - _first_rest(quiet(before, ONSET_FRACTION)[:, ::-1], last - steepest)
-    points = (_flattest_before(velocity, onset), onset, end)
-    return Delineation(*(np.where(peak[:, 0] > 0, GRID_MS[each], np.nan) for each in points))
+    backwards = _unrest(velocity[:, ::-1], last - steepest)
+    trough = (backwards <= _ahead(np.minimum, backwards)) & (backwards <= TROUGH_FRACTION * peak)
+    trough &= GRID_MS >= MIN_TROUGH_MS
+    onset = last - (_at_rest(backwards, ONSET_FRACTION * peak) | trough).argmax(axis=1)
+
+    points_ms = [GRID_MS[each] for each in (_flattest_before(velocity, onset), onset, end)]
+    return Delineation(*np.where(peak.T > 0, [*points_ms, *_centre_and_spread(velocity)], np.nan))
+
+
+def _centre_and_spread(velocity: Float32Array) -> tuple[FloatArray, FloatArray]:
+    energy = np.where(np.abs(GRID_MS) <= SHAPE_WITHIN_MS, velocity, 0) ** 2
+    energy /= energy.sum(axis=1, keepdims=True) + 1e-12
+    centre_ms = energy @ GRID_MS
+    return centre_ms, np.sqrt(np.maximum(energy @ GRID_MS**2 - centre_ms**2, 0))
 
 
 def _spatial_velocity(beats: Float32Array, fs_hz: float, fiducial_index: int) -> Float32Array:
@@ -80,14 +100,24 @@ def _slope_operator(fs_hz: float, fiducial_index: int, length: int) -> tuple[sli
     return slice(near[0], near[-1] + 1), operator.astype(np.float32)
 
 
-def _first_rest(quiet: BoolArray, start: IntArray) -> IntArray:
-    """In each row, where the first long quiet run after `start` begins; else the most quiet one."""
-    run = round(QUIET_MS / STEP_MS)
-    count = np.cumsum(np.pad(quiet, ((0, 0), (1, 0))), axis=1)
-    count = count[:, run:] - count[:, :-run]
-    count[np.arange(count.shape[1]) < start[:, None]] = -1
-    first: IntArray = count.argmax(axis=1)
-    return first
+def _unrest(velocity: Float32Array, start: IntArray) -> Float32Array:
+    """The highest velocity of the `QUIET_MS` that follow each place; infinite before `start`."""
+    unrest = _ahead(np.maximum, velocity)
+    unrest[np.arange(unrest.shape[1]) < start[:, None]] = np.inf
+    return unrest
+
+
+def _ahead(reduction: np.ufunc, rows: Float32Array) -> Float32Array:
+    reduced = rows.copy()
+    for lag in range(1, round(QUIET_MS / STEP_MS)):
+        reduction(reduced[:, :-lag], rows[:, lag:], out=reduced[:, :-lag])
+    return reduced
+
+
+def _at_rest(unrest: Float32Array, limit: Float32Array) -> BoolArray:
+    """Noise or a sloping ST segment raises the limit, to a multiple of the calmest stretch."""
+    floor = unrest[:, : -round(QUIET_MS / STEP_MS)].min(axis=1, keepdims=True)
+    return unrest <= np.maximum(limit, FLOOR_FACTOR * floor)
 
 
 def _flattest_before(velocity: Float32Array, onset: IntArray) -> IntArray:
@@ -98,3 +128,21 @@ def _flattest_before(velocity: Float32Array, onset: IntArray) -> IntArray:
     unrest = velocity[rows[:, None, None], around].sum(axis=2)
     flattest: IntArray = candidates[rows, unrest.argmin(axis=1)]
     return flattest
+
+
+def steady_points(found: Delineation, *, window_s: float) -> tuple[FloatArray, FloatArray]:
+    """The PQ and J points for a recording's averages, in time order.
+
+    A point that moves makes a step in the ST level, so each stays at its median over the
+    recording. Only while the QRS has another width or place, as in a bundle branch block that
+    comes and goes, do the points found at that time count.
+    """
+    local = Delineation(*running_median(np.array(found), round(SHAPE_S / window_s / 2)))
+    usual = Delineation(*median(np.array(found)))
+    changed = np.abs(local.centre_ms - usual.centre_ms) > CHANGED_CENTRE_MS
+    changed |= np.abs(np.log(local.spread_ms / usual.spread_ms)) > np.log(CHANGED_SPREAD)
+    pq_ms, j_ms = (np.full(len(changed), each) for each in (usual.pq_point_ms, usual.j_point_ms))
+    for first, stop in runs(changed):
+        pq_ms[first:stop] = median(local.pq_point_ms[first:stop])
+        j_ms[first:stop] = median(local.j_point_ms[first:stop])
+    return pq_ms, j_ms

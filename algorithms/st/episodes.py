@@ -11,6 +11,10 @@ ProtocolName: TypeAlias = Literal["clinical", "edb", "ltst-a", "ltst-b", "ltst-c
 
 BRIDGED_S = 60.0
 """An episode runs on through this much time that could not be analysed."""
+CUT_SHORT_FRACTION = 2 / 3
+"""Of the protocol's duration, for a deviation that runs into a gap or an end of the recording."""
+MAX_ALLOWANCE_S = 5.0
+"""A duration is known to half a window. That doubt goes in favour of the alarm, up to this."""
 
 
 class Protocol(NamedTuple):
@@ -37,6 +41,10 @@ class Excursion(NamedTuple):
     peak_s: float
     peak_uv: float
 
+    def within(self, duration_s: float) -> "Excursion":
+        """Cut to a recording, whose last window may reach beyond its end."""
+        return self._replace(end_s=min(self.end_s, duration_s), peak_s=min(self.peak_s, duration_s))
+
 
 def find_episodes(
     deviation_uv: FloatArray, *, window_s: float, protocol: Protocol
@@ -46,11 +54,14 @@ def find_episodes(
     Elevation and depression are sought apart, and crossings are timed between windows.
     """
     trend_uv = bridge(deviation_uv, int(BRIDGED_S / window_s))
+    unseen = np.pad(np.isnan(trend_uv), 1, constant_values=True)
     episodes = []
     for sign in (1, -1):
         size_uv = sign * trend_uv
         cores = _spans_above(size_uv, protocol.threshold_uv) * window_s
-        cores = cores[cores[:, 1] - cores[:, 0] >= protocol.duration_s]
+        cut_short = unseen[np.rint(cores / window_s).astype(int) + [0, 1]].any(axis=1)
+        needed_s = protocol.duration_s * np.where(cut_short, CUT_SHORT_FRACTION, 1)
+        cores = cores[cores[:, 1] - cores[:, 0] >= needed_s - min(window_s / 2, MAX_ALLOWANCE_S)]
         spans = _joined(_spans_above(size_uv, protocol.edge_uv) * window_s, protocol.join_s)
         holding = np.searchsorted(spans[:, 0], cores[:, 0], side="right") - 1
         for start_s, end_s in spans[np.unique(holding)].tolist():

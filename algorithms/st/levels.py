@@ -7,9 +7,6 @@ import numpy as np
 from ...core.arrays import Float32Array, FloatArray
 from .trends import bridge, running_median
 
-STEADY_S = 300.0
-"""A measuring point is the median of those found over this long."""
-
 # The Long-Term ST Database's rule: J + 80 ms, shortening to J + 60 ms from 100 to 120 bpm.
 OFFSET_RATES_BPM = (100.0, 120.0)
 OFFSETS_MS = (80.0, 60.0)
@@ -18,17 +15,14 @@ SPAN_MS = np.linspace(-8.0, 8.0, 5)
 """An amplitude is the mean at these lags. They span one period of 50 Hz mains."""
 SLOPE_SPAN_MS = 40.0
 
+MAX_NOISE_UV = 150.0
+
 
 class Levels(NamedTuple):
     """(leads, beats) each."""
 
     level_uv: FloatArray
     slope_uv_per_s: FloatArray
-
-
-def steady(point_ms: FloatArray, *, window_s: float) -> FloatArray:
-    """A measuring point without its jitter. It still follows a lasting change of conduction."""
-    return bridge(running_median(point_ms, round(STEADY_S / window_s / 2)))
 
 
 def st_offset_ms(heart_rate_bpm: FloatArray) -> FloatArray:
@@ -45,7 +39,7 @@ def measure_levels(
     fs_hz: float,
     fiducial_index: int,
 ) -> Levels:
-    """Measure (beats, leads, samples): the ST point against the PQ point, and the slope up to it."""
+    """Measure (beats, leads, samples): the ST point less the PQ point, and the slope up to it."""
 
     def amplitude(point_ms: FloatArray) -> FloatArray:
         position = fiducial_index + (point_ms[:, None] + SPAN_MS) * fs_hz / 1000
@@ -54,6 +48,18 @@ def measure_levels(
     at_st = amplitude(st_point_ms)
     rise = at_st - amplitude(st_point_ms - SLOPE_SPAN_MS)
     return Levels(at_st - amplitude(pq_point_ms), rise * 1000 / SLOPE_SPAN_MS)
+
+
+def settle(level_uv: FloatArray, noise_uv: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The levels as they are reported, and their standard errors.
+
+    One that is too noisy is dropped. Each of the rest becomes the median of itself and its two
+    neighbours, which removes a single bad average and leaves a step where it is.
+    """
+    usable_uv = np.where(noise_uv > MAX_NOISE_UV, np.nan, level_uv)
+    missing = np.isnan(usable_uv)
+    settled_uv = running_median(usable_uv, 1)
+    return np.where(missing, np.nan, settled_uv), np.where(missing, np.nan, noise_uv)
 
 
 def _interpolate(beats: Float32Array, position: FloatArray) -> FloatArray:

@@ -1,7 +1,9 @@
 """ST levels, their reference, and the episodes. One column for each averaged beat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, ClassVar
+
+import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray
 from ..schema import Group
@@ -17,6 +19,19 @@ class StEpisode:
 
 
 @dataclass(frozen=True, kw_only=True)
+class StStep:
+    """A change of one lead's level at a confirmed position change."""
+
+    lead: str
+    time_s: Annotated[float, "s"]
+    jump_uv: Annotated[float, "uV"]
+    absorbed_uv: Annotated[float, "uV"]
+    """The part that was taken for posture, and by which the reference steps."""
+    doubt: str
+    """Why it was not: `ramp`, `faster_heart`, `passing`, `too_large` or `unmeasured`."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class St(Group):
     stage: ClassVar[str] = "st"
 
@@ -29,6 +44,10 @@ class St(Group):
     level_uv: Annotated[Float32Array, "uV"]
     """(leads, windows). NaN where the lead could not be analysed."""
     reference_uv: Annotated[Float32Array, "uV"]
+    posture_uv: Annotated[Float32Array, "uV"] = field(
+        default_factory=lambda: np.empty((0, 0), np.float32)
+    )
+    """The part of the reference that is the sum of the postural steps so far."""
     deviation_uv: Annotated[Float32Array, "uV"]
     """The level less the reference: what episodes are found in."""
     slope_uv_per_s: Annotated[Float32Array, "uV/s"]
@@ -36,3 +55,4 @@ class St(Group):
     vector_magnitude_uv: Annotated[Float32Array, "uV"]
     """(windows,); empty without a VCG."""
     episodes: tuple[StEpisode, ...] = ()
+    steps: tuple[StStep, ...] = ()

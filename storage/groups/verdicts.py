@@ -1,5 +1,6 @@
 """Every ST episode, with its verdict and the evidence for it."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
@@ -21,6 +22,14 @@ class Episode:
     """One sentence that can be checked against the plots."""
     event: int
     """Episodes in several leads at once share this number. It counts from 0, in time order."""
+    turn_s: Annotated[float, "s"] = math.nan
+    """The position change at which the level stepped near the onset. NaN if there is none."""
+    step_uv: Annotated[float, "uV"] = math.nan
+    residual_uv: Annotated[float, "uV"] = math.nan
+    """The deviation that is left once posture is allowed for."""
+    uncertainty_uv: Annotated[float, "uV"] = math.nan
+    """The level's standard error during the episode."""
+    rate_rise_bpm: Annotated[float, "bpm"] = math.nan
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,0 +1,132 @@
+"""ST episodes and a plain monitor's alarms, against the Long-Term and European ST databases.
+
+python -m benchmarks.st_episodes [--keep DIR]
+"""
+
+import argparse
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks import data_folder
+from holter.algorithms.st.episodes import PROTOCOLS, Excursion, find_episodes
+from holter.algorithms.st.trends import median
+from holter.evaluation import Interval, Reference, match_episodes, read_event_table
+from holter.settings import Settings
+from holter.storage import Result, open_result
+from holter.storage.monitor_alarms import MonitorAlarm
+from holter.tasks.explain import explain_alarms
+from holter.tasks.runner import run_stages
+
+DATABASES = {"ltstdb": ("ltst-a", "events.csv"), "edb": ("edb", "st_episodes.csv")}
+EC57_SKIP_S = 300.0
+
+Flags = Iterator[tuple[str, Iterable[bool]]]
+
+
+def results(database: str, folder: Path) -> Iterator[tuple[Result, Reference]]:
+    """Each record's result and annotations. A result that is in the folder already is used."""
+    protocol, table = DATABASES[database]
+    settings = Settings.model_validate({"st": {"protocol": protocol}})
+    references = read_event_table(data_folder() / database / table)
+    (folder / database).mkdir(parents=True, exist_ok=True)
+    for header in sorted((data_folder() / database).glob("*.hea")):
+        path = folder / database / f"{header.stem}.h5"
+        with open_result(path if path.exists() else run_stages(header, path, settings)) as result:
+            yield result, references.get(result.id, Reference()).on_leads(result.recording.leads)
+
+
+def clipped(episodes: Iterable, start_s: float, end_s: float) -> list[Interval]:
+    return [
+        Interval(max(each.start_s, start_s), min(each.end_s, end_s), each.peak_s)
+        for each in episodes
+        if each.end_s > start_s
+    ]
+
+
+def plain_monitor(result: Result) -> list[Excursion]:
+    """Our ST level less its median over the first minute, alarming by protocol A."""
+    level_uv, window_s = result.st.level_uv[0].astype(float), result.average.window_s
+    opening_uv = median(level_uv[result.st.time_s < 60])
+    return find_episodes(level_uv - opening_uv, window_s=window_s, protocol=PROTOCOLS["ltst-a"])
+
+
+def long_term_flags(result: Result, reference: Reference) -> Flags:
+    end_s = result.recording.duration_s
+    ischemic = [each for each in reference.episodes if each.kind == "ischemic"]
+    standing = [each for each in result.episodes if each.verdict.stands]
+    alarms, true = clipped(standing, 0, end_s), clipped(reference.episodes, 0, end_s)
+    found = match_episodes(clipped(ischemic, 0, end_s), alarms, any_overlap=True).found
+    yield "ischemic episodes that overlap a standing alarm", found
+    correct = match_episodes(true, alarms, any_overlap=True).correct
+    yield "standing alarms that overlap an episode", correct
+    for each, flag in zip(standing, correct, strict=True):
+        yield f"  of those called {each.verdict}", [flag]
+    strict = match_episodes(*(clipped(each, EC57_SKIP_S, end_s) for each in (ischemic, standing)))
+    yield "EC57 sensitivity", strict.found
+    yield "EC57 predictivity, rate-related as false", strict.correct
+
+    raised = plain_monitor(result)
+    real = match_episodes(true, clipped(raised, 0, end_s), any_overlap=True).correct
+    for given, with_end in (("start and end", True), ("start only", False)):
+        listed = [MonitorAlarm(each.start_s, each.end_s if with_end else None) for each in raised]
+        cleared = np.array([not e.verdict.stands for e in explain_alarms(result, listed)], bool)
+        yield f"monitor's false alarms cleared, given {given}", cleared[~real]
+        yield f"monitor's true alarms cleared, given {given}", cleared[real]
+
+
+def european_flags(result: Result, reference: Reference) -> Flags:
+    end_s = result.recording.duration_s
+    standing = [each for each in result.episodes if each.verdict.stands]
+    inside = [each for each in reference.episodes if each.start_s >= 0]
+    anywhere = match_episodes(
+        clipped(inside, 0, end_s), clipped(standing, 0, end_s), any_overlap=True
+    )
+    yield "episodes that begin inside and stand, in any lead", anywhere.found
+    for number, lead in enumerate(result.recording.leads):
+        ours = clipped([each for each in standing if each.lead == lead], 0, end_s)
+        theirs = clipped([each for each in inside if each.lead == number], 0, end_s)
+        yield "  in the annotated lead", match_episodes(theirs, ours, any_overlap=True).found
+    true, alarms = clipped(reference.episodes, 0, end_s), clipped(standing, 0, end_s)
+    yield (
+        "standing alarms that overlap an episode",
+        match_episodes(true, alarms, any_overlap=True).correct,
+    )
+
+
+def tally(database: str, folder: Path) -> dict[str, dict[str, Counter]]:
+    """For each measure and patient, how many flags are true and how many false."""
+    flags_of = long_term_flags if database == "ltstdb" else european_flags
+    counts: dict[str, dict[str, Counter]] = defaultdict(lambda: defaultdict(Counter))
+    for result, reference in results(database, folder):
+        patient = result.id[:5] if database == "ltstdb" else result.id
+        for measure, flags in flags_of(result, reference):
+            counts[measure][patient].update(map(bool, flags))
+    return counts
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--keep", type=Path, help="a folder that keeps the results between runs")
+    keep = parser.parse_args().keep
+    print(f"{'':56}{'count':>11}{'gross':>7}{'95 % interval':>15}{'patient mean':>14}")
+    with tempfile.TemporaryDirectory() as scratch:
+        for database in DATABASES:
+            print(database)
+            for measure, patients in tally(database, keep or Path(scratch)).items():
+                pairs = np.array([(c[True], c.total()) for c in patients.values() if c.total()])
+                # A patient's episodes are alike, so whole patients are resampled.
+                resampled = np.random.default_rng(0).choice(pairs, (2000, len(pairs))).sum(axis=1)
+                low, high = np.percentile(resampled[:, 0] / resampled[:, 1], (2.5, 97.5))
+                hits, total = pairs.sum(axis=0)
+                print(
+                    f"  {measure:54}{hits:4} of {total:3}{hits / total:7.1%}"
+                    f"{low:9.0%} to {high:4.0%}{np.mean(pairs[:, 0] / pairs[:, 1]):12.0%}"
+                )
+
+
+if __name__ == "__main__":
+    main()

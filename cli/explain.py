@@ -1,0 +1,67 @@
+"""`holter explain`: verdicts on a monitor's own alarms."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..core.errors import HolterError
+from ..core.times import clock
+from .console import err, out
+from .options import JsonFlag, ResultArgument
+
+if TYPE_CHECKING:
+    from ..storage.groups.read import Read
+    from ..tasks.explain import Explanation
+
+
+def command(
+    result_path: ResultArgument,
+    alarms_path: Annotated[
+        Path,
+        typer.Argument(
+            metavar="ALARMS.csv",
+            help="Columns time_s and, if known, end_s and lead. Times are seconds or clock times.",
+        ),
+    ],
+    as_json: JsonFlag = False,
+) -> None:
+    """Give each of a monitor's ST alarms a verdict, and keep them for the review."""
+    from ..storage.monitor_alarms import keep_alarms
+    from ..storage.readers.alarm_list import read_alarm_list
+    from ..storage.result import open_result
+    from ..tasks.explain import explain_alarms
+
+    with open_result(result_path) as result:
+        recording = result.recording
+        alarms = read_alarm_list(alarms_path, recording)
+        explanations = explain_alarms(result, alarms)
+    if as_json:
+        print(json.dumps([asdict(each) for each in explanations], indent=1, allow_nan=False))
+    else:
+        _print_table(explanations, recording)
+    try:
+        keep_alarms(result_path, alarms)
+    except HolterError as error:
+        err.print(f"Not kept for the review: {error}", style="yellow", soft_wrap=True)
+
+
+def _print_table(explanations: "list[Explanation]", recording: "Read") -> None:
+    from rich.table import Table
+
+    table = Table("Time", "Lead", "Verdict", "Reason", box=None, pad_edge=False)
+    for each in explanations:
+        inside = 0 <= each.time_s <= recording.duration_s
+        table.add_row(
+            clock(each.time_s, recording.start_time) if inside else f"{each.time_s:g} s",
+            each.lead or "any",
+            each.verdict,
+            each.reason,
+            style=None if each.verdict.stands else "dim",
+        )
+    if explanations:
+        out.print(table)
+    standing = sum(each.verdict.stands for each in explanations)
+    out.print(f"Standing: {standing}. Explained: {len(explanations) - standing}.")
