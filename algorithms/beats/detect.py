@@ -11,12 +11,13 @@ from .alignment import fit_templates, middle_and_width, snap_to_match
 from .bands import Band, qrs_band
 from .candidates import Candidates, find_candidates, seed_beats
 from .envelope import WHOLE, Envelope, qrs_envelope
-from .labels import label_beats, without_runs
+from .labels import label_beats
 from .network import Networks, log_odds, shipped_networks
 from .neurokit import neurokit_beats
 from .sequence import REFRACTORY_S, choose_beats
 from .templates import cut_complexes, matched_filter, usual_shapes
 from .unusable import dead_spans, in_pure_noise, unusable_spans
+from .ventricular_runs import template_sources
 
 SEGMENT_S = 600.0
 MARGIN_S = 30.0
@@ -114,6 +115,7 @@ def _align_and_label(
     complexes = cut_complexes(band, envelope, at)
     templates_uv = usual_shapes(complexes, envelope).shape_uv
     middle, width = middle_and_width(templates_uv, envelope)
-    source = without_runs(templates_uv, width, complexes)
+    source = template_sources(templates_uv, width, complexes)
     fit = fit_templates(complexes, templates_uv[source])
-    return at + fit.shift + middle[source][fit.frame], label_beats(complexes, fit, envelope)
+    label = label_beats(complexes, fit, envelope, source[complexes.frame] != complexes.frame)
+    return at + fit.shift + middle[source][fit.frame], label
