@@ -25,7 +25,10 @@ def run(draft: Draft, settings: Settings) -> Denoise:
     apply = design(method, corrected.fs_hz, settings.denoise.window_ms)
 
     def work(block: Block) -> None:
-        denoised.write(block.start, np.ascontiguousarray(apply(block.samples)[:, block.own]))
+        filtered = np.empty((len(block.samples), block.stop - block.start), np.float32)
+        for lead, samples in enumerate(block.samples):
+            filtered[lead] = apply(samples)[block.own]
+        denoised.write(block.start, filtered)
 
     if isinstance(apply, WindowFilter):
         each_block(work, corrected, settings.run, margin_s=apply.reach / corrected.fs_hz)

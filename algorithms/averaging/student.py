@@ -7,9 +7,12 @@ from ...core.kernel import kernel
 from ..lanes import LANES, greater, lesser, load, spread, store, total, whole_lanes
 
 # A sample this many of its beat's scales from the average has half the weight.
-_HALF_WEIGHT_SCALES = 3.0
+_HALF_WEIGHT_SCALES = 2.5
 # A residual counts towards its beat's scale only up to this many scales.
 _CLIP_SCALES = 3.0
+# Slow noise leaves few independent samples in a beat, so the quietest beat is partly just lucky.
+# This many times its variance is added to every beat's, which evens out the best ones' weights.
+_SHARED_VARIANCE = 2.0
 # For one average: the least scale, the last step as a share of the standard error, and the steps.
 _LEAST_SCALE, _TOLERANCE, _MAX_ITERATIONS = 1e-5, 1e-3, 200
 
@@ -89,7 +92,7 @@ def _rescale(
 ) -> float:
     """Update each beat's scale and weight. Returns the precision of their average."""
     count, width = beats.shape
-    precision = 0.0
+    quietest = np.inf
     for i in range(count):
         # A beat pulls the average towards itself, which would shrink its scale and raise its
         # weight until it had all of it. The residual against the other beats has no such loop.
@@ -99,9 +102,13 @@ def _rescale(
         for column in range(0, width, LANES):
             summed += lesser(abs(load(beats, i * width + column) - load(average, column)), clip)
         scales[i] = max(total(summed) / (n_samples * others), least_scale)
-        precision += 1 / scales[i] ** 2
+        quietest = min(quietest, scales[i])
+    precision = 0.0
     for i in range(count):
-        weights[i] = 1 / (scales[i] ** 2 * precision)
+        weights[i] = 1 / (scales[i] ** 2 + _SHARED_VARIANCE * quietest**2)
+        precision += weights[i]
+    for i in range(count):
+        weights[i] /= precision
     return precision
 
 
@@ -117,7 +124,9 @@ def _reweigh(
         pull, summed = spread(0), spread(0)
         for i in range(count):
             residual = load(beats, i * width + column) - before
-            weight = 1 / (residual * residual + (_HALF_WEIGHT_SCALES * scales[i]) ** 2)
+            half_weight = np.float32(_HALF_WEIGHT_SCALES) * scales[i]
+            square = half_weight * half_weight
+            weight = weights[i] * square / (residual * residual + square)
             pull += weight * residual
             summed += weight
         step = pull / summed

@@ -1,28 +1,31 @@
 """Averages of one lead's beats in consecutive windows, each with the error of its ST level."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray, IntArray
 from ...core.kernel import kernel
-from ..lanes import LANES, load, spread, store, total, whole_lanes
+from ..lanes import LANES, load, spread, store, total, where, whole_lanes
 from .methods import DEFAULT_METHOD, weighted_average
+from .reliability import judge_averages
 from .student import student_averages
 
 BEFORE_S, AFTER_S = 0.3, 0.5
 """An averaged beat's extent about the fiducial point."""
-_PQ_S, _ST_S = (-0.08, -0.06), (0.10, 0.14)
+# Of the Lanczos resampler. At 50 Hz the QRS fills the band, and fewer taps would blunt it.
 _TAPS = 6
-_DEAD_UV = 2.0
+# A beat that strays less than this from its first sample, on average, is a flat line.
+_FLAT_UV = 2.0
+# Signals are stored in steps of 1 µV, which leaves this mean error in the cleanest beat.
 _LEAST_SCALE_UV = 0.25
-_TOLERANCE, _MAX_ITERATIONS = 0.15, 8
+# Iterating stops at a step of this share of the standard error: more would not lower the error.
+_TOLERANCE, _MAX_ITERATIONS = 0.2, 8
 
 
 class WindowAverages(NamedTuple):
     beats: Float32Array
-    """(windows, leads, samples). NaN where a lead has too few beats."""
+    """(windows, leads, samples). NaN where a lead has too few beats, or no QRS above its noise."""
     n_beats: IntArray
     """(leads, windows)"""
     noise_uv: Float32Array
@@ -44,14 +47,18 @@ def average_windows(
     method: str = DEFAULT_METHOD,
     min_beats: int = 3,
 ) -> WindowAverages:
-    """Average the beats `edges[k]` to `edges[k + 1]` of a (leads, samples) signal, for each k."""
+    """Average the beats `edges[k]` to `edges[k + 1]` of a (leads, samples) signal, for each k.
+
+    `fiducials` are in samples, with a fraction. A beat is left out of a lead where it is flat,
+    touches a gap or runs off the signal.
+    """
+    signal = np.ascontiguousarray(signal, np.float32)
     before, length = beat_extent(fs_hz)
     width, n_windows = whole_lanes(length), len(edges) - 1
     whole = np.floor(fiducials)
     starts = whole.astype(np.int64) - before - (_TAPS // 2 - 1)
     taps = _lanczos_taps(fiducials - whole)
-    inside = (np.arange(width) < length).astype(np.float32)
-    contrast = _st_contrast(fs_hz, before, width)
+    columns = np.arange(width, dtype=np.float32)
     result = WindowAverages(
         np.empty((n_windows, len(signal), length), np.float32),
         np.empty((len(signal), n_windows), np.int64),
@@ -62,12 +69,15 @@ def average_windows(
     averages = np.empty((n_windows, width), np.float32)
     kept = np.zeros_like(edges)
     for lead, samples in enumerate(signal):
-        _cut_beats(samples, starts, taps, inside, edges, min_beats, beats, kept)
-        averages.fill(np.nan)
+        _cut_beats(samples, starts, taps, columns, length, edges, min_beats, beats, kept)
+        averages.fill(0)
         _average_groups(method, beats, kept, length, averages, weights)
-        _level_errors(beats, kept, weights, contrast, result.noise_uv[lead])
+        result.noise_uv[lead], has_qrs = judge_averages(
+            beats, kept, weights, averages, fs_hz, before
+        )
+        averages[~has_qrs] = np.nan
         result.beats[:, lead] = averages[:, :length]
-        result.n_beats[lead] = np.diff(kept)
+        result.n_beats[lead] = np.diff(kept) * has_qrs
     return result
 
 
@@ -97,21 +107,13 @@ def _lanczos_taps(fractions: FloatArray) -> Float32Array:
     return np.asarray(taps / taps.sum(axis=1, keepdims=True), np.float32)
 
 
-def _st_contrast(fs_hz: float, before: int, width: int) -> Float32Array:
-    """The weights of a beat's samples in its ST level against its PQ level."""
-    contrast = np.zeros(width, np.float32)
-    for sign, span_s in ((1, _ST_S), (-1, _PQ_S)):
-        first, last = (before + round(time_s * fs_hz) for time_s in span_s)
-        contrast[first : last + 1] = sign / (last + 1 - first)
-    return contrast
-
-
 @kernel
 def _cut_beats(
     samples: Float32Array,
     starts: IntArray,
     taps: Float32Array,
-    inside: Float32Array,
+    columns: Float32Array,
+    length: int,
     edges: IntArray,
     min_beats: int,
     beats: Float32Array,
@@ -130,35 +132,11 @@ def _cut_beats(
                 value = spread(0)
                 for tap in range(_TAPS):
                     value += taps[beat, tap] * load(samples, start + column + tap)
-                mask = load(inside, column)
-                store(beats, row * width + column, value * mask)
-                activity += abs(value - samples[start]) * mask
-            if total(activity) > _DEAD_UV * width:  # false for the NaN of a gap too
+                inside = load(columns, column) < length
+                store(beats, row * width + column, where(inside, value, 0))
+                activity += where(inside, abs(value - samples[start]), 0)
+            if total(activity) > _FLAT_UV * length:  # false for the NaN of a gap too
                 row += 1
         if row - kept[k] < min_beats:
             row = kept[k]
         kept[k + 1] = row
-
-
-@kernel
-def _level_errors(
-    beats: Float32Array,
-    edges: IntArray,
-    weights: Float32Array,
-    contrast: Float32Array,
-    errors: Float32Array,
-) -> None:
-    width = beats.shape[1]
-    levels = np.empty(len(beats))
-    for k in range(len(errors)):
-        mean = 0.0
-        for i in range(edges[k], edges[k + 1]):
-            level = spread(0)
-            for column in range(0, width, LANES):
-                level += load(beats, i * width + column) * load(contrast, column)
-            levels[i] = total(level)
-            mean += weights[i] * levels[i]
-        variance = 0.0
-        for i in range(edges[k], edges[k + 1]):
-            variance += (weights[i] * (levels[i] - mean)) ** 2 / max(1 - weights[i], 1e-3)
-        errors[k] = math.sqrt(variance) if edges[k + 1] > edges[k] else np.nan

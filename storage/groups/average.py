@@ -18,8 +18,9 @@ class Average(Group):
     time_s: Annotated[FloatArray, "s"]
     """The middle of each window."""
     n_beats: Annotated[IntArray, "beats"]
-    """(leads, windows): how many beats were averaged."""
+    """(leads, windows): how many beats were averaged. 0 where the lead has no average."""
     heart_rate_bpm: Annotated[Float32Array, "bpm"]
     """(windows,). NaN where there are too few beats."""
     noise_uv: Annotated[Float32Array, "uV"]
-    """(leads, windows): the standard error of the average over the ST segment."""
+    """(leads, windows): the standard error of the ST level against the PQ level. NaN where there
+    are too few beats; kept where an average is dropped for showing no QRS above its noise."""
