@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 from fastapi import FastAPI, Request, Response
-from fastapi.responses import FileResponse, HTMLResponse, JSONResponse
+from fastapi.responses import FileResponse, HTMLResponse
 from fastapi.staticfiles import StaticFiles
 from pydantic import BaseModel, FiniteFloat, StringConstraints
 
@@ -14,12 +14,13 @@ from ..core.errors import HolterError, ResultError
 from ..storage.decisions import decide, result_fingerprint
 from ..storage.decisions_log import Finding, log_undo
 from ..storage.result import Result, open_result
-from . import views, wording
+from . import views
 from .cases import read_docket
 from .evidence import find_lead, strip_at
 from .guard import Guard
 from .payload import respond
 from .trends import Stretch, whole
+from .wording import FINDINGS, VERDICTS
 from .worklist import Worklist, result_inside
 
 STATIC = Path(__file__).parent / "static"
@@ -72,8 +73,7 @@ def _add_pages(app: FastAPI, folder: Path, reviewer: str) -> None:
 
     @app.get("/api/session")
     def session() -> Response:
-        looks = {"verdicts": wording.VERDICTS, "findings": wording.FINDINGS}
-        return respond({"reviewer": reviewer, **looks})
+        return respond({"reviewer": reviewer, "verdicts": VERDICTS, "findings": FINDINGS})
 
     @app.get("/api/worklist")
     def worklist_view() -> Response:
@@ -110,7 +110,7 @@ def _add_views(app: FastAPI, result_at: Callable[[str], Result]) -> None:
         from .report import render_report  # not at the top: Matplotlib is slow to load
 
         with result_at(path) as result:
-            return HTMLResponse(render_report(result))
+            return HTMLResponse(render_report(result).encode(errors="replace"))
 
 
 def _add_decisions(app: FastAPI, result_at: Callable[[str], Result]) -> None:
@@ -138,4 +138,4 @@ def _add_decisions(app: FastAPI, result_at: Callable[[str], Result]) -> None:
 
 
 def _explain_error(_: Request, error: Exception) -> Response:
-    return JSONResponse({"message": str(error)}, 404 if isinstance(error, ResultError) else 409)
+    return respond({"message": str(error)}, 404 if isinstance(error, ResultError) else 409)

@@ -1,7 +1,7 @@
 """A recording's alarms, ours and the monitor's, each with the decisions made on it."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from ..core.errors import HolterError
@@ -11,6 +11,7 @@ from ..storage.decisions_log import Finding
 from ..storage.groups.verdicts import Episode
 from ..storage.monitor_alarms import kept_alarms
 from ..storage.result import Result
+from ..tasks.explain import explain_alarms
 from . import wording
 
 
@@ -56,6 +57,12 @@ class Docket(NamedTuple):
     orphans: list[MatchedDecision]
     """Decisions whose alarm has gone."""
 
+    @property
+    def called_ischemic(self) -> int:
+        """How many alarms a reviewer called ischemic, those since changed or gone included."""
+        gone = {e.decision.alarm for e in self.orphans if e.decision.finding == Finding.ISCHEMIC}
+        return sum(case.called_ischemic for case in self.cases) + len(gone)
+
     def case(self, key: str) -> Case:
         for case in self.cases:
             if case.key == key:
@@ -70,11 +77,7 @@ def read_docket(result: Result) -> Docket:
         key=lambda case: case.urgency,
     )
     placed = {each.decision.id for case in cases for each in case.decisions}
-    orphans = [
-        MatchedDecision(each.decision, None, "gone")
-        for each in decisions
-        if each.decision.id not in placed
-    ]
+    orphans = [replace(each, status="gone") for each in decisions if each.decision.id not in placed]
     return Docket(cases, orphans)
 
 
@@ -94,8 +97,6 @@ def _own_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
 def _monitor_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
     if not (alarms := kept_alarms(result.path)):
         return []
-    from ..tasks.explain import explain_alarms  # not at the top: it loads numba
-
     cases = {}
     for explained in explain_alarms(result, alarms):
         alarm = Alarm(
@@ -105,13 +106,13 @@ def _monitor_cases(result: Result, decisions: list[MatchedDecision]) -> list[Cas
             leads=(explained.lead,) if explained.lead else (),
             verdict=explained.verdict,
         )
-        own = [each for each in decisions if _place(each.decision.alarm) == _place(alarm)]
+        own = [
+            each if each.decision.alarm == alarm else replace(each, status="changed")
+            for each in decisions
+            if replace(each.decision.alarm, verdict=alarm.verdict) == alarm
+        ]
         cases[alarm] = Case(alarm, explained.reason, explained.score, [], own)
     return list(cases.values())
-
-
-def _place(alarm: Alarm) -> tuple[object, ...]:
-    return alarm.origin, alarm.start_s, alarm.end_s, alarm.leads
 
 
 def describe_case(case: Case, result: Result) -> dict[str, Any]:

@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import FloatArray
+from ..core.arrays import FloatArray, IntArray
 from ..core.errors import HolterError
 from ..storage.result import Result
+from ..tasks.explain import LOOK_AHEAD_S, LOOK_BACK_S
 from . import wording
 from .cases import Case
 from .reduction import Trace, extremes
+from .trends import shift_uv
 
 STRIP_S = 10.0
 STRIP_BINS = 2500
@@ -51,6 +53,7 @@ class Strip(NamedTuple):
 
 class Side(NamedTuple):
     label: str
+    time_s: float
     time: str
     heart_rate: str
     beat: Beat | None
@@ -68,8 +71,9 @@ def own_lead(result: Result, case: Case) -> int:
     for name in case.alarm.leads:
         if name in result.recording.leads:
             return find_lead(result, name)
-    size_uv = np.abs(result.st.deviation_uv[:, _windows_in(result, case)])
-    return int(np.nan_to_num(size_uv, nan=-1).max(axis=1, initial=-1).argmax())
+    windows = _windows_in(result, case)
+    leads = range(len(result.recording.leads))
+    return max(leads, key=lambda lead: _size_uv(result, case, lead)[windows].max(initial=-1))
 
 
 def compare(result: Result, case: Case, lead: int) -> tuple[Side, Side]:
@@ -85,10 +89,10 @@ def compare(result: Result, case: Case, lead: int) -> tuple[Side, Side]:
 
 
 def strip_at(result: Result, time_s: float, lead: int) -> Strip | None:
-    """The ECG about a time; None where the result holds no signals."""
-    if not result.has_signals:
-        return None
+    """The ECG about a time; None where the result holds no signal then."""
     recording = result.recording
+    if not (result.has_signals and 0 <= time_s <= recording.duration_s):
+        return None
     length = min(round(STRIP_S * recording.fs_hz), recording.n_samples)
     start = min(max(round(time_s * recording.fs_hz) - length // 2, 0), recording.n_samples - length)
     offset_s = np.arange(length) / recording.fs_hz
@@ -104,11 +108,24 @@ def strip_at(result: Result, time_s: float, lead: int) -> Strip | None:
     )
 
 
-def _windows_in(result: Result, case: Case) -> np.ndarray:
+def _span_s(case: Case) -> tuple[float, float]:
+    """For a monitor's alarm with no end, the time that its verdict was drawn from."""
+    start_s, end_s = case.alarm.start_s, case.alarm.end_s
+    return (start_s, end_s) if end_s > start_s else (start_s - LOOK_BACK_S, start_s + LOOK_AHEAD_S)
+
+
+def _windows_in(result: Result, case: Case) -> IntArray:
     """The windows that the alarm touches."""
+    start_s, end_s = _span_s(case)
     time_s, reach_s = result.st.time_s, result.average.window_s / 2
-    alarm = case.alarm
-    return np.flatnonzero((time_s >= alarm.start_s - reach_s) & (time_s <= alarm.end_s + reach_s))
+    return np.flatnonzero((time_s >= start_s - reach_s) & (time_s <= end_s + reach_s))
+
+
+def _size_uv(result: Result, case: Case, lead: int) -> FloatArray:
+    """How far out a lead is, or -1. What explains an alarm has been taken out of the deviation."""
+    stands = case.alarm.verdict.stands
+    trend_uv = result.st.deviation_uv[lead].astype(np.float64) if stands else shift_uv(result, lead)
+    return np.nan_to_num(np.abs(trend_uv), nan=-1)
 
 
 def _height(result: Result, case: Case, lead: int) -> Moment:
@@ -120,21 +137,22 @@ def _height(result: Result, case: Case, lead: int) -> Moment:
     if case.episodes:
         window = windows[np.abs(st.time_s[windows] - case.episodes[0].peak_s).argmin()]
     else:
-        window = windows[np.abs(st.deviation_uv[lead, windows]).argmax()]
+        window = windows[_size_uv(result, case, lead)[windows].argmax()]
     return Moment("During", float(st.time_s[window]), int(window))
 
 
 def _reference(result: Result, case: Case, lead: int) -> Moment:
     """A quiet window without deviation shortly before the alarm, or failing that after it."""
-    st, alarm = result.st, case.alarm
-    cost_uv = np.abs(st.deviation_uv[lead]) + np.nan_to_num(st.uncertainty_uv[lead])
-    sides = {"Before": alarm.start_s - st.time_s, "After": st.time_s - alarm.end_s}
+    st, (start_s, end_s) = result.st, _span_s(case)
+    size_uv = _size_uv(result, case, lead)
+    cost_uv = size_uv + np.nan_to_num(st.uncertainty_uv[lead])
+    sides = {"Before": start_s - st.time_s, "After": st.time_s - end_s}
     for label, distance_s in sides.items():
         near = (distance_s >= CLEARANCE_S) & (distance_s <= SEARCH_S)
-        if len(windows := np.flatnonzero(near & np.isfinite(cost_uv))):
+        if len(windows := np.flatnonzero(near & (size_uv >= 0))):
             window = windows[(cost_uv + COST_UV_PER_S * distance_s)[windows].argmin()]
             return Moment(label, float(st.time_s[window]), int(window))
-    return Moment("Before", max(alarm.start_s - 2 * CLEARANCE_S, 0.0), None)
+    return Moment("Before", max(start_s - 2 * CLEARANCE_S, 0.0), None)
 
 
 def _side(result: Result, moment: Moment, lead: int) -> Side:
@@ -142,6 +160,7 @@ def _side(result: Result, moment: Moment, lead: int) -> Side:
     rate_bpm = None if window is None else float(result.average.heart_rate_bpm[window])
     return Side(
         moment.label,
+        moment.time_s,
         wording.moment(moment.time_s, result.recording),
         wording.number(rate_bpm, "bpm"),
         None if window is None else _beat(result, window, lead),

@@ -22,6 +22,7 @@ def describe_recording(result: Result) -> dict[str, Any]:
         "length": wording.duration(recording.duration_s),
         "leads": recording.leads,
         "calibrated": recording.calibrated,
+        "has_signals": result.has_signals,
         "has_vcg": result.vcg.orthogonal,
         "fingerprint": result_fingerprint(result),
         "figures": _figures(result),
@@ -61,8 +62,6 @@ def _skipped(result: Result) -> list[str]:
 
 def _notes(result: Result) -> list[str]:
     notes = []
-    if not result.vcg.orthogonal and not result.position.skipped:
-        notes.append("No VCG: position changes were sought in the leads at hand.")
     if not result.has_signals:
         notes.append("No ECG strips: the result was made with run.keep_signals off.")
     if not wording.clock_start(result.recording):

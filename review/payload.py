@@ -10,9 +10,9 @@ from fastapi import Response
 from .reduction import Trace
 
 
-def respond(view: object) -> Response:
+def respond(view: object, status: int = 200) -> Response:
     text = json.dumps(_plain(view), separators=(",", ":"), allow_nan=False)
-    return Response(text, media_type="application/json")
+    return Response(text, status, media_type="application/json")
 
 
 def _plain(value: Any) -> Any:

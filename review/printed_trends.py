@@ -20,6 +20,7 @@ AXIS_MM = 4.5
 TICK_SPACING_MM = 13.0
 TICK_STEPS_S = (5, 15, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 43200, 86400, 172800)
 THINNEST_MM = 0.3
+SHIFT = "#5aa7e0"
 
 
 class _TimeAxis(NamedTuple):
@@ -115,6 +116,8 @@ def _lane(
         sheet.boxes(shaded, f"{look.colour}33")
     sheet.segments(across([0] if lane.low < 0 else []), "#b9c3d1")
     sheet.segments(across(lane.guides), "#a2666b", style=":")
+    if lane.behind:
+        sheet.line(axis.x(lane.behind.time_s), y(lane.behind.values), SHIFT)
     sheet.line(axis.x(lane.trace.time_s), y(lane.trace.values))
     middle = (top + bottom) / 2
     name = lane.name if len(lane.name) <= 12 else f"{lane.name[:6]}…{lane.name[-4:]}"

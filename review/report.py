@@ -61,7 +61,7 @@ def write_report(result_path: str | PathLike[str], out_path: str | PathLike[str]
 
 
 def render_report(result: Result) -> str:
-    cases, orphans = read_docket(result)
+    cases, orphans = docket = read_docket(result)
     in_time = sorted(cases, key=lambda case: case.alarm.start_s)
     alarms = [
         describe_case(case, result) | {"evidence": _evidence(result, case, cases)}
@@ -71,7 +71,7 @@ def render_report(result: Result) -> str:
         recording=describe_recording(result),
         result=result,
         alarms=alarms,
-        called_ischemic=sum(case.called_ischemic for case in cases),
+        called_ischemic=docket.called_ischemic,
         orphans=[describe_decision(each, result) for each in orphans],
         trends=_whole_trends(result, cases),
         gaps=sorted(result.not_analysed, key=lambda span: span.start_s - span.end_s),
@@ -107,12 +107,13 @@ def _evidence(result: Result, case: Case, cases: list[Case]) -> dict[str, Any] |
     lanes = [(stretch.st_lane(lead), 3.0), (stretch.heart_rate_lane(), 1.0)]
     draw_trends(sheet, stretch, lanes, cases, (EVIDENCE_TREND_MM, EVIDENCE_HEIGHT_MM))
     draw_beats(sheet, sides, lead, (EVIDENCE_TREND_MM + 14, 0, WIDTH_MM - 2, EVIDENCE_HEIGHT_MM))
-    strips = [side.strip for side in sides if side.strip]
+    recorded = [side for side in sides if side.strip]
+    strips = [side.strip for side in recorded if side.strip]
     figures = strip_figures(strips, STRIP_WIDTH_MM, calibrated=result.recording.calibrated)
     return {
         "lead": result.recording.leads[lead],
         "figure": sheet.data_uri(),
-        "strips": list(zip(sides, figures, strict=False)),
+        "strips": list(zip(recorded, figures, strict=True)),
     }
 
 

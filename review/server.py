@@ -12,6 +12,7 @@ from pathlib import Path
 import uvicorn
 
 from ..core.errors import HolterError
+from ..storage.folder import OutputFolder
 from ..storage.result import open_result
 from .app import create_app
 from .evidence import strip_at
@@ -64,7 +65,7 @@ def _login_name() -> str:
 
 def _warm_up(folder: Path) -> None:
     """Load the kernels that read a strip while the reviewer is still at the worklist."""
-    for path in folder.rglob("*.h5"):
+    for path in OutputFolder(folder).results():
         with suppress(HolterError), open_result(path) as result:
             if strip_at(result, 0.0, 0):
                 return

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algorithms.st.episodes import PROTOCOLS
+from ..algorithms.verdicts.evidence import OPENING_S
 from ..core.arrays import FloatArray
 from ..storage.alarms import Alarm
 from ..storage.result import Result
@@ -30,7 +31,7 @@ class Lane(NamedTuple):
     """Thresholds."""
     unanalysed_s: FloatArray = _NO_SPANS
     behind: Trace | None = None
-    """A second, fainter trace."""
+    """A second trace, drawn fainter."""
 
 
 class Turn(NamedTuple):
@@ -52,13 +53,13 @@ class Stretch(NamedTuple):
         low, high = min(lane.low for lane in lanes), max(lane.high for lane in lanes)
         return [lane._replace(low=low, high=high) for lane in lanes]
 
-    def st_lane(self, lead: int, *, with_level: bool = False) -> Lane:
-        """A lead's ST deviation. The level behind it shows what the tracked reference took out."""
+    def st_lane(self, lead: int) -> Lane:
+        """A lead's ST deviation, and behind it the shift that posture and drift are still in."""
         st = self.result.st
         threshold_uv = PROTOCOLS[st.protocol].threshold_uv
         trace = self._trace(st.time_s, st.deviation_uv[lead])
-        level = self._trace(st.time_s, st.level_uv[lead]) if with_level else None
-        shown_uv = np.r_[trace.values, level.values if level else []]
+        shift = self._trace(st.time_s, shift_uv(self.result, lead))
+        shown_uv = np.r_[trace.values, shift.values]
         return Lane(
             self.result.recording.leads[lead],
             "µV",
@@ -72,7 +73,7 @@ class Stretch(NamedTuple):
                 self.end_s,
                 join_s=(self.end_s - self.start_s) / (2 * BINS),
             ),
-            behind=level,
+            behind=shift,
         )
 
     def heart_rate_lane(self) -> Lane:
@@ -106,6 +107,16 @@ class Stretch(NamedTuple):
 
     def _trace(self, time_s: FloatArray, values: np.ndarray) -> Trace:
         return extremes(time_s, values, self.start_s, self.end_s, BINS)
+
+
+def shift_uv(result: Result, lead: int) -> FloatArray:
+    """The ST level less its opening value: what a monitor with a fixed reference sees."""
+    time_s, level_uv = result.st.time_s, result.st.level_uv[lead].astype(np.float64)
+    measured = np.isfinite(level_uv)
+    if not measured.any():
+        return level_uv
+    opening = measured & (time_s < time_s[measured.argmax()] + OPENING_S)
+    return level_uv - float(np.median(level_uv[opening]))
 
 
 def whole(result: Result) -> Stretch:

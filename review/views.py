@@ -36,7 +36,7 @@ def alarm_view(result: Result, key: str, lead: str | None) -> dict[str, Any]:
         "trends": {
             "start_s": stretch.start_s,
             "end_s": stretch.end_s,
-            "st": stretch.st_lane(index, with_level=True),
+            "st": stretch.st_lane(index),
             "heart_rate": stretch.heart_rate_lane(),
             "step_test": stretch.step_test_lane(),
             "snr": stretch.snr_lane(),

@@ -1,21 +1,32 @@
 """Every recording in a folder, the most urgent first, and how reviewers judged each verdict."""
 
+import os
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote, unquote_to_bytes
 
 from ..core.errors import HolterError, ResultError
 from ..core.vocabulary import Verdict
 from ..storage import decisions_log, monitor_alarms
 from ..storage.decisions_log import Finding, read_log
+from ..storage.entries import Entry, State
+from ..storage.folder import OutputFolder
 from ..storage.result import Result, open_result
 from ..storage.review_files import review_file
+from ..storage.status import read_status
 from . import wording
 from .cases import Docket, read_docket
 from .overview import analysed_percent
 
+STATES = {
+    State.STALE: "Out of date",
+    State.WAITING: "Waiting to be analysed",
+    State.DEFERRED: "Left for the next run",
+    State.FAILED: "Failed",
+}
 AGREEING = {
     Verdict.POSSIBLE_ISCHEMIA: {Finding.ISCHEMIC},
     Verdict.UNCERTAIN: {Finding.UNSURE},
@@ -31,7 +42,8 @@ class Row:
     name: str
     patient: str = ""
     path: str = ""
-    """The result's, within the folder."""
+    """The result's, within the folder. Percent-encoded, as a file's name need not be text."""
+    failed: bool = False
     state: str = ""
     problem: str = ""
     unreadable: bool = False
@@ -59,33 +71,53 @@ class Worklist:
         self._rows: dict[str, tuple[object, Row]] = {}
 
     def view(self) -> dict[str, Any]:
-        paths = [p.relative_to(self._folder).as_posix() for p in self._folder.rglob("*.h5")]
-        rows = sorted((self._row(path) for path in paths), key=_urgency)
+        entries, problem = self._entries()
+        rows = sorted(map(self._row, entries), key=_urgency)
         return {
             "folder": str(self._folder),
+            "problem": problem,
             "rows": [vars(row) | {"judged": len(row.judged)} for row in rows],
             "agreement": _agreement(Counter(each for row in rows for each in row.judged)),
         }
 
-    def _row(self, relative: str) -> Row:
+    def _entries(self) -> tuple[list[Entry], str]:
+        """Every recording, and what is amiss with the folder as a whole."""
         try:
-            path = result_inside(self._folder, relative)
-            stamp = _stamp(path)
-            if relative not in self._rows or self._rows[relative][0] != stamp:
-                with open_result(path) as result:
-                    self._rows[relative] = stamp, _read_row(result, relative)
-            return self._rows[relative][1]
+            status = read_status(self._folder)
         except HolterError as error:
-            name = Path(relative).stem
-            return Row(name=name, state="Can't be read", problem=str(error), unreadable=True)
+            results = OutputFolder(self._folder).results()
+            return [Entry(path, state=State.DONE) for path in results], str(error)
+        return status.recordings, status.problem
+
+    def _row(self, entry: Entry) -> Row:
+        relative = quote(os.fsencode(entry.result.relative_to(self._folder).as_posix()))
+        failed = entry.state is State.FAILED
+        try:
+            row = self._result_row(relative)
+        except HolterError as error:
+            row = Row(name=entry.name, unreadable=True)
+            if entry.state in (State.DONE, State.STALE):
+                return replace(row, failed=True, state="Can't be read", problem=str(error))
+        if entry.state is not State.DONE:
+            row = replace(row, failed=failed, state=STATES[entry.state], problem=entry.error)
+        return replace(row, patient=entry.patient or row.patient)
+
+    def _result_row(self, relative: str) -> Row:
+        path = result_inside(self._folder, relative)
+        stamp = _stamp(path)
+        if relative not in self._rows or self._rows[relative][0] != stamp:
+            with open_result(path) as result:
+                self._rows[relative] = stamp, _read_row(result, relative)
+        return self._rows[relative][1]
 
 
 def result_inside(folder: Path, relative: str) -> Path:
-    """A result's path, refused if it or a link on the way leads out of the folder."""
-    path = folder / relative
-    if "\0" in relative or path.suffix != ".h5" or not path.resolve().is_relative_to(folder):
-        raise ResultError(f"{relative}: not a result in the folder under review.")
-    return path
+    """The path of a `Row.path`, refused if it or a link on the way leads out of the folder."""
+    path = folder / os.fsdecode(unquote_to_bytes(relative))
+    with suppress(OSError, RuntimeError, ValueError):  # a loop of links, or no name at all
+        if path.suffix == ".h5" and path.resolve().is_relative_to(folder):
+            return path
+    raise ResultError(f"{relative}: not a result in the folder under review.")
 
 
 def _stamp(path: Path) -> list[tuple[int, int, int]]:
@@ -112,7 +144,7 @@ def _read_row(result: Result, relative: str) -> Row:
         explained=sum(not case.alarm.verdict.stands for case in cases),
         reviewed=sum(bool(case.findings) for case in cases),
         pending=len(pending),
-        ischemic=sum(case.called_ischemic for case in cases),
+        ischemic=docket.called_ischemic,
         flags=_flags(docket, len(log.unreadable_lines)),
         judged=[(decision.alarm.verdict, decision.finding) for decision in log.standing],
     )
@@ -139,7 +171,7 @@ def _urgency(row: Row) -> tuple[object, ...]:
     return (
         len(Verdict) if row.next_verdict is None else row.next_verdict.urgency,
         -row.next_score,
-        not row.problem,
+        not row.failed,
         not row.flags,
         not row.ischemic,
         row.analysed_percent,

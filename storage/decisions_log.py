@@ -61,9 +61,12 @@ def log_decision(result_path: Path, decision: Decision) -> None:
 
 
 def log_undo(result_path: Path, decision_id: str, reviewer: str) -> None:
-    """Withdraw a standing decision. It stays in the log."""
-    if all(decision.id != decision_id for decision in read_log(result_path).standing):
+    """Withdraw one of the reviewer's own standing decisions. It stays in the log."""
+    owners = {decision.id: decision.reviewer for decision in read_log(result_path).standing}
+    if decision_id not in owners:
         raise HolterError("That decision has already been undone or replaced.")
+    if owners[decision_id] != reviewer:
+        raise HolterError(f"That decision is {owners[decision_id]}'s. Only they can undo it.")
     _append(result_path, {"action": "undo", "id": decision_id, "at": _now(), "reviewer": reviewer})
 
 

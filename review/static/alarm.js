@@ -13,6 +13,9 @@ import { alarmAddress, go, recordingAddress } from "./routes.js";
 import { badge, looks } from "./session.js";
 import { cleaningSwitch, drawStrips, paperScale } from "./strips.js";
 
+const TREND_LEGEND = { during: "deviation", shift: "change since start", turned: "position change", candidate: "unconfirmed", hatch: "not analysed" };
+const NO_SIGNALS = "No ECG strips: this result holds no full-rate signals.";
+
 export async function alarmScreen({ path, key, lead }) {
   const view = { ...(await get("alarm", { path, key, lead })), path };
   const { recording, alarms } = view;
@@ -20,7 +23,7 @@ export async function alarmScreen({ path, key, lead }) {
   const showLead = (i) => go(alarmAddress(path, key, recording.leads.at(i % recording.leads.length)), { replace: true });
   const step = (by) => go(alarmAddress(path, alarms.at((alarms.indexOf(alarm) + by) % alarms.length).key));
   const bar = decisionBar(path, recording, alarm);
-  const [trend, beats, strips] = [trendPanel(view), beatPanels(view, alarm, showLead), stripPanel(view)];
+  const [trend, beats, strips] = [trendPanel(view, alarm), beatPanels(view, alarm, showLead), stripPanel(view)];
   const list = rail(view, path, key);
   const waiting = alarms.filter((each) => each.pending).length;
   const toStanding = () => go(alarmAddress(path, (alarms.find((each) => each.pending) ?? alarms[0]).key));
@@ -41,7 +44,7 @@ export async function alarmScreen({ path, key, lead }) {
       { keys: ["ArrowLeft", "k"], does: "Previous alarm", run: () => step(-1) },
       { keys: ["ArrowDown"], does: "Next lead", run: () => showLead(view.lead + 1) },
       { keys: ["ArrowUp"], does: "Previous lead", run: () => showLead(view.lead - 1) },
-      strips.key,
+      ...strips.keys,
       { keys: ["e"], does: "To the explained alarms, and back", run: alarm.stands ? () => showExplained(alarms, path) : toStanding },
       { keys: ["Escape"], does: "The whole recording", run: () => go(recordingAddress(path)) },
     ],
@@ -68,18 +71,18 @@ function heading({ recording, lead }, alarm, history) {
   );
 }
 
-function trendPanel({ trends, recording, alarms, path, key }) {
+function trendPanel({ trends, sides, recording, alarms, path, key }, alarm) {
   const host = h(".plot");
   const { st, heart_rate, step_test, snr } = trends;
   const lanes = [
-    { ...st, name: `ST ${st.name}`, weight: 3.2, width: 1.7, episodes: episodesIn(alarms, st.name) },
+    { ...st, name: `ST ${st.name}`, weight: 3.2, width: 1.7, dotsBehind: !alarm.stands, dots_s: sides.map((side) => side.time_s), episodes: episodesIn(alarms, st.name) },
     { ...heart_rate, colour: "#7443b6" },
     { ...step_test, colour: "#0b7476" },
     { ...snr, colour: "#566274", width: 1 },
   ];
-  const legends = Object.entries({ during: "deviation", before: "level", turned: "turn", threshold: "threshold", hatch: "not analysed" }).map((each) => legend(...each));
+  const legends = h("footer.legends", Object.entries(TREND_LEGEND).map((each) => legend(...each)));
   return {
-    element: panel(".trend", [h("h2", "Trend"), legends], host),
+    element: panel(".trend", h("h2", "Trend"), host, legends),
     draw: () => drawLanes(host, "trend", { ...trends, lanes, recording, alarms, path, key }),
   };
 }
@@ -111,6 +114,7 @@ function beatPanels({ sides, recording, lead }, alarm, onLead) {
 }
 
 function stripPanel({ sides, recording, lead }) {
+  if (!recording.has_signals) return { element: h("p.card.quiet.absent", NO_SIGNALS), draw() {}, keys: [] };
   const hosts = sides.map(() => h(".plot.paper"));
   const draw = () => drawStrips(hosts, sides.map((side) => side.strip), recording);
   const cleaning = cleaningSwitch(draw);
@@ -120,5 +124,5 @@ function stripPanel({ sides, recording, lead }) {
   ];
   const extras = [h("span.quiet", paperScale(recording)), cleaning.element];
   const panels = sides.map((side, i) => panel(".strip", [caption(side), extras[i]], hosts[i]));
-  return { element: h(".pair.strips", panels), draw, key: cleaning.key };
+  return { element: h(".pair.strips", panels), draw, keys: [cleaning.key] };
 }

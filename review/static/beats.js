@@ -2,7 +2,7 @@
 // and the VCG loops. `sides` are the reference and the alarm at its height.
 
 import { h } from "./dom.js";
-import { INK, REFERENCE, RULE, extent, label, line, mapped, nothingToPlot, plot, segments } from "./plot.js";
+import { INK, REFERENCE, RULE, dots, extent, label, line, mapped, nothingToPlot, plot, segments } from "./plot.js";
 
 const COLOURS = [REFERENCE, INK];
 const WIDTHS = [2.4, 1.5];
@@ -47,7 +47,7 @@ function measuringPoints({ time_ms, leads_uv, points_ms, colour }, lead) {
     const [before, after] = leads_uv[lead].slice(Math.floor(place));
     return before + (after - before) * (place % 1);
   });
-  return { x, y, mode: "markers", marker: { color: "#fff", size: 7, line: { color: colour, width: 1.8 } } };
+  return dots(x, y, colour);
 }
 
 /** Every lead to one scale. A click on one calls `onLead`. */

@@ -3,7 +3,7 @@
 
 import { h } from "./dom.js";
 import { markerRows } from "./markers.js";
-import { INK, REFERENCE, RULE, boxes, label, line, mapped, plot, segments } from "./plot.js";
+import { INK, REFERENCE, RULE, boxes, dots, label, line, mapped, plot, segments } from "./plot.js";
 import { looks } from "./session.js";
 import { clock, timeTicks } from "./time.js";
 
@@ -11,11 +11,13 @@ const MARGIN = { l: 112, r: 20, b: 22 };
 const GAP_PX = 8;
 const ROOM_FOR_SCALE_PX = 30;
 const MOST_TURN_LINES = 16; // more would bury the trends
+const SHIFT = "#5aa7e0";
 const HATCH = { shape: "/", size: 6, solidity: 0.22, fgcolor: "#8a96a8", bgcolor: "#f1f3f6" };
 
 /**
  * `lanes` are the server's, each with an optional `weight` (its share of the height), `colour`,
- * line `width`, `episodes` to shade, and `bare` to leave its scale out. `onPick` is given the time and the lane that were clicked.
+ * line `width`, `episodes` to shade, times to mark (`dots_s`, on the fainter trace if `dotsBehind`),
+ * and `bare` to leave its scale out. `onPick` is given the time and the lane that were clicked.
  */
 export async function drawLanes(host, name, view) {
   const { start_s, end_s, recording, turns, onZoom, onPick } = view;
@@ -102,7 +104,13 @@ function rules(bands, { start_s, end_s }) {
 
 function curves({ lane, toY }) {
   const curve = (trace, colour) => line(trace.time_s, mapped(trace.values, toY), colour, lane.width);
-  return [lane.behind && curve(lane.behind, `${REFERENCE}aa`), curve(lane.trace, lane.colour ?? INK)].filter(Boolean);
+  const dots_s = lane.dots_s ?? [];
+  const heights = mapped(dots_s.map((time_s) => nearest(lane.dotsBehind ? lane.behind : lane.trace, time_s)), toY);
+  return [
+    lane.behind && curve(lane.behind, SHIFT),
+    curve(lane.trace, lane.colour ?? INK),
+    dots_s.length && dots(dots_s, heights, [REFERENCE, INK]),
+  ].filter(Boolean);
 }
 
 function bandLabels({ lane, top, bottom, toY, readout }) {
@@ -117,10 +125,13 @@ function bandLabels({ lane, top, bottom, toY, readout }) {
   ];
 }
 
+function nearest({ time_s, values }, at_s) {
+  const after = time_s.findIndex((each) => each >= at_s);
+  return values.at(after > 0 && at_s - time_s[after - 1] < time_s[after] - at_s ? after - 1 : after) ?? null;
+}
+
 function valueAt({ trace, unit }, time_s) {
-  const after = trace.time_s.findIndex((each) => each >= time_s);
-  const nearest = after > 0 && time_s - trace.time_s[after - 1] < trace.time_s[after] - time_s ? after - 1 : after;
-  const value = trace.values.at(nearest);
+  const value = nearest(trace, time_s);
   if (value == null) return "none";
   return (unit ? `${Math.round(value)} ${unit}` : value.toFixed(1)).replace("-", "−");
 }

@@ -46,6 +46,10 @@ export function line(x, y, color, width = 1.2, dash = "solid") {
   return { x, y, mode: "lines", line: { color, width, dash, simplify: false } };
 }
 
+export function dots(x, y, color) {
+  return { x, y, mode: "markers", marker: { color: "#fff", size: 7, line: { color, width: 1.8 } } };
+}
+
 /** Many straight lines, each [x0, y0, x1, y1], as one trace. */
 export function segments(list, color, width = 1, dash = "solid") {
   const along = (i) => list.flatMap((ends) => [ends[i], ends[i + 2], null]);

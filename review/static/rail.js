@@ -3,7 +3,7 @@
 import { button, count, h } from "./dom.js";
 import { undo } from "./deciding.js";
 import { alarmAddress } from "./routes.js";
-import { badge, looks } from "./session.js";
+import { badge, looks, reviewerName } from "./session.js";
 
 export function rail({ alarms, orphans }, path, key) {
   const group = (title, list, hint) => [
@@ -44,6 +44,6 @@ function orphan(decision, path) {
     h(".row", badge(looks.findings[decision.finding]), h("time", seen.start)),
     h(".quiet", `${seen.leads}, ${seen.peak}; by ${decision.reviewer}`),
     decision.note && h("q", decision.note),
-    button("Withdraw", "", () => undo({ path, id: decision.id })),
+    decision.reviewer === reviewerName() && button("Withdraw", "", () => undo({ path, id: decision.id })),
   );
 }

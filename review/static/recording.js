@@ -92,7 +92,7 @@ function dayPanel({ recording, alarms, path, trends }, onPick) {
   const legends = h(
     "footer.legends",
     found.map(([, { label, sign, colour }]) => h("span", { style: `color: ${colour}` }, `${sign} ${label}`)),
-    [legend("turned", "position change"), legend("threshold", "threshold"), legend("hatch", "not analysed")],
+    [legend("during", "deviation"), legend("shift", "change since start"), legend("turned", "position change"), legend("candidate", "unconfirmed"), legend("threshold", "threshold"), legend("hatch", "not analysed")],
   );
   return {
     element: panel(".day", [h("h2", "ST deviation"), scale, button("Whole recording", "0", showAll)], host, legends),

@@ -40,8 +40,7 @@ export function drawStrips(hosts, strips, recording) {
   const middle_mm = fitting < SMALLEST_PIXELS_PER_MM ? 0 : (low_mm + high_mm) / 2;
   return Promise.all(
     hosts.map((host, i) => {
-      if (!traces[i]) return nothingToPlot(host, "This result holds no full-rate signals.");
-      if (traces[i].values.every((value) => value === null)) return nothingToPlot(host, "No signal was recorded here.");
+      if (!traces[i]?.values.some((value) => value !== null)) return nothingToPlot(host, "The result holds no signal here.");
       return drawStrip(host, `strip${i}`, traces[i], { scale, middle_mm, calibrated: recording.calibrated });
     }),
   );

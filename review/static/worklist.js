@@ -11,14 +11,14 @@ const FILTERS = {
   "To review": (row) => row.pending > 0,
   Ischemic: (row) => row.ischemic > 0,
   Flagged: (row) => row.flags.length > 0,
-  Settled: (row) => !row.problem && !row.pending,
-  Failed: (row) => Boolean(row.problem),
+  Settled: (row) => !row.state && !row.pending && row.analysed_percent > 0,
+  Failed: (row) => row.failed,
 };
 const COLUMNS = ["Patient", "Recording", "Status", "Standing", "Explained", "Reviewed", "ST analysed"];
 const chosen = { filter: "All", search: "", path: null }; // kept while other screens are shown
 
 export async function worklistScreen() {
-  const { folder, rows, agreement } = await get("worklist");
+  const { folder, problem, rows, agreement } = await get("worklist");
   const [body, chips] = [h("tbody"), h("span.choices")];
   let shown = [];
   const place = () => Math.max(shown.findIndex((row) => row.path === chosen.path), 0);
@@ -31,7 +31,7 @@ export async function worklistScreen() {
     fill(chips, Object.entries(FILTERS).map(([name, test]) =>
       button([name, h("span.number", found.filter(test).length)], "", () => filter(name), { "aria-pressed": name === chosen.filter }),
     ));
-    const nothing = rows.length ? "No recording matches." : "No results here yet. `holter analyze` makes them.";
+    const nothing = rows.length ? "No recording matches." : "No recordings yet.";
     const selected = shown[place()];
     fill(body, shown.length ? shown.map((row) => tableRow(row, row === selected, open)) : h("tr", h("td.empty", { colSpan: COLUMNS.length }, nothing)));
   }
@@ -63,6 +63,7 @@ export async function worklistScreen() {
     content: h(
       ".worklist",
       h("header.row", h("div", h("h1", "Worklist"), h("p.quiet", `${count(rows.length, "recording")} in ${folder}`)), button("Review the most urgent", "Space", reviewNext, { className: "primary" })),
+      problem && h("p.warning", `⚠ ${problem}`),
       totals(rows),
       h("section.card.list", h("header.row", search, chips), h("table", h("thead", h("tr", COLUMNS.map((name) => h("th", name)))), body)),
       agreementTable(agreement),
@@ -96,7 +97,7 @@ function tableRow(row, selected, open) {
   const name = row.unreadable ? h("b", row.name) : h("a", { href: recordingAddress(row.path) }, row.name);
   const first = [h("td", row.patient || "–"), h("td", name, h("small", [row.began, row.length].filter(Boolean).join(" · ")))];
   const properties = { "aria-selected": selected, onclick: ({ target }) => target.matches("a") || open(row) };
-  const problem = row.problem && h("div", h("b.failed", `✕ ${row.state}`), h("small", row.problem));
+  const problem = row.state && h("div", row.failed ? h("b.failed", `✕ ${row.state}`) : h("b.flag", `⚠ ${row.state}`), h("small", row.problem));
   if (row.unreadable) return h("tr.unreadable", properties, first, h("td", { colSpan: 5 }, problem));
   const share = h("td", h("span.meter", { style: `--share: ${row.analysed_percent}%` }), `${row.analysed_percent} %`);
   const counts = [row.standing, row.explained, row.reviewed].map((number) => h(number ? "td" : "td.quiet", number));

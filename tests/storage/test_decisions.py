@@ -102,6 +102,8 @@ def test_a_reviewer_replaces_only_their_own_decision_and_undo_brings_it_back(pat
     before = log.read_bytes()
     latest = decide_on(path, 0, Finding.ISCHEMIC, "first")
     assert [finding for finding, *_ in standing(path)] == ["artifact", "ischemic"]
+    with pytest.raises(HolterError, match="first's"):
+        log_undo(path, latest.id, "second")
     log_undo(path, latest.id, "first")
     assert [finding for finding, *_ in standing(path)] == ["unsure", "artifact"]
     assert log.read_bytes().startswith(before)
