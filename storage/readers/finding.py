@@ -10,7 +10,7 @@ class Found(NamedTuple):
     passed_over: int
 
 
-def find_recordings(paths: Iterable[Path]) -> Found:
+def find_recordings(paths: Iterable[Path], *, leave_out: Iterable[Path] = ()) -> Found:
     found: list[Path] = []
     for path in map(Path, paths):
         found += sorted(path.rglob("*.hea")) if path.is_dir() else [path]

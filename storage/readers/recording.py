@@ -15,7 +15,7 @@ _NAMES = {n.lower(): n for n in STANDARD_LEADS} | {f"v{n.lower()}": n for n in F
 class Recording:
     def __init__(self, path: Path) -> None:
         self._name = str(path.with_suffix(""))
-        header = wfdb.rdheader(self._name)
+        header = self._header = wfdb.rdheader(self._name)
         self.format, self.calibrated, self.start, self.patient_code = "WFDB", True, None, ""
         self.notes: tuple[str, ...] = ()
         self.fs_hz, self.n_samples = float(header.fs), int(header.sig_len)
@@ -32,6 +32,28 @@ class Recording:
     def read(self, start: int, stop: int) -> Float32Array:
         if start == stop:
             return np.empty((len(self.leads), 0), np.float32)
+        h = self._header
+        if set(h.fmt) in ({"16"}, {"212"}) and len(set(h.file_name)) == 1:
+            from .codes import spread_frames, unpack_12_bits
+
+            file, n = Path(self._name).parent / h.file_name[0], h.n_sig
+            skip, count, offset = start * n, (stop - start) * n, h.byte_offset[0] or 0
+            if h.fmt[0] == "16":
+                codes = np.fromfile(file, "<i2", count, offset=offset + 2 * skip)
+            else:
+                raw = np.fromfile(file, "u1", (count // 2 + 2) * 3, offset=offset + skip // 2 * 3)
+                codes = unpack_12_bits(np.append(raw, np.zeros(2, "u1")))[skip % 2 :][:count]
+            picks = np.array(self._picks)
+            samples = np.empty((len(picks), stop - start), np.float32)
+            spread_frames(
+                codes.reshape(stop - start, n),
+                picks,
+                np.array(h.baseline, np.float32)[picks],
+                (self._gains[:, 0] / np.array(h.adc_gain)[picks]).astype(np.float32),
+                -32768 if h.fmt[0] == "16" else -2048,
+                samples,
+            )
+            return samples
         record = wfdb.rdrecord(self._name, start, stop, self._picks, return_res=32)
         return np.ascontiguousarray(record.p_signal.T) * self._gains
 
