@@ -1,6 +1,7 @@
 """The one way that hot loops are compiled."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -27,5 +28,8 @@ def inline_kernel(function: _Function) -> _Function:
 
 
 def _compile(function: _Function, **options: object) -> _Function:
-    compiler = numba.njit(cache=True, nogil=True, error_model="numpy", **options)
-    return cast(_Function, compiler(function))
+    compiler = partial(numba.njit, nogil=True, error_model="numpy", **options)
+    try:
+        return cast(_Function, compiler(cache=True)(function))
+    except RuntimeError:  # neither the installation nor the user's home can take the cache
+        return cast(_Function, compiler(cache=False)(function))
