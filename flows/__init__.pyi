@@ -1,1 +1,5 @@
-__all__: list[str] = []
+from .analysis import analyze
+from .options import Execution, Progress
+from .run_report import RunReport
+
+__all__ = ["Execution", "Progress", "RunReport", "analyze"]

@@ -1,5 +1,6 @@
 """A result while the stages are writing it, before anyone else can see it."""
 
+from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
 from typing import Self
@@ -7,7 +8,7 @@ from typing import Self
 import h5py
 
 from ..settings.run import CHUNK_SAMPLES
-from .result import FORMAT_VERSION, Result
+from .result import FORMAT_VERSION, SIGNAL_PATHS, Result
 from .schema import Group, write_group
 from .signals import StoredBeats, StoredSignal, create_dataset
 from .stages import Stamp
@@ -29,11 +30,32 @@ class Draft(Result):
         return draft
 
     @classmethod
+    def like(cls, path: Path, other: Result) -> Self:
+        """An empty draft with the root attributes of `other`."""
+        draft = cls(h5py.File(path, "w", locking=False), path)
+        draft.set_attributes(**other._file.attrs)
+        return draft
+
+    @classmethod
     def open(cls, path: Path) -> Self:
         return cls(h5py.File(path, "r+", locking=False), path)
 
     def set_attributes(self, **attributes: str | int) -> None:
         self._file.attrs.update(attributes)
+
+    def copy_stages(self, earlier: Result, stages: Iterable[str], *, signals: bool = True) -> None:
+        """Take stages over as they are. HDF5 never shrinks a file, so dropping is not copying."""
+        for stage in stages:
+            old = earlier._file[stage]
+            new = self._file.create_group(stage)
+            new.attrs.update(old.attrs)
+            for name in old:
+                if not signals and f"{stage}/{name}" in SIGNAL_PATHS:
+                    continue
+                if isinstance(link := old.get(name, getlink=True), h5py.SoftLink):
+                    new[name] = link
+                else:
+                    old.copy(name, new)
 
     def discard(self, stage: str) -> None:
         if stage in self._file:

@@ -21,7 +21,7 @@ def run_stage(stage: str, draft_path: Path, settings: Settings) -> None:
 def run_stages(
     source: Path, path: Path, settings: Settings | None = None, stages: Iterable[str] = STAGES
 ) -> Path:
-    """Run stages straight into `path`, which `read` starts anew: no Prefect, no safe replacement."""
+    """Run stages straight into `path`, which `read` starts anew: no Prefect, and no draft."""
     for stage in stages:
         if stage == "read":
             Draft.create(path, name=source.stem, source=source, source_fingerprint="").close()

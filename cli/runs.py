@@ -1,0 +1,110 @@
+"""What the commands that run flows share: their options, the progress bar and the closing table."""
+
+import signal
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..storage.patients import PatientRule
+from .console import err, out, print_error
+
+if TYPE_CHECKING:
+    from ..flows import Progress, RunReport
+    from ..storage.entries import Entry
+
+MAX_ROWS = 100
+
+OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder of results.")]
+StProtocol = Annotated[
+    str | None, typer.Option(metavar="P", help="Short for --set st.protocol=P.", show_default=False)
+]
+Manifest = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE.csv", help="Each recording's patient. Else a folder's manifest.csv."
+    ),
+]
+PatientFrom = Annotated[
+    PatientRule | None,
+    typer.Option(help="What names the patient where no manifest or file does. At first, folder."),
+]
+Workers = Annotated[
+    int, typer.Option(min=0, metavar="N", help="Recordings at a time. 0 takes one for each core.")
+]
+Dask = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on the cluster of this Dask scheduler.")
+]
+Timeout = Annotated[
+    float, typer.Option(min=1, metavar="SECONDS", help="The longest that one stage may take.")
+]
+
+
+def with_protocol(assignments: list[str] | None, protocol: str | None) -> list[str]:
+    return [*(assignments or ()), *([f"st.protocol={protocol}"] if protocol else ())]
+
+
+def end_on_sigterm() -> None:
+    """Treat SIGTERM as Ctrl-C, so that both tidy up."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+@contextmanager
+def progress_bar() -> Iterator["Progress"]:
+    from rich import progress as rich
+
+    from ..flows import Progress
+
+    columns = (rich.BarColumn(), rich.MofNCompleteColumn(), rich.TimeElapsedColumn())
+    bar = rich.Progress(rich.SpinnerColumn(), *columns, console=err, transient=True)
+    task = bar.add_task("", total=None)
+
+    class Bar(Progress):
+        def waiting(self) -> None:
+            err.print("Another run is at work on this folder. Waiting for it to end.")
+
+        def planned(self, n_recordings: int) -> None:
+            bar.update(task, total=n_recordings)
+
+        def finished(self, outcome: object) -> None:
+            bar.advance(task)
+
+    with bar if err.is_terminal else nullcontext():
+        yield Bar()
+
+
+def print_table(entries: Sequence["Entry"], folder: Path, max_rows: int | None = MAX_ROWS) -> None:
+    from ..flows.wording import COLUMNS, cells, in_review_order
+
+    rows = [cells(entry, folder) for entry in in_review_order(entries)[:max_rows]]
+    if not rows:
+        return
+    # Plain columns: a table that is fitted to the terminal would cut names and figures short.
+    widths = [max(map(len, column)) for column in zip(COLUMNS, *rows, strict=True)]
+    lines = [
+        " ".join(
+            cell.ljust(width + 1) if place < 3 else cell.rjust(width + 1)
+            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in (COLUMNS, *rows)
+    ]
+    out.print(lines[0], style="bold", soft_wrap=True)
+    out.out("\n".join(lines[1:]))
+    if more := len(entries) - len(rows):
+        out.print(f"And {more} more, with no more alarms than these: `holter status --all`.")
+
+
+def close_with(report: "RunReport") -> None:
+    """Print the notes, the problems and the headline, and exit with 1 unless all is well."""
+    from ..flows.wording import printable
+
+    for note in report.notes:
+        out.print(printable(note), soft_wrap=True)
+    for problem in report.problems:
+        print_error(printable(problem))
+    if report.outcomes:
+        out.print(report.headline, soft_wrap=True)
+    if not report.ok:
+        raise typer.Exit(1)

@@ -1,0 +1,81 @@
+"""A run's jobs while they are worked on: who does them, and what has become of each."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+
+from ..core.errors import HolterError
+from ..storage.catalogue import Catalogue
+from ..storage.entries import State
+from ..storage.folder import OutputFolder
+from ..tasks.blocks import MAX_THREADS, usable_cores
+from ..tasks.crew import Crew
+from ..tasks.faults import SourceChanged, is_permanent, release
+from ..tasks.orders import Job, Outcome
+from .options import Execution, Progress
+from .planning import Work
+from .run_report import RunReport
+from .server import prefect_session
+
+
+class Batch:
+    """Only this, in the flow's process, writes outcomes to the catalogue."""
+
+    def __init__(
+        self, report: RunReport, work: Sequence[Work], execution: Execution, progress: Progress
+    ) -> None:
+        self.report = report
+        self.execution = execution
+        self.crew = Crew()
+        self.workers = min(execution.workers or usable_cores(), len(work))
+        threads = 0 if execution.dask else _threads_each(self.workers)
+        timeout_s = execution.stage_timeout_s
+        self.jobs = [replace(job, threads=threads, stage_timeout_s=timeout_s) for job, _ in work]
+        self._waiting = {job.result: entry for job, entry in work}
+        self._catalogue = Catalogue(OutputFolder(report.folder))
+        self._progress = progress
+
+    def run(self) -> None:
+        """Do the jobs in a Prefect flow, and add their outcomes to the report."""
+        self._catalogue.put(self._waiting.values())
+        self._progress.planned(len(self.jobs))
+        with closing(self.crew):
+            if not self.execution.dask:
+                self.crew.start_ahead(self.jobs[: self.workers])
+            with prefect_session():
+                from .archive import run_batch
+
+                run_batch(self)
+
+    @property
+    def unfinished(self) -> bool:
+        return bool(self._waiting)
+
+    def record(self, job: Job, answer: Outcome | BaseException) -> None:
+        outcome = answer if isinstance(answer, Outcome) else self._failure(job, answer)
+        # A mistyped path is this run's failure, and no recording of the folder's.
+        if job.source.exists() or job.result.exists():
+            self._catalogue.put([outcome.entry])
+        else:
+            self._catalogue.forget([outcome.entry])
+        del self._waiting[job.result]
+        self.report.outcomes.append(outcome)
+        self._progress.finished(outcome)
+
+    def _failure(self, job: Job, error: BaseException) -> Outcome:
+        if not isinstance(error, HolterError):
+            error = HolterError(f"{job.source}: its task was lost ({type(error).__name__}).")
+        return Outcome(
+            replace(
+                self._waiting[job.result],
+                state=State.DEFERRED if isinstance(error, SourceChanged) else State.FAILED,
+                error=str(error),
+                rejected_by=release() if is_permanent(error) else "",
+            )
+        )
+
+
+def _threads_each(workers: int) -> int:
+    """Two threads a core keep the cores busy while a worker waits, or has run out of work."""
+    cores = usable_cores()
+    return min(max(2 * cores // workers, 1), cores, MAX_THREADS)

@@ -1,0 +1,47 @@
+"""The flow that takes one recording through its stages, and the task that retries it."""
+
+from typing import Any
+
+from prefect import flow, task
+from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
+
+from ..tasks.attempt import Attempt
+from ..tasks.crew import Crew, resident_crew
+from ..tasks.faults import PassingFault
+from ..tasks.orders import Job, Outcome
+from ..tasks.stage_tasks import STAGE_TASKS
+
+RETRY_DELAYS_S = [1.0, 5.0]
+
+
+@flow(
+    name="holter-recording",
+    flow_run_name="{attempt.job.label}",
+    validate_parameters=False,
+    persist_result=False,
+)
+def recording_flow(attempt: Attempt) -> Outcome:
+    """Run the stages that are stale, and publish the result."""
+    for stage in attempt.plan().stages:
+        STAGE_TASKS[stage](attempt, stage)
+    return attempt.publish()
+
+
+def _is_passing(task: Any, task_run: Any, state: State[Any]) -> bool:
+    return isinstance(state.data, PassingFault)
+
+
+@task(
+    name="recording",
+    task_run_name="{job.label}",
+    retries=len(RETRY_DELAYS_S),
+    retry_delay_seconds=RETRY_DELAYS_S,
+    retry_condition_fn=_is_passing,
+    cache_policy=NO_CACHE,
+    persist_result=False,
+)
+def recording_task(job: Job, crew: Crew | None) -> Outcome:
+    """Each try starts a new draft. On a cluster there is no `crew` to pass: each node has one."""
+    with (crew or resident_crew()).attempt(job) as attempt:
+        return recording_flow(attempt)

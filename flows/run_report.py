@@ -1,0 +1,89 @@
+"""What a run did, in figures and in words."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..storage.entries import Entry, State
+from ..tasks.orders import Outcome
+from .wording import COLUMNS, cells, count, in_review_order, printable, totals
+
+
+@dataclass
+class RunReport:
+    folder: Path
+    title: str
+    patient: str = ""
+    """Set where the run reprocessed one patient."""
+    outcomes: list[Outcome] = field(default_factory=list)
+    """One for each recording that the run met."""
+    notes: list[str] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)
+    """What went wrong apart from single recordings, such as an archive that is not there."""
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [outcome.entry for outcome in self.outcomes]
+
+    @property
+    def analysed(self) -> list[Entry]:
+        return [outcome.entry for outcome in self.outcomes if outcome.stages]
+
+    @property
+    def skipped(self) -> list[Entry]:
+        """Those that were up to date."""
+        return [e for e, stages, _ in self.outcomes if e.state is State.DONE and not stages]
+
+    @property
+    def failed(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.state is State.FAILED]
+
+    @property
+    def deferred(self) -> list[Entry]:
+        return [entry for entry in self.entries if entry.state is State.DEFERRED]
+
+    @property
+    def ok(self) -> bool:
+        """Whether every recording now has an up-to-date result."""
+        return not (self.errors or self.failed or self.deferred)
+
+    @property
+    def headline(self) -> str:
+        parts = [f"{len(self.analysed)} done", f"{len(self.skipped)} skipped (up to date)"]
+        parts += [f"{len(self.failed)} failed"]
+        parts += [f"{len(self.deferred)} deferred"] if self.deferred else []
+        opening = f"The run met {count(len(self.errors), 'error')}. " if self.errors else ""
+        return f"{opening}{', '.join(parts)}. {totals(self.entries)}".strip()
+
+    @property
+    def problems(self) -> list[str]:
+        """One line each."""
+        return [*self.errors, *(entry.error for entry in self.failed + self.deferred)]
+
+    def markdown(self, max_rows: int | None = None) -> str:
+        """The summary: every problem, and the recordings, those with most alarms first."""
+        entries = in_review_order(self.entries)
+        rows = [_row(cells(entry, self.folder)) for entry in entries[:max_rows]]
+        more = len(entries) - len(rows)
+        sections = [
+            f"# {_plain(self.title)}",
+            _plain(self.headline),
+            _bullets([*self.problems, *self.notes]),
+            "\n".join([_row(COLUMNS), "| --- " * len(COLUMNS) + "|", *rows]) if rows else "",
+            f"And {more} more: see `holter status`." if more else "",
+        ]
+        return "\n\n".join(filter(None, sections)) + "\n"
+
+
+def _bullets(lines: Iterable[str]) -> str:
+    return "\n".join(f"- {_plain(line)}" for line in lines)
+
+
+def _row(texts: Sequence[str]) -> str:
+    return f"| {' | '.join(map(_plain, texts))} |"
+
+
+def _plain(text: str) -> str:
+    """Text that Markdown shows as it is. An underscore inside a word is no emphasis."""
+    return re.sub(r"[\\`*\[\]<>|&~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", printable(text))

@@ -1,0 +1,70 @@
+"""What is done, failed and stale in an output folder, read without disturbing a run."""
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import NamedTuple
+
+from ..core.errors import HolterError, SettingsError
+from ..settings.loading import Changes
+from .catalogue import Catalogue, LastRun
+from .entries import Entry, State
+from .fingerprints import still_holds
+from .folder import OutputFolder
+from .patient_settings import read_own_settings, settings_for
+from .stages import recipe
+
+
+class Status(NamedTuple):
+    folder: Path
+    recordings: list[Entry]
+    last_run: LastRun | None
+    """None where the catalogue is lost, and with it the list of recordings that failed."""
+    own_settings: dict[str, Changes]
+    """By patient."""
+
+    @property
+    def problem(self) -> str:
+        """What is amiss with the folder as a whole; empty if nothing is."""
+        if self.last_run is None:
+            return "No catalogue, so failures are unknown. The next run makes it again."
+        if not self.last_run.finished:
+            return f"The run of {self.last_run.started} is still going, or was stopped."
+        return self.last_run.error and f"The last run failed: {self.last_run.error}"
+
+    @property
+    def ok(self) -> bool:
+        """False if the last run or any recording failed."""
+        failed = any(each.state is State.FAILED for each in self.recordings)
+        return not failed and not (self.last_run and self.last_run.error)
+
+
+def read_status(out: str | PathLike[str]) -> Status:
+    """Every recording that a run has met in `out`, with its state and its findings."""
+    folder = OutputFolder(Path(out).resolve())
+    if not folder.path.is_dir():
+        raise HolterError(f"{out}: no such folder. Give the one that --out named.")
+    catalogue, own = Catalogue(folder), read_own_settings(folder)
+    entries = [_judged(entry, own.get(entry.patient)) for entry in catalogue.entries()]
+    last_run = catalogue.last_run()
+    if not entries and not last_run:
+        raise HolterError(f"{out}: holds no results. `holter analyze` makes them.")
+    return Status(folder.path, entries, last_run, own)
+
+
+def _judged(entry: Entry, own: Changes | None) -> Entry:
+    why = _why_stale(entry, own) if entry.state is State.DONE else ""
+    return replace(entry, state=State.STALE, error=why) if why else entry
+
+
+def _why_stale(entry: Entry, own: Changes | None) -> str:
+    if not still_holds(entry.source_signature):
+        # A recording that was taken out of the archive keeps its result.
+        present = entry.source is not None and entry.source.exists()
+        if present:
+            return f"{entry.source}: changed after it was analysed."
+    try:
+        current = not entry.recipe or entry.recipe == recipe(settings_for(entry.base_settings, own))
+    except SettingsError:
+        current = False
+    return "" if current else f"{entry.result}: made with other settings, or older algorithms."

@@ -1,0 +1,106 @@
+"""One try at a job, step by step, in a worker and under the result's lock."""
+
+import threading
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ..core.errors import HolterError
+from ..storage import readers
+from ..storage.entries import Entry, entry_of_result
+from ..storage.fingerprints import signature, still_holds
+from ..storage.publishing import publish
+from .faults import SourceChanged, as_fault
+from .orders import Job, Outcome, Plan
+from .worker import WorkerPool
+
+
+class Attempt:
+    """Each step is taken once, for whoever asks first; a second caller gets the same answer.
+
+    That lets `run_ahead` use the seconds in which Prefect starts. Only the flow publishes.
+    """
+
+    def __init__(self, job: Job, pool: WorkerPool) -> None:
+        self.job = job
+        self._pool = pool
+        self._draft = job.folder.new_draft(job.result)
+        self._held = ExitStack()
+        self._answers: dict[str, Any] = {}
+        self._turn = threading.Lock()
+        self._source_signature = ""
+
+    def plan(self) -> Plan:
+        plan: Plan = self._once("begin", self._begin)
+        return plan
+
+    def run_stage(self, stage: str) -> None:
+        settings = self.plan().settings
+        self._once(stage, partial(self._worker.call, self.job, stage, self._draft, settings))
+
+    def publish(self) -> Outcome:
+        plan, change = self.plan(), self._finish()
+        entry = self._once("publish", partial(self._publish, plan))
+        return Outcome(entry, plan.stages, change)
+
+    def run_ahead(self) -> None:
+        with suppress(HolterError):  # the flow's task will get it again
+            for stage in self.plan().stages:
+                self.run_stage(stage)
+            self._finish()
+
+    def close(self) -> None:
+        with self._turn:
+            self._held.close()
+
+    def _once(self, step: str, action: Callable[[], object]) -> Any:
+        if step not in self._answers:
+            with self._turn:
+                if step not in self._answers:
+                    self._answers[step] = self._answer(step, action)
+        answer = self._answers[step]
+        if isinstance(answer, HolterError):
+            raise answer
+        return answer
+
+    def _answer(self, step: str, action: Callable[[], object]) -> object:
+        try:
+            return action()
+        except (HolterError, OSError) as error:
+            # A file that is still growing looks like a bad one.
+            return self._source_changed() or as_fault(error, self.job, step)
+
+    def _begin(self) -> Plan:
+        job = self.job
+        self._worker = self._pool.take()
+        self._held.callback(self._pool.give_back, self._worker)
+        self._held.enter_context(job.folder.result_lock(job.result))
+        self._held.callback(job.folder.clear_drafts, job.result)
+        self._source_signature = signature(readers.source_files(job.source))
+        plan: Plan = self._worker.call(job, "begin", self._draft)
+        return plan
+
+    def _finish(self) -> Any:
+        plan = self.plan()
+        finish = partial(self._worker.call, self.job, "finish", plan, self._draft)
+        return self._once("finish", finish) if plan.rewrite else None
+
+    def _publish(self, plan: Plan) -> Entry:
+        if fault := self._source_changed():
+            raise fault
+        if plan.rewrite:
+            publish(self._draft, self.job.result)
+        return replace(
+            entry_of_result(self.job.result),
+            source_signature=plan.source_signature,
+            base_settings=self.job.base_settings,
+        )
+
+    def _source_changed(self) -> SourceChanged | None:
+        if still_holds(self._source_signature) or not self.job.source.exists():
+            return None
+        return SourceChanged(
+            f"{self.job.source}: changed while it was read. Left for the next run."
+        )

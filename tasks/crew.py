@@ -1,0 +1,38 @@
+"""The workers of one run, and the attempts that they have begun ahead of the flow."""
+
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from functools import cache
+
+from .attempt import Attempt
+from .orders import Job
+from .worker import WorkerPool
+
+
+class Crew:
+    def __init__(self) -> None:
+        self._pool = WorkerPool()
+        self._ahead: dict[Job, Attempt] = {}
+
+    def start_ahead(self, jobs: Iterable[Job]) -> None:
+        """Set to work now: Prefect takes seconds to start, and needs only one core for it."""
+        for job in jobs:
+            self._ahead[job] = attempt = Attempt(job, self._pool)
+            threading.Thread(target=attempt.run_ahead, daemon=True).start()
+
+    @contextmanager
+    def attempt(self, job: Job) -> Iterator[Attempt]:
+        with closing(self._ahead.pop(job, None) or Attempt(job, self._pool)) as attempt:
+            yield attempt
+
+    def close(self) -> None:
+        self._pool.close()
+        while self._ahead:
+            self._ahead.popitem()[1].close()
+
+
+@cache
+def resident_crew() -> Crew:
+    """The crew of a cluster's node. Its workers end with the node's process."""
+    return Crew()

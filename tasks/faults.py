@@ -1,0 +1,68 @@
+"""Why a recording failed, sorted by what to do about it."""
+
+import errno
+import os
+import re
+import traceback
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
+from importlib.metadata import version
+
+from ..core.errors import HolterError, NewerFormatError, RecordingError
+from .orders import Job
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
+
+
+class PassingFault(HolterError):
+    """A read error or a lost worker: worth another try at once."""
+
+
+class SourceChanged(HolterError):
+    """The recording is still being written: it is left for the next run."""
+
+
+@cache
+def release() -> str:
+    return version("holter-flow")
+
+
+def is_permanent(fault: HolterError) -> bool:
+    """Whether only a change of the file, the settings or the release can help."""
+    return isinstance(fault, RecordingError | NewerFormatError)
+
+
+def as_fault(error: Exception, job: Job, step: str) -> HolterError:
+    """Any error of a step as one line that names the file."""
+    for number in map(_errno, _chain(error)):
+        if number in _NO_ROOM:
+            cause = "the disk is full" if number == errno.ENOSPC else os.strerror(number)
+            return HolterError(f"{job.result}: can't be written ({cause}). Make room, and rerun.")
+    if isinstance(error, HolterError):
+        return error
+    if isinstance(error, PermissionError):
+        return HolterError(f"{error.filename or job.source}: permission denied.")
+    if isinstance(error, OSError | MemoryError):
+        cause = getattr(error, "strerror", "") or _first_line(error)
+        return PassingFault(f"{job.source}: {step} failed ({cause}).")
+    log = job.folder.fault_log(job.result)
+    with suppress(OSError):
+        log.write_text("".join(traceback.format_exception(error)), "utf-8", "backslashreplace")
+    return HolterError(f"{job.source}: {step} failed ({_first_line(error)}). Please report {log}.")
+
+
+def _chain(error: BaseException | None) -> Iterator[BaseException]:
+    while error is not None:
+        yield error
+        error = error.__context__
+
+
+def _errno(error: BaseException) -> int:
+    """HDF5 often gives the system's error number only in its message."""
+    quoted = re.search(r"errno = (\d+)", str(error))
+    return int(quoted[1]) if quoted else getattr(error, "errno", None) or 0
+
+
+def _first_line(error: Exception) -> str:
+    return f"{type(error).__name__}: {error}".splitlines()[0].removesuffix(": ")

@@ -1,0 +1,118 @@
+"""One recording's way from its earlier result, if it has one, through a draft to the next."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from ..core.errors import HolterError, NewerFormatError, RecordingError, ResultError
+from ..settings import Settings
+from ..storage import readers
+from ..storage.draft import Draft
+from ..storage.entries import Entry, entry_of_result
+from ..storage.fingerprints import content_fingerprint, signature
+from ..storage.folder import OutputFolder
+from ..storage.patient_settings import read_own_settings, settings_for
+from ..storage.publishing import is_intact, seal
+from ..storage.result import open_result
+from ..storage.stages import STAGES, reads, recipe, stale_stages, stamps
+from .changes import Change, compare_episodes
+from .orders import Job, Plan
+
+
+class _Earlier(NamedTuple):
+    entry: Entry
+    fingerprints: dict[str, str]
+    has_signals: bool
+
+
+def begin(job: Job, draft_path: Path) -> Plan:
+    """Decide which stages to run, and start a draft with the others. The caller holds the lock."""
+    earlier = _earlier(job.result)
+    patient = job.patient or _patient_code(job) or job.patient_by_rule
+    settings = settings_for(job.base_settings, read_own_settings(job.folder).get(patient))
+    source_signature, fingerprint = _source_as_it_is(job, earlier)
+    stages = stale_stages(
+        earlier.fingerprints if earlier else {},
+        stamps(fingerprint, settings),
+        forced=job.from_stage,
+        has_signals=not earlier or earlier.has_signals,
+        keep_signals=settings.run.keep_signals,
+    )
+    if earlier and not job.source.exists() and reads(stages, "source"):
+        raise HolterError(
+            f"{job.source}: not there, and stage {stages[0]} needs it. Is the archive mounted?"
+        )
+    attributes = {
+        "patient": patient,
+        "source_signature": source_signature,
+        "recipe": recipe(settings),
+        "base_settings": job.base_settings,
+    }
+    was = earlier and (earlier.entry.source, earlier.entry.patient, earlier.entry.recipe)
+    rewrite = bool(stages) or was != (job.source, patient, recipe(settings))
+    if rewrite:
+        with Draft.create(
+            draft_path, name=job.name, source=job.source, source_fingerprint=fingerprint
+        ) as draft:
+            draft.set_attributes(**attributes)
+            if kept := [stage for stage in STAGES if stage not in stages]:
+                with open_result(job.result) as result:
+                    signals = settings.run.keep_signals or reads(stages, "signals")
+                    draft.copy_stages(result, kept, signals=signals)
+    return Plan(stages, _with_threads(settings, job.threads), source_signature, rewrite)
+
+
+def finish(job: Job, plan: Plan, draft_path: Path) -> Change | None:
+    """Make the draft ready to publish, and say how its episodes differ from the earlier ones."""
+    if not plan.settings.run.keep_signals:
+        _drop_signals(draft_path, job.folder, job.result)
+    seal(draft_path)
+    try:
+        with open_result(job.result) as before, open_result(draft_path) as after:
+            return compare_episodes(before.episodes, after.episodes)
+    except ResultError:
+        return None
+
+
+def _earlier(path: Path) -> _Earlier | None:
+    """The result that is there now, if it is whole."""
+    try:
+        with open_result(path) as result:
+            if is_intact(path):
+                fingerprints = result.stage_attributes("fingerprint")
+                return _Earlier(entry_of_result(path), fingerprints, result.has_signals)
+    except NewerFormatError:
+        raise
+    except ResultError:
+        pass
+    return None
+
+
+def _patient_code(job: Job) -> str:
+    try:
+        return readers.open_recording(job.source, settings_for(job.base_settings).read).patient_code
+    except RecordingError:
+        return ""  # The patient's own settings may yet open it; if not, `read` says why.
+
+
+def _source_as_it_is(job: Job, earlier: _Earlier | None) -> tuple[str, str]:
+    """The source's signature and fingerprint. Its bytes are read only if its dates have changed."""
+    files = readers.source_files(job.source)
+    now = signature(files)
+    if earlier and (now == earlier.entry.source_signature or not job.source.exists()):
+        return earlier.entry.source_signature, earlier.entry.source_fingerprint
+    return now, content_fingerprint(files)
+
+
+def _with_threads(settings: Settings, threads: int) -> Settings:
+    run = settings.run.model_copy(update={"threads": settings.run.threads or threads})
+    return settings.model_copy(update={"run": run})
+
+
+def _drop_signals(draft_path: Path, folder: OutputFolder, result: Path) -> None:
+    small_path = folder.new_draft(result)
+    with open_result(draft_path) as full:
+        if not full.has_signals:
+            return
+        with Draft.like(small_path, full) as small:
+            small.copy_stages(full, STAGES, signals=False)
+    small_path.replace(draft_path)
