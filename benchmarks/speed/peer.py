@@ -1,0 +1,35 @@
+"""What a user would write instead. It prints its own time, less imports.
+
+python -m benchmarks.speed.peer {clean,process} RECORD
+"""
+
+import sys
+import time
+
+import neurokit2 as nk
+import wfdb
+
+
+def clean(record: str) -> None:
+    """`ecg_clean` on each lead and `ecg_peaks` on one.
+
+    It reads a lead at a time: all at once takes several times the memory.
+    """
+    header = wfdb.rdheader(record)
+    for lead in range(header.n_sig):
+        samples = wfdb.rdrecord(record, channels=[lead]).p_signal[:, 0]
+        cleaned = nk.ecg_clean(samples, sampling_rate=header.fs)
+        if lead == 0:
+            nk.ecg_peaks(cleaned, sampling_rate=header.fs)
+
+
+def process(record: str) -> None:
+    """NeuroKit2's whole pipeline, which takes one lead."""
+    one = wfdb.rdrecord(record, channels=[0])
+    nk.ecg_process(one.p_signal[:, 0], sampling_rate=one.fs)
+
+
+if __name__ == "__main__":
+    started = time.perf_counter()
+    {"clean": clean, "process": process}[sys.argv[1]](sys.argv[2])
+    print(time.perf_counter() - started)
