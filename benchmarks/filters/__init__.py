@@ -1,0 +1,1 @@
+"""The experiments behind docs/filters.md: `python -m benchmarks.filters [PART…]`."""

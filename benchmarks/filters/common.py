@@ -1,0 +1,67 @@
+"""The clean beats and real noise that the experiments share, and their tables."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+
+import numpy as np
+import wfdb
+from scipy import signal
+
+from holter.algorithms.vcg import INDEPENDENT_LEADS
+from holter.simulation.hearts import BEAT_FS_HZ, Heart, real_heart
+
+from .. import data_folder
+
+# Tulyakova gives 20 to 400 Hz for muscle noise. The record `ma` also holds much slow wander.
+MUSCLE_ABOVE_HZ = 20
+
+
+@cache
+def ptb_hearts() -> list[Heart]:
+    return [real_heart(path) for path in sorted((data_folder() / "ptbdb").glob("*.hea"))]
+
+
+def ptb_cycles_uv(fs_hz: int, lead: str = "II", duration_s: float = 0.78) -> np.ndarray:
+    """Each PTB patient's mean beat, as (patients, samples), from 280 ms before its QRS."""
+    row = INDEPENDENT_LEADS.index(lead)
+    beats = np.array([heart.beats_uv[:, row, 70:].mean(axis=0) for heart in ptb_hearts()])
+    return signal.resample_poly(beats, fs_hz, BEAT_FS_HZ, axis=1)[:, : round(duration_s * fs_hz)]
+
+
+@cache
+def muscle_noise(fs_hz: int) -> np.ndarray:
+    record = wfdb.rdrecord(str(data_folder() / "nstdb" / "ma"), channels=[0])
+    high_pass = signal.butter(2, MUSCLE_ABOVE_HZ, "highpass", fs=record.fs, output="sos")
+    noise = signal.sosfiltfilt(high_pass, record.p_signal[:, 0])
+    return signal.resample_poly(noise, fs_hz, round(record.fs))
+
+
+def muscle_pieces(count: int, length: int, fs_hz: int, rng: np.random.Generator) -> np.ndarray:
+    noise = muscle_noise(fs_hz)
+    return noise[rng.integers(len(noise) - length, size=(count, 1)) + np.arange(length)]
+
+
+def least_cpu_s(work: Callable[[], object], repeats: int = 5) -> float:
+    """The quickest of several runs, so that compiling and other programs do not count."""
+    times = []
+    for _ in range(repeats):
+        start = time.thread_time()
+        work()
+        times.append(time.thread_time() - start)
+    return min(times)
+
+
+def beside(ours: Iterable[float], printed: Iterable[float], digits: int = 2) -> list[str]:
+    """Cells that read "ours (printed)"."""
+    return [f"{a:.{digits}f} ({b:.{digits}f})" for a, b in zip(ours, printed, strict=True)]
+
+
+def print_table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n{title}\n")
+    for cells in (header, ["---"] * len(header), *rows):
+        print(
+            "|",
+            " | ".join(f"{c:.1f}" if isinstance(c, np.floating) else str(c) for c in cells),
+            "|",
+        )
