@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo install test lint constraints
+.PHONY: demo install test lint docs constraints
 
 demo: install
 	$(BIN)/holter demo
@@ -16,6 +16,9 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: install
+	$(BIN)/python -m docs.tables
 
 # Pin what is installed now. To upgrade: empty constraints.txt, remove .venv, make constraints.
 constraints: .venv/installed-dev

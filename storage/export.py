@@ -40,7 +40,7 @@ def findings(result: Result) -> dict[str, Any]:
             "st_protocol": result.st.protocol,
             "notes": recording.notes,
             "skipped": result.skipped,
-            "summary": asdict(result.summary),
+            "summary": {k: v for k, v in asdict(result.summary).items() if k != "skipped"},
             "position_changes": [asdict(change) for change in result.position.changes],
             "st_episodes": [asdict(episode) for episode in result.episodes],
             "not_analysed": [asdict(span) for span in result.not_analysed],

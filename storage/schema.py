@@ -17,7 +17,7 @@ from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_origin, get_
 import h5py
 import numpy as np
 
-_SCALARS = (str, int, float, bool)
+SCALARS = (str, int, float, bool)
 _Record = TypeVar("_Record")
 
 
@@ -32,13 +32,13 @@ class Group:
 
 
 def write_group(target: h5py.Group, group: Group) -> None:
-    for name, kind, units in _layout(type(group)):
+    for name, kind, units in layout(type(group)):
         value = getattr(group, name)
-        if kind in _SCALARS:
+        if kind in SCALARS:
             target.attrs[name] = np.uint8(value) if kind is bool else kind(value)
-        elif row := _row_type(kind):
+        elif row := row_type(kind):
             table = target.create_group(name)
-            for column, column_kind, column_units in _layout(row):
+            for column, column_kind, column_units in layout(row):
                 cells = [getattr(each, column) for each in value]
                 _write_dataset(table, column, _as_array(cells, column_kind), column_units)
         else:
@@ -48,13 +48,13 @@ def write_group(target: h5py.Group, group: Group) -> None:
 
 def read_group(source: h5py.Group, group_type: type[_Record]) -> _Record:
     values: dict[str, Any] = {}
-    for name, kind, _ in _layout(group_type):
-        if kind in _SCALARS:
+    for name, kind, _ in layout(group_type):
+        if kind in SCALARS:
             if name in source.attrs:
                 values[name] = kind(source.attrs[name])
         elif name not in source:
             continue
-        elif row := _row_type(kind):
+        elif row := row_type(kind):
             values[name] = _read_rows(source[name], row)
         else:
             array = _read_dataset(source[name])
@@ -62,7 +62,7 @@ def read_group(source: h5py.Group, group_type: type[_Record]) -> _Record:
     return group_type(**values)
 
 
-def _layout(record_type: Any) -> Iterator[tuple[str, Any, str]]:
+def layout(record_type: Any) -> Iterator[tuple[str, Any, str]]:
     """Each field's name, type and unit."""
     hints = get_type_hints(record_type, include_extras=True)
     for field in fields(record_type):
@@ -71,7 +71,7 @@ def _layout(record_type: Any) -> Iterator[tuple[str, Any, str]]:
         yield field.name, kind, units
 
 
-def _row_type(kind: Any) -> Any:
+def row_type(kind: Any) -> Any:
     return (
         get_args(kind)[0] if get_origin(kind) is tuple and is_dataclass(get_args(kind)[0]) else None
     )
@@ -100,7 +100,7 @@ def _read_dataset(dataset: h5py.Dataset) -> np.ndarray:
 def _read_rows(table: h5py.Group, row: Any) -> tuple[Any, ...]:
     columns = {
         name: [kind(cell) for cell in _read_dataset(table[name])]
-        for name, kind, _ in _layout(row)
+        for name, kind, _ in layout(row)
         if name in table
     }
     return tuple(
