@@ -1,15 +1,22 @@
 from .annotations import read_annotations
+from .evaluating import Evaluation, evaluate
 from .event_tables import read_event_table
 from .matching import Interval, Matching, Score, gross, match_episodes, match_times
 from .reference import Reference, ReferenceChange, ReferenceEpisode
+from .scoring import Mistake, RecordScores, Rules
 
 __all__ = [
+    "Evaluation",
     "Interval",
     "Matching",
+    "Mistake",
+    "RecordScores",
     "Reference",
     "ReferenceChange",
     "ReferenceEpisode",
+    "Rules",
     "Score",
+    "evaluate",
     "gross",
     "match_episodes",
     "match_times",

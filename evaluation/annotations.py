@@ -13,6 +13,11 @@ from .reference import Reference
 from .st_notes import parse_st_notes
 
 BEAT_SYMBOLS = tuple("NLRBAaJSVrFejnE/fQ?")  # the codes that WFDB counts as a QRS complex
+NORMAL_SYMBOLS = tuple("NLRBej/")  # what a patient's usual beat can be
+VENTRICULAR_SYMBOLS = tuple("VEr")
+UNCLASSED_SYMBOLS = tuple("FfQ?/")  # EC57 does not mind whether these are called ventricular
+LONG_TERM_ST_SUFFIXES = {"ltst-a": ".sta", "ltst-b": ".stb", "ltst-c": ".stc"}
+_END_OF_FILE = b"\0\0"
 
 
 def read_annotations(path: str | PathLike[str], *, fs_hz: float | None = None) -> Reference:
@@ -24,12 +29,14 @@ def read_annotations(path: str | PathLike[str], *, fs_hz: float | None = None) -
 
     path = Path(path)
     try:
+        if not path.suffix or not path.read_bytes().endswith(_END_OF_FILE):
+            raise ValueError("no end mark")
         # An absolute path, so that wfdb can't take it for an address.
         notes = wfdb.rdann(str(path.absolute().with_suffix("")), path.suffix[1:])
     except OSError as error:
         raise HolterError(f"{path}: can't be read ({error.strerror}).") from error
     except Exception as error:  # wfdb has no error of its own for a damaged file
-        raise HolterError(f"{path}: damaged, or not a WFDB annotation file.") from error
+        raise HolterError(f"{path}: cut short, or not a WFDB annotation file.") from error
     if not (rate_hz := notes.fs or fs_hz):
         raise HolterError(f"{path}: gives no sampling rate. Put the record's header beside it.")
     time_s, symbol = notes.sample / rate_hz, np.array(notes.symbol, "U1")
@@ -41,4 +48,6 @@ def read_annotations(path: str | PathLike[str], *, fs_hz: float | None = None) -
     )
     ends_s = np.append(time_s[symbol == "]"], math.inf)
     flutter = tuple(Interval(at_s, ends_s[ends_s >= at_s][0]) for at_s in time_s[symbol == "["])
+    if path.suffix in LONG_TERM_ST_SUFFIXES.values():
+        st = replace(st, looked_for=frozenset({"position_changes", "st_episodes"}))
     return replace(st, beat_s=time_s[beats], beat_symbol=symbol[beats], flutter=flutter)

@@ -111,7 +111,7 @@ def merge_intervals(intervals: Iterable[Interval]) -> list[Interval]:
     groups: list[list[Interval]] = []
     end_s = -math.inf
     for interval in sorted(intervals):
-        if interval.start_s > end_s:
+        if not groups or interval.start_s > end_s:
             groups.append([])
         groups[-1].append(interval)
         end_s = max(end_s, interval.end_s)
@@ -134,13 +134,22 @@ def inside(time_s: ArrayLike, intervals: Iterable[Interval]) -> BoolArray:
     return flags
 
 
+def shared_s(one: Iterable[Interval], other: Iterable[Interval]) -> float:
+    """The time that both sides cover."""
+    cover = merge_intervals(other)
+    return sum(
+        max(min(each.end_s, part.end_s) - max(each.start_s, part.start_s), 0.0)
+        for each in merge_intervals(one)
+        for part in cover
+    )
+
+
 def _covered(
     episodes: Sequence[Interval], others: Sequence[Interval], any_overlap: bool
 ) -> BoolArray:
     cover = merge_intervals(others)
-    starts, ends = np.array([each[:2] for each in cover]).reshape(-1, 2).T
     flags = inside([each.peak_s for each in episodes], cover)
-    for place, (start_s, end_s, _) in enumerate(episodes):
-        shared_s = (np.minimum(ends, end_s) - np.maximum(starts, start_s)).clip(0).sum()
-        flags[place] |= shared_s > 0 and (any_overlap or shared_s >= (end_s - start_s) / 2)
+    for place, episode in enumerate(episodes):
+        both_s, half_s = shared_s([episode], cover), (episode.end_s - episode.start_s) / 2
+        flags[place] |= both_s > 0 and (any_overlap or both_s >= half_s)
     return flags

@@ -11,6 +11,7 @@ from ..core.arrays import FloatArray
 from .matching import Interval
 
 EpisodeKind: TypeAlias = Literal["ischemic", "rate_related", "positional"]
+Subject: TypeAlias = Literal["beats", "position_changes", "st_episodes"]
 
 
 class ReferenceChange(NamedTuple):
@@ -46,19 +47,43 @@ class Reference:
     episodes: tuple[ReferenceEpisode, ...] = ()
     flutter: tuple[Interval, ...] = ()
     """Ventricular flutter or fibrillation, in which beats are not scored."""
+    looked_for: frozenset[Subject] = frozenset()
+    """What the annotators are known to have looked for, even if they found none."""
+
+    @property
+    def subjects(self) -> frozenset[Subject]:
+        """What a result can be scored on."""
+        counts: dict[Subject, int] = {
+            "beats": self.beat_s.size,
+            "position_changes": len(self.changes),
+            "st_episodes": len(self.episodes),
+        }
+        return self.looked_for | {subject for subject, count in counts.items() if count}
 
     def on_leads(self, leads: tuple[str, ...]) -> Self:
         """Without the events of signals that a recording with these leads lacks."""
-        known = {None, *range(len(leads)), *leads}
+        names = {lead.casefold() for lead in leads}
+
+        def known(lead: int | str | None) -> bool:
+            if isinstance(lead, str):
+                return lead.casefold() in names
+            return lead is None or lead < len(leads)
+
         return replace(
             self,
-            changes=tuple(each for each in self.changes if each.lead in known),
-            episodes=tuple(each for each in self.episodes if each.lead in known),
+            changes=tuple(each for each in self.changes if known(each.lead)),
+            episodes=tuple(each for each in self.episodes if known(each.lead)),
         )
 
     def joined(self, other: Self) -> Self:
-        """This reference, with each kind of event that it lacks taken from `other`."""
-        beats = self if self.beat_s.size else other
+        """This reference, with each subject that it does not annotate taken from `other`."""
+        beats, changes, episodes = (
+            self if subject in self.subjects else other
+            for subject in ("beats", "position_changes", "st_episodes")
+        )
         return replace(
-            beats, changes=self.changes or other.changes, episodes=self.episodes or other.episodes
+            beats,
+            changes=changes.changes,
+            episodes=episodes.episodes,
+            looked_for=self.subjects | other.subjects,
         )

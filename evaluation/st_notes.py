@@ -18,6 +18,13 @@ from .reference import EpisodeKind, Reference, ReferenceChange, ReferenceEpisode
 
 _SHIFT = re.compile(r"sst(\d)")
 _EPISODE = re.compile(r"([(aA]?)(ST|st|rtst)(\d)[+-]*(\d*)(\)?)")
+# Noise, unreadable time, conduction changes, ST references, T waves and rhythms.
+_NOT_SCORED = re.compile(r"[(aA]?(noi|urd|sccst|[GL]RST|T|t)\d[+-]*\d*\)?|\([A-Z]+")
+
+
+def is_st_note(text: str) -> bool:
+    """Whether one of the two databases could have written it."""
+    return any(pattern.fullmatch(text) for pattern in (_SHIFT, _EPISODE, _NOT_SCORED))
 
 
 def parse_st_notes(notes: Iterable[tuple[float, str]], *, first_signal: int = 0) -> Reference:
