@@ -22,7 +22,7 @@ def run(draft: Draft, settings: Settings) -> St:
     if reason := _reason_to_skip(draft):
         return _skipped(draft, settings.st, reason)
     recording, average = draft.recording, draft.average
-    pq_ms, j_ms, st_ms = _measuring_points(draft, settings.st)
+    pq_ms, onset_ms, j_ms, st_ms = _measuring_points(draft, settings.st)
     parts = [
         measure_levels(
             beats,
@@ -49,6 +49,7 @@ def run(draft: Draft, settings: Settings) -> St:
         protocol=settings.st.protocol,
         time_s=average.time_s,
         pq_point_ms=np.float32(pq_ms),
+        qrs_onset_ms=np.float32(onset_ms),
         j_point_ms=np.float32(j_ms),
         st_point_ms=np.float32(st_ms),
         level_uv=np.float32(level_uv),
@@ -80,6 +81,7 @@ def _skipped(draft: Draft, settings: StSettings, reason: str) -> St:
         protocol=settings.protocol,
         time_s=time_s,
         pq_point_ms=points,
+        qrs_onset_ms=points,
         j_point_ms=points,
         st_point_ms=points,
         level_uv=trends,
@@ -100,14 +102,14 @@ def _averaged_beats(draft: Draft) -> Iterator[tuple[slice, Float32Array]]:
 
 def _measuring_points(
     draft: Draft, settings: StSettings
-) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The PQ, J and ST points of each window: found, unless they are set by hand."""
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """The PQ, onset, J and ST points of each window: found, unless they are set by hand."""
     average = draft.average
     parts = [
         delineate(beats, fs_hz=draft.recording.fs_hz, fiducial_index=average.fiducial_index)
         for _, beats in _averaged_beats(draft)
     ]
-    pq_ms, j_ms = steady_points(Delineation(*np.hstack(parts)), window_s=average.window_s)
+    pq_ms, onset_ms, j_ms = steady_points(Delineation(*np.hstack(parts)), window_s=average.window_s)
     offset_ms = st_offset_ms(average.heart_rate_bpm.astype(float))
     for found_ms, set_ms in (
         (pq_ms, settings.pq_point_ms),
@@ -116,7 +118,7 @@ def _measuring_points(
     ):
         if set_ms is not None:
             found_ms[:] = set_ms
-    return pq_ms, j_ms, j_ms + offset_ms
+    return pq_ms, onset_ms, j_ms, j_ms + offset_ms
 
 
 def _posture(

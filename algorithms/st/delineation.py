@@ -130,8 +130,8 @@ def _flattest_before(velocity: Float32Array, onset: IntArray) -> IntArray:
     return flattest
 
 
-def steady_points(found: Delineation, *, window_s: float) -> tuple[FloatArray, FloatArray]:
-    """The PQ and J points for a recording's averages, in time order.
+def steady_points(found: Delineation, *, window_s: float) -> FloatArray:
+    """(3, windows): the PQ point, QRS onset and J point of a recording's averages.
 
     A point that moves makes a step in the ST level, so each stays at its median over the
     recording. Only while the QRS has another width or place, as in a bundle branch block that
@@ -141,8 +141,8 @@ def steady_points(found: Delineation, *, window_s: float) -> tuple[FloatArray, F
     usual = Delineation(*median(np.array(found)))
     changed = np.abs(local.centre_ms - usual.centre_ms) > CHANGED_CENTRE_MS
     changed |= np.abs(np.log(local.spread_ms / usual.spread_ms)) > np.log(CHANGED_SPREAD)
-    pq_ms, j_ms = (np.full(len(changed), each) for each in (usual.pq_point_ms, usual.j_point_ms))
+    local_ms = np.array(local[:3])
+    points_ms = np.repeat(np.array(usual[:3])[:, None], len(changed), axis=1)
     for first, stop in runs(changed):
-        pq_ms[first:stop] = median(local.pq_point_ms[first:stop])
-        j_ms[first:stop] = median(local.j_point_ms[first:stop])
-    return pq_ms, j_ms
+        points_ms[:, first:stop] = median(local_ms[:, first:stop])[:, None]
+    return points_ms

@@ -59,7 +59,7 @@ def find_episodes(
     for sign in (1, -1):
         size_uv = sign * trend_uv
         cores = _spans_above(size_uv, protocol.threshold_uv) * window_s
-        cut_short = unseen[np.rint(cores / window_s).astype(int) + [0, 1]].any(axis=1)
+        cut_short = unseen[np.rint(cores / window_s).astype(int) + np.arange(2)].any(axis=1)
         needed_s = protocol.duration_s * np.where(cut_short, CUT_SHORT_FRACTION, 1)
         cores = cores[cores[:, 1] - cores[:, 0] >= needed_s - min(window_s / 2, MAX_ALLOWANCE_S)]
         spans = _joined(_spans_above(size_uv, protocol.edge_uv) * window_s, protocol.join_s)

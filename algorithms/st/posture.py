@@ -60,7 +60,7 @@ class Posture(NamedTuple):
 
 
 class _Movement(NamedTuple):
-    """One turn or a quick run of them, between the postures held from `since_s` and to `until_s`."""
+    """One turn or a quick run of them, between postures held from `since_s` and to `until_s`."""
 
     time_s: float
     since_s: float

@@ -39,6 +39,9 @@ class St(Group):
     time_s: Annotated[FloatArray, "s"]
     pq_point_ms: Annotated[Float32Array, "ms"]
     """(windows,), from the fiducial point, as are the J and ST points."""
+    qrs_onset_ms: Annotated[Float32Array, "ms"] = field(
+        default_factory=lambda: np.empty(0, np.float32)
+    )
     j_point_ms: Annotated[Float32Array, "ms"]
     st_point_ms: Annotated[Float32Array, "ms"]
     level_uv: Annotated[Float32Array, "uV"]
