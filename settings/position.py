@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import Field
+
 from .section import Section
 
 
@@ -14,3 +16,6 @@ class PositionSettings(Section):
 
     noise_stage: bool = True
     """Confirm a step only where the signal shows that the patient moved."""
+
+    min_score: float = Field(1.0, ge=0.5)
+    """The least score of a change under the `default` preset. Higher gives fewer, larger turns."""

@@ -14,7 +14,9 @@ def run(draft: Draft, settings: Settings) -> Quality:
     beat_s, baseline = draft.beats.time_s, draft.baseline
     if not len(beat_s):
         nothing = np.empty((len(draft.vcg.leads), 0), np.float32)
-        return Quality(snr_db=nothing, rejected=nothing.astype(bool), skipped="no beats")
+        return Quality(
+            snr_db=nothing, level_jump_uv=nothing, rejected=nothing.astype(bool), skipped="no beats"
+        )
 
     def measure(block: Block) -> Float32Array:
         own = block.owned(beat_s)
@@ -28,4 +30,4 @@ def run(draft: Draft, settings: Settings) -> Quality:
     jump_uv = quality.isoelectric_jumps(baseline.knot_s, baseline.knot_uv, draft.vcg.matrix, beat_s)
     noisy = quality.reject_noisy(snr_db, max_fall_db=settings.quality.max_snr_fall_db)
     rejected = noisy | (jump_uv > settings.quality.max_level_jump_uv)
-    return Quality(snr_db=snr_db, rejected=rejected)
+    return Quality(snr_db=snr_db, level_jump_uv=jump_uv, rejected=rejected)

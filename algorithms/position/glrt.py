@@ -6,7 +6,7 @@ an end of the series.
 """
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -14,7 +14,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...core.arrays import BoolArray, Float32Array
 from ...core.kernel import fast_kernel
 
+Detector = Literal["laplacian", "gaussian", "gaussian-mad"]
+
 WINDOW = 44  # the paper's D
+QRS_WEIGHT, STT_WEIGHT = 0.8, 0.2  # its eq. 14
 MAD_WINDOW = 11
 MAD_LIMIT = 5.2  # Hampel's X84 rule, in median absolute deviations
 
@@ -58,6 +61,21 @@ def gaussian_mad_step_test(series: Float32Array, *, window: int = WINDOW) -> Ste
             mad = np.median(np.abs(around - median[:, None]), axis=1)
             np.copyto(row, median, where=np.abs(row - median) > MAD_LIMIT * mad)
     return gaussian_step_test(cleaned, window=window)
+
+
+STEP_TESTS = {
+    "laplacian": laplacian_step_test,
+    "gaussian": gaussian_step_test,
+    "gaussian-mad": gaussian_mad_step_test,
+}
+
+
+def step_in_amplitude(series: Float32Array, detector: Detector) -> Float32Array:
+    """A test's statistic as the size of the clean step that would give it."""
+    statistic = STEP_TESTS[detector](series).statistic
+    return (
+        statistic / (WINDOW / 2) if detector == "laplacian" else np.sqrt(statistic / (WINDOW / 4))
+    )
 
 
 def median_fits(series: Float32Array, window: int) -> WindowFits:

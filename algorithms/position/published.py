@@ -6,9 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Float32Array, IntArray
-from .glrt import WINDOW, StepTest
+from . import steps
+from .changes import BeatNoise, Candidate, Detection, Objection, Shapes
+from .glrt import QRS_WEIGHT, STEP_TESTS, STT_WEIGHT, WINDOW, Detector, StepTest
+from .movement import movement_near
+from .rotation import Rotation, loop_rotation
+from .series import each_second, peaks
 
-QRS_WEIGHT, STT_WEIGHT = 0.8, 0.2  # eq. 14
 VCG_LEADS = 3
 THRESHOLD = 0.55  # for the Laplacian test
 PEAK_WINDOW_S = 40
@@ -17,11 +21,63 @@ REFRACTORY_S = 10
 # The printed limits on the width at a quarter of the height, 19 to 39 s, hold the Gaussian test's
 # 22 s for an ideal step, but not the Laplacian's 16.5 s. We keep their ratio to the ideal width.
 QUARTER_WIDTH_LIMITS = (19 / 22, 39 / 22)
+# The paper gives its noise stage no rule. Ours asks for either of these near the step.
+MIN_NOISE_DB, MIN_REJECTED_BEATS = 6.0, 2
 
 
 class Decision(NamedTuple):
     threshold: float
     ideal_quarter_width_s: float
+
+
+def detect(
+    shapes: Shapes,
+    distances: tuple[Float32Array, Float32Array],
+    noise: BeatNoise,
+    seconds: int,
+    *,
+    detector: Detector = "laplacian",
+    noise_stage: bool = True,
+) -> Detection:
+    """Run the paper's detector on the QRS and ST-T distance functions, (leads, beats) each."""
+    test = STEP_TESTS[detector]
+    qrs, stt = (each_second(shapes.time_s, each, 0, seconds) for each in distances)
+    statistic, decision = combined_statistic(qrs, stt, test), decision_for(test)
+    found = []
+    for peak in decide(statistic, decision).tolist():
+        score = float(statistic[peak]) / decision.threshold
+        step = _describe(shapes, noise, peak, score)
+        moved = step.noise_db >= MIN_NOISE_DB or step.rejected_beats >= MIN_REJECTED_BEATS
+        found.append(
+            step if moved or not noise_stage else step._replace(objection=Objection.NO_MOVEMENT)
+        )
+    return Detection(statistic, decision.threshold, found)
+
+
+def _describe(shapes: Shapes, noise: BeatNoise, second: int, score: float) -> Candidate:
+    start, stop = second - steps.NEAR_S, second + steps.NEAR_S
+    beats = slice(*np.searchsorted(shapes.time_s, (start, stop)))
+    qrs, stt = (
+        steps.sides(
+            each_second(shapes.time_s[beats], each[..., beats], start, stop),
+            np.array([steps.NEAR_S]),
+            steps.NEAR_S,
+        )
+        for each in (shapes.qrs, shapes.stt)
+    )
+    movement = movement_near(noise, np.array([second]))
+    rotation = loop_rotation(qrs.before[0], qrs.after[0]) if shapes.orthogonal else Rotation()
+    return Candidate(
+        time_s=float(second),
+        score=score,
+        objection=Objection.NONE,
+        noise_db=float(movement.muscle.db[0]),
+        baseline_db=float(movement.baseline.db[0]),
+        rejected_beats=int(movement.rejected_beats[0]),
+        qrs_step_uv=float(qrs.size_uv[0]),
+        stt_step_uv=float(stt.size_uv[0]),
+        rotation_deg=rotation.angle_deg,
+    )
 
 
 def decision_for(test: Callable[[Float32Array], StepTest]) -> Decision:
@@ -55,18 +111,6 @@ def decide(statistic: Float32Array, decision: Decision) -> IntArray:
         ):
             found.append(peak)
     return np.array(found, np.int64)
-
-
-def peaks(statistic: Float32Array, threshold: float, reach: int) -> IntArray:
-    """Values above the threshold that are the first greatest within `reach` on each side."""
-    padded = np.pad(statistic, reach)
-    found = np.flatnonzero(statistic > threshold)
-    for lag in range(1, reach + 1):
-        height = statistic[found]
-        found = found[
-            (height > padded[found + reach - lag]) & (height >= padded[found + reach + lag])
-        ]
-    return found
 
 
 def _width(statistic: Float32Array, peak: int, level: float) -> float:

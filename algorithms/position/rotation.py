@@ -1,5 +1,8 @@
 """How far the QRS loop turned."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from ...core.arrays import Float32Array
@@ -9,11 +12,21 @@ from ...core.arrays import Float32Array
 STIFFNESS = 0.002
 
 
-def loop_rotation_deg(before: Float32Array, after: Float32Array) -> float:
-    """The angle of the rotation that best maps one (3, 4) loop of KL coefficients on another."""
+class Rotation(NamedTuple):
+    angle_deg: float = math.nan
+    unexplained: float = math.nan
+    """The share of the change, in amplitude, that is left once the loop is turned back."""
+
+
+def loop_rotation(before: Float32Array, after: Float32Array) -> Rotation:
+    """The rotation that best maps one (3, 4) loop of KL coefficients on another."""
     cross = after.astype(np.float64) @ before.T
-    if not np.isfinite(cross).all():
-        return float("nan")
+    if not np.isfinite(cross).all() or (before == after).all():
+        return Rotation()
     left, _, right = np.linalg.svd(cross + STIFFNESS * np.linalg.norm(cross) * np.eye(3))
     left[:, -1] *= np.linalg.det(left @ right)  # a rotation, never a reflection
-    return float(np.degrees(np.arccos(np.clip((np.trace(left @ right) - 1) / 2, -1, 1))))
+    matrix = left @ right
+    return Rotation(
+        float(np.degrees(np.arccos(np.clip((np.trace(matrix) - 1) / 2, -1, 1)))),
+        float(np.linalg.norm(after - matrix @ before) / np.linalg.norm(after - before)),
+    )

@@ -1,22 +1,79 @@
-"""Beat-by-beat values on the detector's grid of one value a second."""
+"""Beat-by-beat values on the detectors' grid of one value a second, and statistics over it."""
 
 import numpy as np
 
-from ...core.arrays import Float32Array, FloatArray
+from ...core.arrays import Float32Array, FloatArray, IntArray
+from ...core.kernel import kernel
 
-MAX_GAP_S = 60.0  # a turn's noise may hide this long a stretch; a longer one is a lost lead
+MAX_GAP_S = 60  # a turn's noise may hide this long a stretch; a longer one is a lost lead
 
 
-def each_second(time_s: FloatArray, values: Float32Array, seconds: int) -> Float32Array:
-    """(series, beats) as (series, seconds), interpolated over rejected beats; NaN in long gaps."""
-    grid = np.arange(seconds, dtype=np.float64)
-    resampled = np.full((len(values), seconds), np.nan, np.float32)
-    for row, out in zip(values, resampled, strict=True):
-        known = ~np.isnan(row)
-        if known.any():
-            known_s = time_s[known]
-            out[:] = np.interp(grid, known_s, row[known])
-            edges = np.concatenate([[0], known_s, [seconds]])
-            for gap in np.flatnonzero(np.diff(edges) > MAX_GAP_S):
-                out[int(edges[gap]) : int(edges[gap + 1])] = np.nan
-    return resampled
+def each_second(time_s: FloatArray, values: Float32Array, start: int, stop: int) -> Float32Array:
+    """(..., beats) as (..., seconds): the mean of the beats nearest to each second.
+
+    Seconds with no beat are interpolated. Long gaps are NaN.
+    """
+    second = np.rint(time_s).astype(np.int64) - start
+    rows = np.ascontiguousarray(values, np.float32).reshape(np.prod(values.shape[:-1]), -1)
+    return _each_second(second, rows, stop - start).reshape(*values.shape[:-1], -1)
+
+
+def quantile(values: Float32Array, share: float = 0.5) -> Float32Array:
+    """Along the last axis, leaving NaN out. Many times faster than `np.nanquantile`."""
+    if not values.shape[-1]:
+        return np.full(values.shape[:-1], np.nan, np.float32)
+    ranked = np.sort(values, axis=-1)
+    place = share * np.maximum(np.count_nonzero(ranked == ranked, axis=-1, keepdims=True) - 1, 0)
+    pair = np.concatenate([np.floor(place), np.ceil(place)], axis=-1).astype(np.int64)
+    middle: Float32Array = np.take_along_axis(ranked, pair, axis=-1).mean(axis=-1)
+    return middle
+
+
+def around(series: Float32Array, centres: IntArray, offsets: IntArray) -> Float32Array:
+    """(..., seconds) as (..., centres, offsets), with NaN beyond the ends."""
+    index = centres[:, None] + offsets
+    inside = (index >= 0) & (index < series.shape[-1])
+    return np.where(inside, np.take(series, index, axis=-1, mode="clip"), np.float32(np.nan))
+
+
+def known_mean(values: Float32Array) -> Float32Array:
+    """The mean along the first axis, leaving NaN out. NaN where nothing is known."""
+    count = np.count_nonzero(values == values, axis=0).astype(np.float32)
+    mean: Float32Array = np.nansum(values, axis=0) / np.where(count > 0, count, np.float32(np.nan))
+    return mean
+
+
+def peaks(statistic: Float32Array, threshold: float, reach: int) -> IntArray:
+    """Values above the threshold that are the first greatest within `reach` on each side."""
+    padded = np.pad(statistic, reach)
+    found = np.flatnonzero(statistic > threshold)
+    for lag in range(1, reach + 1):
+        height = statistic[found]
+        found = found[
+            (height > padded[found + reach - lag]) & (height >= padded[found + reach + lag])
+        ]
+    return found
+
+
+@kernel
+def _each_second(second: IntArray, rows: Float32Array, seconds: int) -> Float32Array:
+    out = np.empty((len(rows), seconds), np.float32)
+    for row in range(len(rows)):
+        last, count, series = -1, 0, out[row]
+        for beat in range(len(second)):
+            now, value = second[beat], rows[row, beat]
+            if value != value or not 0 <= now < seconds:
+                continue
+            if now == last:
+                count += 1
+                series[now] += (value - series[now]) / count
+                continue
+            earlier = series[last] if last >= 0 else value
+            slope = (value - earlier) / (now - last) if now - last <= MAX_GAP_S else np.nan
+            for between in range(last + 1, now):
+                series[between] = earlier + slope * (between - last)
+            series[now], last, count = value, now, 1
+        final = series[last] if last >= 0 and seconds - last <= MAX_GAP_S else np.nan
+        for after in range(last + 1, seconds):
+            series[after] = final
+    return out

@@ -13,5 +13,7 @@ class Quality(Group):
 
     snr_db: Annotated[Float32Array, "dB"]
     """(VCG leads, beats), for rejected beats too. NaN in a gap."""
+    level_jump_uv: Annotated[Float32Array, "uV"]
+    """(VCG leads, beats): the greater change in isoelectric level to a neighbouring beat."""
     rejected: BoolArray
     """(VCG leads, beats): the beat fails a rejection rule in this lead."""

@@ -1,0 +1,149 @@
+"""The default detector: which steps are large enough, and which of those are turns."""
+
+import numpy as np
+
+from ...core.arrays import Float32Array, FloatArray, IntArray
+from . import steps
+from .aliasing import ALIASED_BELOW_HZ, remove_phase_ripple
+from .changes import BeatNoise, Candidate, Detection, Objection, Shapes
+from .glrt import Detector
+from .movement import Movement, movement_near
+from .quality import MIN_BAND_FS_HZ
+from .rotation import Rotation, loop_rotation
+from .series import each_second, peaks
+
+SEGMENT_S, MARGIN_S = 7200, 600  # worked on at a time, so that memory stays bounded
+PEAK_THRESHOLD = 0.8  # lower peaks of the statistic are not examined
+PEAK_REACH_S = 20
+MIN_SIDE_S = 8
+
+# The score. Its constants were chosen on Long-Term ST and on the semi-synthetic set.
+HELD_WEIGHT = 0.75  # the rest goes to the GLRT's peak
+UNIT_SCORE = 3.8
+LEADS_EXPONENT, MAX_LEADS = 0.25, 3  # chance steps average out over leads, up to the dipole's three
+BURST_DB, BURST_GAIN = (6.0, 14.0), (1.0, 1.6)
+
+# The noise stage. A step is the more like ischemia, the larger its ST-T part is against its QRS
+# part, and the less of it a rotation explains. The more alike, the more noise it must come with.
+STT_RATIO = (0.3, 0.7)
+UNEXPLAINED = (0.4, 0.7)
+NEEDED_DB = (4.0, 10.0)
+NEEDED_DB_AT_LOW_RATES = (0.0, 5.0)  # they lack the band of muscle noise, so silence says little
+BASELINE_WEIGHT = 0.6  # the baseline is more restless than the muscles where nobody moves
+MAX_CREEP = 1.4  # held over near step: a step gives 1, a ramp 2
+
+
+def detect(
+    shapes: Shapes,
+    noise: BeatNoise,
+    seconds: int,
+    *,
+    detector: Detector = "laplacian",
+    noise_stage: bool = True,
+    min_score: float = 1.0,
+) -> Detection:
+    """Every step that scores `min_score` or more, each with the objection to it, if any."""
+    statistic = np.zeros(seconds, np.float32)
+    candidates: list[Candidate] = []
+    for start in range(0, seconds, SEGMENT_S):
+        stop = min(start + SEGMENT_S, seconds)
+        first, last = max(start - MARGIN_S, 0), min(stop + MARGIN_S, seconds)
+        segment = _Segment(shapes, first, last, detector)
+        statistic[start:stop] = segment.statistic[start - first : stop - first]
+        found = segment.candidates(noise, noise_stage, min_score)
+        candidates += [each for each in found if start <= each.time_s < stop]
+    return Detection(statistic, PEAK_THRESHOLD, candidates)
+
+
+class _Segment:
+    def __init__(self, shapes: Shapes, first: int, last: int, detector: Detector) -> None:
+        self.shapes, self.first = shapes, first
+        beats = slice(*np.searchsorted(shapes.time_s, (first - 1, last)))
+        time_s, qrs = shapes.time_s[beats], shapes.qrs[..., beats]
+        if shapes.fs_hz < ALIASED_BELOW_HZ:
+            qrs = remove_phase_ripple(qrs, time_s, shapes.fs_hz)
+        self.qrs, self.stt = steps.without_dead_leads(
+            each_second(time_s, qrs, first, last),
+            each_second(time_s, shapes.stt[..., beats], first, last),
+        )
+        self.wobble, self.floor_uv = steps.wobble(self.qrs), steps.scale_floor_uv(self.qrs)
+        wobbles = (self.wobble, steps.wobble(self.stt))
+        self.statistic = steps.step_statistic(
+            (self.qrs, self.stt), wobbles, self.floor_uv, detector
+        )
+
+    def candidates(self, noise: BeatNoise, noise_stage: bool, min_score: float) -> list[Candidate]:
+        at = peaks(self.statistic, PEAK_THRESHOLD, PEAK_REACH_S)
+        at = at[(at >= MIN_SIDE_S) & (at <= len(self.statistic) - MIN_SIDE_S)]
+        limits = _room(at, self.statistic[at])
+        qrs, stt = (steps.sides(each, at, steps.HELD_S, limits) for each in (self.qrs, self.stt))
+        movement = movement_near(noise, at + self.first)
+        score = self._score(at, qrs) * (_burst_gain(movement) if noise_stage else 1)
+        creep = _creep(steps.sides(self.stt, at, steps.NEAR_S), stt)
+        qrs_uv, stt_uv = qrs.size_uv, stt.size_uv
+        found = []
+        for k in np.flatnonzero(score >= min_score):
+            orthogonal = self.shapes.orthogonal
+            rotation = loop_rotation(qrs.before[k], qrs.after[k]) if orthogonal else Rotation()
+            candidate = Candidate(
+                time_s=float(at[k] + self.first),
+                score=float(score[k]),
+                objection=Objection.NONE,
+                noise_db=float(movement.muscle.db[k]),
+                baseline_db=float(movement.baseline.db[k]),
+                rejected_beats=int(movement.rejected_beats[k]),
+                qrs_step_uv=float(qrs_uv[k]),
+                stt_step_uv=float(stt_uv[k]),
+                rotation_deg=rotation.angle_deg,
+            )
+            if noise_stage:
+                objection = _objection(candidate, rotation, creep[k], self.shapes.fs_hz)
+                candidate = candidate._replace(objection=objection)
+            found.append(candidate)
+        return found
+
+    def _score(self, at: IntArray, qrs: steps.Sides) -> FloatArray:
+        held = steps.distance(qrs.step, self.wobble, at, self.floor_uv)
+        leads = np.minimum(np.count_nonzero(qrs.step.any(axis=2), axis=1), MAX_LEADS)
+        strength = held**HELD_WEIGHT * self.statistic[at] ** (1 - HELD_WEIGHT)
+        score: FloatArray = strength * leads**LEADS_EXPONENT / UNIT_SCORE
+        return score
+
+
+def _room(at: IntArray, height: Float32Array) -> IntArray:
+    """(2, peaks): how far each is from a higher one on either side, whose step is not its own."""
+    away = at - at[:, None]
+    higher = height > height[:, None]
+    return np.stack(
+        [
+            np.where(higher & (side > 0), side, steps.HELD_S).min(axis=1, initial=steps.HELD_S)
+            for side in (-away, away)
+        ]
+    )
+
+
+def _burst_gain(movement: Movement) -> FloatArray:
+    burst_db = np.maximum(movement.muscle.burst_db, BASELINE_WEIGHT * movement.baseline.burst_db)
+    return np.interp(burst_db, BURST_DB, BURST_GAIN)
+
+
+def _creep(near: steps.Sides, held: steps.Sides) -> Float32Array:
+    """How much larger the step is from afar than from near by."""
+    along = (near.step * held.step).sum(axis=(1, 2))
+    creep: Float32Array = held.size_uv**2 / np.maximum(along, steps.FLOOR_UV**2)
+    return creep
+
+
+def _objection(step: Candidate, rotation: Rotation, creep: float, fs_hz: float) -> Objection:
+    likeness = float(np.interp(step.stt_step_uv / step.qrs_step_uv, STT_RATIO, (0, 1)))
+    if not np.isnan(rotation.unexplained):
+        likeness = float(np.interp(rotation.unexplained, UNEXPLAINED, (0, (1 + likeness) / 2)))
+    least_db, most_db = NEEDED_DB if fs_hz >= MIN_BAND_FS_HZ else NEEDED_DB_AT_LOW_RATES
+    noise_db = max(step.noise_db, BASELINE_WEIGHT * step.baseline_db)
+    if noise_db < least_db:
+        return Objection.NO_MOVEMENT
+    if noise_db < least_db + likeness * (most_db - least_db):
+        return Objection.LIKE_ISCHEMIA
+    if likeness >= 0.5 and creep > MAX_CREEP:
+        return Objection.GRADUAL
+    return Objection.NONE
