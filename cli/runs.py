@@ -1,6 +1,7 @@
 """What the commands that run flows share: their options, the progress bar and the closing table."""
 
 import signal
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
@@ -61,7 +62,13 @@ def progress_bar() -> Iterator["Progress"]:
     bar = rich.Progress(rich.SpinnerColumn(), *columns, console=err, transient=True)
     task = bar.add_task("", total=None)
 
+    first_time = threading.Lock()
+
     class Bar(Progress):
+        def compiling(self) -> None:
+            if first_time.acquire(blocking=False):
+                out.print("Compiling kernels. This takes up to a few minutes, once.", style="dim")
+
         def waiting(self) -> None:
             err.print("Another run is at work on this folder. Waiting for it to end.")
 
@@ -100,7 +107,7 @@ def close_with(report: "RunReport") -> None:
     """Print the notes, the problems and the headline, and exit with 1 unless all is well."""
     from ..flows.wording import printable
 
-    for note in report.notes:
+    for note in (*report.changes, *report.notes):
         out.print(printable(note), soft_wrap=True)
     for problem in report.problems:
         print_error(printable(problem))

@@ -72,8 +72,8 @@ def analyze(
             _account_for([each for each in entries if each.result not in met], planner, report)
             if own := planner.own_settings.keys() & {each.patient for each in assigned.values()}:
                 report.notes.append(f"{count(len(own), 'patient')} kept their own settings.")
-            if work := [each for each in decisions if isinstance(each, Work)]:
-                Batch(report, work, execution or Execution(), progress).run()
+            work = [each for each in decisions if isinstance(each, Work)]
+            Batch(report, work, execution or Execution(), progress).run()
     return report
 
 
@@ -122,7 +122,7 @@ def _find(
             report.errors.append(f"{path}: no such file or folder. Is the archive mounted?")
             continue
         try:
-            found = readers.find_recordings([path])
+            found = readers.find_recordings([path], leave_out=_ours(path, folder))
         except (HolterError, OSError) as error:
             known = isinstance(error, HolterError)
             report.errors.append(str(error) if known else f"{path}: can't be read ({error}).")
@@ -136,6 +136,11 @@ def _find(
     if passed_over:
         report.notes.append(f"Passed over {count(passed_over, 'file')} of no known recording.")
     return list(sources), archives
+
+
+def _ours(archive: Path, folder: OutputFolder) -> list[Path]:
+    """What to pass over where the output folder lies in the archive, or is the archive."""
+    return [folder.private if archive.is_relative_to(folder.path) else folder.path]
 
 
 def _read_manifests(named: _Path | None, archives: Sequence[Path]) -> dict[str, str]:

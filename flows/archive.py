@@ -1,12 +1,14 @@
-"""The flow over many recordings: an archive's, or a patient's."""
+"""The flows over many recordings: an archive's, and a patient's."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from queue import SimpleQueue
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from contextvars import ContextVar
+from queue import Empty, SimpleQueue
 from typing import Any
 
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
+from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
 from prefect.states import Completed, Failed, State
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
@@ -16,46 +18,65 @@ from .batch import Batch
 from .recording import recording_task
 from .run_report import RunReport
 
+ARCHIVE_FLOW, PATIENT_FLOW = "holter-archive", "holter-patient"
+ARTIFACT_KEY = "holter-summary"
+_ARTIFACT_ROWS = 500
+_CHECK_EVERY_S = 5.0
+
+# Not a parameter of the flow: Prefect would store it, and send it to each node of a cluster.
+_batch: ContextVar[Batch] = ContextVar("batch")
+
 
 def run_batch(batch: Batch) -> None:
-    name = "holter-patient" if batch.report.patient else "holter-archive"
-    with _task_runner(batch) as (runner, width):
-        named = batch_flow.with_options(
-            name=name, flow_run_name=as_run_name(batch.report.title), task_runner=runner
-        )
-        state = named(batch, width, return_state=True)
+    """Work through the batch in a flow run: the deployment's, or else a new one."""
+    name = PATIENT_FLOW if batch.report.patient else ARCHIVE_FLOW
+    if (context := FlowRunContext.get()) and context.flow and context.flow.name == name:
+        _work_through(batch)
+        return
+    named = _batch_flow.with_options(name=name, flow_run_name=as_run_name(batch.report.title))
+    token = _batch.set(batch)
+    try:
+        state = named(as_run_name(str(batch.report.folder)), return_state=True)
+    finally:
+        _batch.reset(token)
     if isinstance(error := state.result(raise_on_failure=False), Exception) and batch.unfinished:
         raise error
 
 
 @flow(validate_parameters=False, persist_result=False)
-def batch_flow(batch: Batch, width: int) -> State[Any]:
-    """Keep `width` recordings in hand, so that memory does not grow with the archive."""
-    crew = None if batch.execution.dask else batch.crew
-    finished: SimpleQueue[Job] = SimpleQueue()
-    in_hand: dict[Job, PrefectFuture[Outcome]] = {}
-
-    def record_one() -> None:
-        job = finished.get()
-        batch.record(job, _answer(in_hand.pop(job)))
-
-    try:
-        for job in batch.jobs:
-            in_hand[job] = recording_task.submit(job, crew)
-            in_hand[job].add_done_callback(lambda _, job=job: finished.put(job))  # type: ignore[misc]
-            if len(in_hand) >= width:
-                record_one()
-        while in_hand:
-            record_one()
-    finally:
-        batch.crew.close()  # or Ctrl-C would wait for the stages in hand
-    return conclude(batch.report)
+def _batch_flow(out: str) -> State[Any]:
+    """Bring the results in `out` up to date."""
+    _work_through(_batch.get())
+    return conclude(_batch.get().report)
 
 
 def conclude(report: RunReport) -> State[Any]:
     """Attach the summary to the flow run, and end it as failed if any recording did."""
-    create_markdown_artifact(report.markdown(), key="holter-summary", description=report.headline)
-    return (Failed if report.failed else Completed)(message=report.headline)
+    summary = report.markdown(_ARTIFACT_ROWS)
+    create_markdown_artifact(summary, key=ARTIFACT_KEY, description=report.headline)
+    return (Failed if report.failed or report.errors else Completed)(message=report.headline)
+
+
+def _work_through(batch: Batch) -> None:
+    """Keep only a few recordings in hand, so that memory does not grow with the archive."""
+    if not batch.jobs:
+        return
+    crew = None if batch.execution.dask else batch.crew
+    finished: SimpleQueue[Job] = SimpleQueue()
+    in_hand: dict[Job, PrefectFuture[Outcome]] = {}
+    # The crew closes first, or Ctrl-C would wait for the stages in hand.
+    with _task_runner(batch) as (runner, capacity), closing(batch.crew):
+        jobs = iter(batch.jobs)
+        while batch.unfinished:
+            width = capacity()
+            while len(in_hand) < width and (job := next(jobs, None)):
+                in_hand[job] = runner.submit(recording_task, {"job": job, "crew": crew})
+                in_hand[job].add_done_callback(lambda _, job=job: finished.put(job))  # type: ignore[misc]
+            try:
+                job = finished.get(timeout=_CHECK_EVERY_S)
+            except Empty:
+                continue
+            batch.record(job, _answer(in_hand.pop(job)))
 
 
 def _answer(future: PrefectFuture[Outcome]) -> Outcome | BaseException:
@@ -66,12 +87,13 @@ def _answer(future: PrefectFuture[Outcome]) -> Outcome | BaseException:
 
 
 @contextmanager
-def _task_runner(batch: Batch) -> Iterator[tuple[TaskRunner[Any], int]]:
-    """The runner, and how many recordings to give it at a time."""
+def _task_runner(batch: Batch) -> Iterator[tuple[TaskRunner[Any], Callable[[], int]]]:
+    """The runner, and a way to ask how many recordings it can have at present."""
     if batch.execution.dask:
-        from .cluster import cluster_runner
+        from .cluster import Cluster
 
-        with cluster_runner(batch.execution.dask) as (runner, threads):
-            yield runner, batch.execution.workers or 2 * threads
+        with closing(Cluster(batch.execution, batch.report.folder)) as cluster:
+            yield cluster.connect(), cluster.capacity
     else:
-        yield ThreadPoolTaskRunner(max_workers=batch.workers), 2 * batch.workers
+        with ThreadPoolTaskRunner[Any](max_workers=batch.workers) as runner:
+            yield runner, lambda: 2 * batch.workers

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from importlib.util import find_spec
 
 from ..core.errors import HolterError
 from ..storage.catalogue import Catalogue
 from ..storage.entries import State
+from ..storage.fingerprints import still_holds
 from ..storage.folder import OutputFolder
 from ..tasks.blocks import MAX_THREADS, usable_cores
 from ..tasks.crew import Crew
@@ -15,7 +17,7 @@ from ..tasks.orders import Job, Outcome
 from .options import Execution, Progress
 from .planning import Work
 from .run_report import RunReport
-from .server import prefect_session
+from .server import prefect_session, users_server
 
 
 class Batch:
@@ -26,9 +28,9 @@ class Batch:
     ) -> None:
         self.report = report
         self.execution = execution
-        self.crew = Crew()
+        self.crew = Crew(progress.compiling)
         self.workers = min(execution.workers or usable_cores(), len(work))
-        threads = 0 if execution.dask else _threads_each(self.workers)
+        threads = 1 if execution.dask else _threads_each(max(self.workers, 1))
         timeout_s = execution.stage_timeout_s
         self.jobs = [replace(job, threads=threads, stage_timeout_s=timeout_s) for job, _ in work]
         self._waiting = {job.result: entry for job, entry in work}
@@ -37,6 +39,10 @@ class Batch:
 
     def run(self) -> None:
         """Do the jobs in a Prefect flow, and add their outcomes to the report."""
+        if not self.jobs and not users_server():
+            return  # Nobody would see the flow run, so Prefect need not start.
+        if self.jobs and self.execution.dask and not find_spec("prefect_dask"):
+            raise HolterError("--dask needs an extra: pip install 'holter-flow[dask]'")
         self._catalogue.put(self._waiting.values())
         self._progress.planned(len(self.jobs))
         with closing(self.crew):
@@ -65,12 +71,15 @@ class Batch:
     def _failure(self, job: Job, error: BaseException) -> Outcome:
         if not isinstance(error, HolterError):
             error = HolterError(f"{job.source}: its task was lost ({type(error).__name__}).")
+        entry = self._waiting[job.result]
+        # A file is not bad for having been out of reach, as when its share went away.
+        rejected = is_permanent(error) and still_holds(entry.source_signature)
         return Outcome(
             replace(
-                self._waiting[job.result],
+                entry,
                 state=State.DEFERRED if isinstance(error, SourceChanged) else State.FAILED,
                 error=str(error),
-                rejected_by=release() if is_permanent(error) else "",
+                rejected_by=release() if rejected else "",
             )
         )
 

@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ..tasks.orders import Outcome
 
+NIGHTLY = "0 2 * * *"
 STAGE_TIMEOUT_S = 1800.0
+# As long as an NFS client may go on showing a file's old size and date.
+SETTLE_S = 60.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,6 +32,9 @@ class Progress:
 
     def planned(self, n_recordings: int) -> None:
         """So many recordings need work."""
+
+    def compiling(self) -> None:
+        """A worker is compiling a kernel, as on the first run after installing."""
 
     def finished(self, outcome: "Outcome") -> None:
         """One of them is done, has failed or is deferred."""

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
 
+from ..core.errors import HolterError, SettingsError
 from ..settings.loading import Changes
 from ..storage import readers
 from ..storage.entries import Entry, State
@@ -39,22 +40,19 @@ class Planner:
 
     def decide(self, source: Path, entry: Entry) -> Entry | Work:
         """The recording's entry if there is nothing to do for it now, or else the work."""
-        try:
-            files = readers.source_files(source)
-        except OSError:
-            files = [source]  # The job will meet the same error, and try again.
+        files = files_of(source)
         listed = listed_patient(source, self.manifest)
         # A run that names no rule leaves a recording with the patient that it has.
         settled = listed or (entry.patient if entry.findings and not self.patient_rule else "")
         by_rule = patient_by_rule(source, self.archives, self.patient_rule or PatientRule.FOLDER)
         patient = settled or entry.patient_code or by_rule
-        wanted = replace(
-            entry,
-            source=source,
-            patient=patient,
-            source_signature=signature(files),
-            recipe=recipe(settings_for(self.base_settings, self.own_settings.get(patient))),
-        )
+        wanted = replace(entry, source=source, patient=patient, source_signature=signature(files))
+        try:
+            settings = settings_for(self.base_settings, self.own_settings.get(patient))
+        except SettingsError as refusal:
+            error = f"{source}: {refusal}. `holter reprocess --reset` drops them."
+            return replace(wanted, state=State.FAILED, error=error, rejected_by="")
+        wanted = replace(wanted, recipe=recipe(settings))
         concluded = entry.state is State.DONE or entry.rejected_by == release()
         if concluded and wanted == entry:
             return replace(entry, base_settings=self.base_settings)
@@ -74,6 +72,13 @@ class Planner:
                 if abs(time.time() - file.stat().st_mtime) < self.settle_s:
                     return True
         return False
+
+
+def files_of(source: Path) -> list[Path]:
+    try:
+        return readers.source_files(source)
+    except (HolterError, OSError):
+        return [source]  # The job will meet the same error, and say what it is.
 
 
 def assign_results(
@@ -99,7 +104,7 @@ def _moved(source: Path, namesakes: list[Entry]) -> Entry | None:
     """The entry of these same bytes at a path where they no longer are. It leaves the list."""
     gone = [each for each in namesakes if each.source and not each.source.exists()]
     with suppress(OSError):
-        fingerprint = content_fingerprint(readers.source_files(source)) if gone else ""
+        fingerprint = content_fingerprint(files_of(source)) if gone else ""
         for entry in gone:
             if entry.source_fingerprint == fingerprint:
                 namesakes.remove(entry)

@@ -7,11 +7,13 @@ from pathlib import Path
 
 from ..storage.entries import Entry, State
 from ..tasks.orders import Outcome
-from .wording import COLUMNS, cells, count, in_review_order, printable, totals
+from .wording import COLUMNS, cells, change_in_words, count, in_review_order, printable, totals
 
 
 @dataclass
 class RunReport:
+    """What became of each recording that a run met."""
+
     folder: Path
     title: str
     patient: str = ""
@@ -57,6 +59,12 @@ class RunReport:
         return f"{opening}{', '.join(parts)}. {totals(self.entries)}".strip()
 
     @property
+    def changes(self) -> list[str]:
+        """For a patient's run: what was redone for each recording, and what came of it."""
+        done = [each for each in self.outcomes if each.stages] if self.patient else []
+        return [change_in_words(outcome, self.folder) for outcome in done]
+
+    @property
     def problems(self) -> list[str]:
         """One line each."""
         return [*self.errors, *(entry.error for entry in self.failed + self.deferred)]
@@ -69,7 +77,7 @@ class RunReport:
         sections = [
             f"# {_plain(self.title)}",
             _plain(self.headline),
-            _bullets([*self.problems, *self.notes]),
+            _bullets([*self.problems, *self.changes, *self.notes]),
             "\n".join([_row(COLUMNS), "| --- " * len(COLUMNS) + "|", *rows]) if rows else "",
             f"And {more} more: see `holter status`." if more else "",
         ]

@@ -11,7 +11,7 @@ from functools import cache, cached_property
 from pathlib import Path
 
 from ..core.errors import HolterError
-from ..tasks.worker import end_child, start_child
+from ..tasks.children import end_child, start_child
 from .server_process import LOOPBACK
 
 NO_TELEMETRY = {
@@ -29,28 +29,38 @@ _EMBEDDED = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED": "false",
     "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
 }
+_STARTED_ONCE = "started-once"
+_PASSWORD = "PREFECT_SERVER_API_AUTH_STRING"
 
 
 class LocalServer:
     """Starts at once, in the background. With a `home` it keeps history, schedules and has a UI."""
 
-    def __init__(self, home: Path | None = None, port: int = 0) -> None:
+    def __init__(self, home: Path | None = None, port: int | None = 0) -> None:
         self._embedded = home is None
         self.home = home or Path(tempfile.mkdtemp(prefix="holter-prefect-"))
+        if home and not (home / _STARTED_ONCE).exists():
+            shutil.rmtree(home, ignore_errors=True)  # its database may be half made
         self.home.mkdir(parents=True, exist_ok=True)
-        self._log = self.home / "server.log"
-        environment = {k: v for k, v in os.environ.items() if not k.startswith("PREFECT_")}
+        self.log = self.home / "server.log"
+        environment = {
+            name: value
+            for name, value in os.environ.items()
+            if not name.startswith("PREFECT_") or (home and name == _PASSWORD)
+        }
         environment |= NO_TELEMETRY | (_EMBEDDED if self._embedded else {})
         environment |= {
             "PREFECT_HOME": str(self.home),
+            "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "",  # the default lets any web page in
+            "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             "PREFECT_UI_API_URL": "/api",
             "PREFECT_UI_STATIC_DIRECTORY": str(self.home / "ui"),  # the default is the installation
         }
-        with self._log.open("wb") as log:
+        with self.log.open("wb") as log:
             self._process = start_child(
                 f"{__package__}.server_process",
                 "embedded" if self._embedded else "lasting",
-                str(port),
+                "" if port is None else str(port),
                 str(self.home),
                 stderr=log,
                 env=environment,
@@ -63,15 +73,16 @@ class LocalServer:
         assert self._process.stdout
         for line in self._process.stdout:
             if line.strip().isdigit():
+                (self.home / _STARTED_ONCE).touch()
                 return f"http://{LOOPBACK}:{int(line)}/api"
-        last_words = ["", *self._log.read_text(errors="replace").splitlines()][-1]
+        last_words = ["", *self.log.read_text(errors="replace").splitlines()][-1]
         raise HolterError(f"Prefect's server did not start: {last_words}")
 
     @property
     def running(self) -> bool:
         return self._process.poll() is None
 
-    def stop(self) -> None:
+    def close(self) -> None:
         end_child(self._process)
         if self._embedded:
             shutil.rmtree(self.home, ignore_errors=True)
@@ -80,22 +91,36 @@ class LocalServer:
 @cache
 def _embedded_server() -> LocalServer:
     server = LocalServer()
-    atexit.register(server.stop)
+    atexit.register(server.close)
     return server
 
 
+def users_server() -> str:
+    """The address in `PREFECT_API_URL`, or the one that the caller's own flow uses."""
+    if "prefect.context" in sys.modules:
+        from prefect.settings import PREFECT_API_URL
+
+        if address := PREFECT_API_URL.value():
+            return str(address)
+    return os.environ.get("PREFECT_API_URL", "")
+
+
 @contextmanager
-def prefect_session() -> Iterator[None]:
-    """Load Prefect, and point it at `PREFECT_API_URL` or else at the embedded server."""
-    address = os.environ.get("PREFECT_API_URL", "")
-    server = None if address else _embedded_server()
+def prefect_session(server: LocalServer | None = None) -> Iterator[str]:
+    """Load Prefect, and point it at `server`, else the user's, else the embedded one."""
+    address = "" if server else users_server()
+    server = server or (None if address else _embedded_server())
     load_prefect(server.home if server else None)
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    if address:
-        require_server(address)
-    with temporary_settings({PREFECT_API_URL: server.api_url if server else address}):
-        yield
+    if server:
+        address = server.api_url
+    elif refusal := server_refusal(address):
+        raise HolterError(
+            f"{address}: no Prefect server answers ({refusal}). Start it, or unset PREFECT_API_URL."
+        )
+    with temporary_settings({PREFECT_API_URL: address}):
+        yield address
 
 
 def load_prefect(home: Path | None) -> None:
@@ -109,15 +134,14 @@ def load_prefect(home: Path | None) -> None:
     import prefect.flow_engine  # noqa: F401
 
 
-def require_server(address: str) -> None:
+def server_refusal(address: str) -> str:
+    """Why the server at this address can't be used; empty if it can."""
     from prefect.client.orchestration import get_client
+    from prefect.settings import PREFECT_API_URL, temporary_settings
 
     try:
-        with get_client(sync_client=True) as client:
-            error = client.api_healthcheck()
-    except Exception as refusal:  # Prefect raises a bare RuntimeError for a wrong version
-        error = refusal
-    if error is not None:
-        raise HolterError(
-            f"{address}: no Prefect server answers ({error}). Start it, or unset PREFECT_API_URL."
-        )
+        with temporary_settings({PREFECT_API_URL: address}), get_client(sync_client=True) as client:
+            client.read_flows(limit=1)
+    except Exception as error:  # Prefect raises a bare RuntimeError for a wrong version
+        return str(error).partition("\n")[0] or type(error).__name__
+    return ""

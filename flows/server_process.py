@@ -6,26 +6,44 @@ import os
 import shutil
 import socket
 import sys
-import threading
+from contextlib import suppress
 
+from ..tasks.children import end_with_parent
+
+USUAL_PORT = 4200
 LOOPBACK = "127.0.0.1"
 
 
-def main(port: int, *, embedded: bool) -> None:
-    threading.Thread(target=_end_with_parent, args=(embedded,), daemon=True).start()
-    listener = socket.create_server((LOOPBACK, port))
+def main(kind: str, port: str, home: str) -> None:
+    # Prefect's own shutdown can hang, and SQLite loses nothing without one.
+    embedded = kind == "embedded"
+    end_with_parent(lambda: embedded and shutil.rmtree(home, ignore_errors=True))
+    listener = _listen(int(port) if port else None)
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     asyncio.run(_serve(listener, embedded=embedded))
+
+
+def _listen(port: int | None) -> socket.socket:
+    """With no port given: Prefect's usual one, or any if that is taken."""
+    if port is None:
+        with suppress(OSError):
+            return socket.create_server((LOOPBACK, USUAL_PORT))
+    try:
+        return socket.create_server((LOOPBACK, port or 0))
+    except OSError as error:
+        sys.exit(f"port {port} can't be used ({os.strerror(error.errno or 0)}). Change --port.")
 
 
 async def _serve(listener: socket.socket, *, embedded: bool) -> None:
     gc.disable()  # a quarter of the start would go on collecting, and there is no garbage yet
     import uvicorn
     from prefect.server.api.server import create_app
+    from starlette.middleware.trustedhost import TrustedHostMiddleware
 
     if embedded:
         await _create_tables()
-    app = create_app(ephemeral=embedded)
+    # A web page can't reach it under a name of its own that it has pointed at loopback.
+    app = TrustedHostMiddleware(create_app(ephemeral=embedded), [LOOPBACK, "localhost"])
     server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
     serving = asyncio.create_task(server.serve([listener]))
     while not server.started and not serving.done():
@@ -52,13 +70,5 @@ async def _create_tables() -> None:
                     await connection.execute(CreateIndex(index, if_not_exists=True))
 
 
-def _end_with_parent(embedded: bool) -> None:
-    """Prefect's own shutdown can hang, and SQLite loses nothing without one."""
-    os.read(sys.stdin.fileno(), 1)
-    if embedded:
-        shutil.rmtree(sys.argv[3], ignore_errors=True)
-    os._exit(0)
-
-
 if __name__ == "__main__":
-    main(int(sys.argv[2]), embedded=sys.argv[1] == "embedded")
+    main(*sys.argv[1:])

@@ -3,9 +3,13 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..core.times import clock
 from ..storage.entries import Entry, Findings, State
+
+if TYPE_CHECKING:
+    from ..tasks.orders import Outcome
 
 COLUMNS = (
     *("recording", "patient", "state", "length", "ST analysed"),
@@ -17,10 +21,7 @@ MOSTLY_ANALYSED = 0.5
 
 def cells(entry: Entry, folder: Path) -> tuple[str, ...]:
     """A recording's row under `COLUMNS`."""
-    name = (
-        entry.name if entry.result.parent == folder else f"{entry.result.parent.name}/{entry.name}"
-    )
-    opening = (printable(name), printable(entry.patient), entry.state.value)
+    opening = (_name(entry, folder), printable(entry.patient), entry.state.value)
     found = entry.findings
     if found is None:
         return (*opening, *["-"] * (len(COLUMNS) - len(opening)))
@@ -33,6 +34,18 @@ def cells(entry: Entry, folder: Path) -> tuple[str, ...]:
         "unknown" if found.st_skipped else str(found.alarms_standing),
         "-" if found.st_skipped else str(found.alarms_explained),
     )
+
+
+def change_in_words(outcome: "Outcome", folder: Path) -> str:
+    """As in "p017: 2 episodes before, 3 now; 1 verdict changed. Ran st, verdicts, summary"."""
+    stages, change = outcome.stages, outcome.change
+    found = "no earlier result"
+    if change:
+        found = (
+            f"{count(change.episodes_before, 'episode')} before, {change.episodes_now} now; "
+            f"{count(change.verdicts_changed, 'verdict')} changed"
+        )
+    return f"{_name(outcome.entry, folder)}: {found}. Ran {', '.join(stages)}."
 
 
 def totals(entries: Sequence[Entry]) -> str:
@@ -79,6 +92,11 @@ def count(number: int, noun: str) -> str:
 def printable(text: str) -> str:
     """A name from a file system can hold anything, a terminal's control codes included."""
     return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
+
+
+def _name(entry: Entry, folder: Path) -> str:
+    """With its result's folder, where two recordings have one name."""
+    return printable(entry.result.relative_to(folder).with_suffix("").as_posix())
 
 
 def _share(found: Findings) -> float:

@@ -11,6 +11,8 @@ from .publishing import is_intact
 
 
 class State(StrEnum):
+    """Where a recording stands."""
+
     DONE = "done"
     STALE = "stale"
     """Its source, its patient's settings or an algorithm changed after it was analysed."""

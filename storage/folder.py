@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from ..core.errors import HolterError
 
@@ -18,6 +18,17 @@ if TYPE_CHECKING:
 @dataclass(frozen=True)
 class OutputFolder:
     path: Path
+
+    @classmethod
+    def existing(cls, out: str | os.PathLike[str]) -> Self:
+        if not Path(out).is_dir():
+            raise HolterError(f"{out}: no such folder. Give the one that --out named.")
+        return cls(Path(out).resolve())
+
+    @property
+    def key(self) -> str:
+        """Tells this folder's deployments from another's on one Prefect server."""
+        return _key(self.path)[:8]
 
     @property
     def private(self) -> Path:
@@ -82,7 +93,7 @@ class OutputFolder:
         """Wait for any other run over this folder, and keep the next one out."""
         lock = self.lock("run")
         with self.writing():
-            if not _try_to_acquire(lock):
+            if not try_to_acquire(lock):
                 on_wait()
                 lock.acquire()
         try:
@@ -100,7 +111,7 @@ class OutputFolder:
         for draft in (self.private / "drafts").iterdir():
             lock = self.lock(draft.name.partition(".")[0])
             with suppress(OSError):
-                if _try_to_acquire(lock):
+                if try_to_acquire(lock):
                     draft.unlink(missing_ok=True)
             lock.release()
 
@@ -115,9 +126,9 @@ def _key(path: Path) -> str:
     return hashlib.sha256(os.fsencode(path)).hexdigest()[:16]
 
 
-def _try_to_acquire(lock: "BaseFileLock") -> bool:
+def try_to_acquire(lock: "BaseFileLock", wait_s: float = 0.0) -> bool:
     try:
-        lock.acquire(blocking=False)
+        lock.acquire(timeout=wait_s)
     except TimeoutError:
         return False
     return True

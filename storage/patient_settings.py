@@ -39,7 +39,7 @@ def change_own_settings(
         if own != before:
             patients |= {patient: own} if own else {}
             content = {"format_version": FORMAT_VERSION, "patients": patients}
-            publish_text(json.dumps(content, indent=2) + "\n", folder.patient_settings)
+            publish_text(json.dumps(content, indent=2, default=str) + "\n", folder.patient_settings)
     return own
 
 
@@ -48,12 +48,14 @@ def as_text(settings: Settings) -> str:
     return settings.model_dump_json(exclude_defaults=True)
 
 
-def settings_for(base_settings: str, own: Changes | None = None) -> Settings:
+def settings_for(
+    base_settings: str, own: Changes | None = None, origin: str = "the patient's own settings"
+) -> Settings:
     """A run's settings, from `as_text`, with a patient's own laid over them."""
-    return _combined(base_settings, json.dumps(own or {}))
+    return _combined(base_settings, json.dumps(own or {}, default=str), origin)
 
 
 @lru_cache(maxsize=256)
-def _combined(base_settings: str, own: str) -> Settings:
+def _combined(base_settings: str, own: str, origin: str) -> Settings:
     changes = merge(json.loads(base_settings), json.loads(own))
-    return apply_changes(Settings(), changes, origin="the patient's settings")
+    return apply_changes(Settings(), changes, origin=origin)

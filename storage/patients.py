@@ -8,6 +8,8 @@ MANIFEST_NAME = "manifest.csv"
 
 
 class PatientRule(StrEnum):
+    """What names the patient where neither a manifest nor the file does."""
+
     FOLDER = "folder"
     """The recording's folder, as a path from the archive's top; at the top, its own name."""
     NAME = "name"

@@ -16,6 +16,8 @@ from .stages import recipe
 
 
 class Status(NamedTuple):
+    """An output folder at one moment."""
+
     folder: Path
     recordings: list[Entry]
     last_run: LastRun | None
@@ -41,18 +43,17 @@ class Status(NamedTuple):
 
 def read_status(out: str | PathLike[str]) -> Status:
     """Every recording that a run has met in `out`, with its state and its findings."""
-    folder = OutputFolder(Path(out).resolve())
-    if not folder.path.is_dir():
-        raise HolterError(f"{out}: no such folder. Give the one that --out named.")
+    folder = OutputFolder.existing(out)
     catalogue, own = Catalogue(folder), read_own_settings(folder)
-    entries = [_judged(entry, own.get(entry.patient)) for entry in catalogue.entries()]
+    entries = [judged(entry, own.get(entry.patient)) for entry in catalogue.entries()]
     last_run = catalogue.last_run()
     if not entries and not last_run:
         raise HolterError(f"{out}: holds no results. `holter analyze` makes them.")
     return Status(folder.path, entries, last_run, own)
 
 
-def _judged(entry: Entry, own: Changes | None) -> Entry:
+def judged(entry: Entry, own: Changes | None) -> Entry:
+    """The entry, marked as stale if its result no longer fits its source or these settings."""
     why = _why_stale(entry, own) if entry.state is State.DONE else ""
     return replace(entry, state=State.STALE, error=why) if why else entry
 

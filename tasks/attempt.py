@@ -1,6 +1,7 @@
 """One try at a job, step by step, in a worker and under the result's lock."""
 
 import threading
+import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -11,10 +12,14 @@ from ..core.errors import HolterError
 from ..storage import readers
 from ..storage.entries import Entry, entry_of_result
 from ..storage.fingerprints import signature, still_holds
+from ..storage.folder import try_to_acquire
 from ..storage.publishing import publish
 from .faults import SourceChanged, as_fault
 from .orders import Job, Outcome, Plan
 from .worker import WorkerPool
+
+_LOCK_POLL_S = 0.2
+_LOCK_PATIENCE_S = 3600.0
 
 
 class Attempt:
@@ -76,11 +81,21 @@ class Attempt:
         job = self.job
         self._worker = self._pool.take()
         self._held.callback(self._pool.give_back, self._worker)
-        self._held.enter_context(job.folder.result_lock(job.result))
+        self._lock_result()
         self._held.callback(job.folder.clear_drafts, job.result)
         self._source_signature = signature(readers.source_files(job.source))
         plan: Plan = self._worker.call(job, "begin", self._draft)
         return plan
+
+    def _lock_result(self) -> None:
+        """Wait for any other command that is at work on this recording."""
+        job, started = self.job, time.monotonic()
+        lock = job.folder.result_lock(job.result)
+        while not try_to_acquire(lock, _LOCK_POLL_S):
+            self._pool.require_open()
+            if time.monotonic() - started > _LOCK_PATIENCE_S:
+                raise HolterError(f"{job.result}: another command keeps it locked. End that one.")
+        self._held.callback(lock.release)
 
     def _finish(self) -> Any:
         plan = self.plan()

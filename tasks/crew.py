@@ -1,7 +1,7 @@
 """The workers of one run, and the attempts that they have begun ahead of the flow."""
 
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager
 from functools import cache
 
@@ -11,8 +11,8 @@ from .worker import WorkerPool
 
 
 class Crew:
-    def __init__(self) -> None:
-        self._pool = WorkerPool()
+    def __init__(self, on_compiling: Callable[[], None] = lambda: None) -> None:
+        self._pool = WorkerPool(on_compiling)
         self._ahead: dict[Job, Attempt] = {}
 
     def start_ahead(self, jobs: Iterable[Job]) -> None:

@@ -13,6 +13,11 @@ from ..core.errors import HolterError, NewerFormatError, RecordingError
 from .orders import Job
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
+# What a disk or a network share answers while it is unwell, whatever the file holds.
+_PASSING = (
+    *(errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.EAGAIN, errno.EBUSY, errno.ENOMEM),
+    *(errno.ENOTCONN, errno.ECONNRESET, errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.EMFILE),
+)
 
 
 class PassingFault(HolterError):
@@ -39,10 +44,13 @@ def as_fault(error: Exception, job: Job, step: str) -> HolterError:
         if number in _NO_ROOM:
             cause = "the disk is full" if number == errno.ENOSPC else os.strerror(number)
             return HolterError(f"{job.result}: can't be written ({cause}). Make room, and rerun.")
+        if number in _PASSING:
+            return PassingFault(f"{job.source}: {step} failed ({os.strerror(number)}).")
+    for link in _chain(error):
+        if isinstance(link, PermissionError):
+            return HolterError(f"{link.filename or job.source}: permission denied.")
     if isinstance(error, HolterError):
         return error
-    if isinstance(error, PermissionError):
-        return HolterError(f"{error.filename or job.source}: permission denied.")
     if isinstance(error, OSError | MemoryError):
         cause = getattr(error, "strerror", "") or _first_line(error)
         return PassingFault(f"{job.source}: {step} failed ({cause}).")

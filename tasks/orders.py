@@ -40,6 +40,10 @@ class Job:
         return as_run_name(self.name)
 
 
+class Compiling:
+    """A worker's word that it is compiling a kernel, and so does not hang."""
+
+
 class Plan(NamedTuple):
     """What a job turned out to need, once it had the result to itself."""
 

@@ -3,46 +3,25 @@
 They never load Prefect, and the flow's process never loads the algorithms: both start sooner.
 """
 
-import os
 import pickle
 import subprocess
-import sys
 import threading
-from contextlib import suppress
+from collections.abc import Callable
 from typing import Any
 
 from ..core.errors import HolterError
+from .children import end_child, start_child
 from .faults import PassingFault, is_permanent
-from .orders import Job
+from .orders import Compiling, Job
 
-# The stages bring their own threads.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-
-
-def start_child(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":
-    """Run one of our modules. Ctrl-C does not reach it: it ends when its standard input closes."""
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", module, *arguments],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        start_new_session=True,
-        **options,
-    )
-
-
-def end_child(process: "subprocess.Popen[bytes]") -> None:
-    process.kill()
-    process.wait()
-    for pipe in filter(None, (process.stdin, process.stdout)):
-        with suppress(OSError):
-            pipe.close()
+# Added to a stage's time once it compiles. All kernels take a minute on an idle machine.
+COMPILING_ALLOWANCE_S = 900.0
 
 
 class Worker:
-    def __init__(self) -> None:
-        self._process = start_child(
-            f"{__package__}.worker_process", stderr=subprocess.DEVNULL, env=os.environ | _ONE_THREAD
-        )
+    def __init__(self, on_compiling: Callable[[], None]) -> None:
+        self._process = start_child(f"{__package__}.worker_process", stderr=subprocess.DEVNULL)
+        self._on_compiling = on_compiling
         self._timed_out = False
 
     @property
@@ -51,19 +30,17 @@ class Worker:
 
     def call(self, job: Job, step: str, *arguments: object) -> Any:
         """Take one step, and return what it returns or raise the `HolterError` that it met."""
-        assert self._process.stdin and self._process.stdout
-        watchdog = threading.Timer(job.stage_timeout_s, self._time_out)
-        watchdog.daemon = True
-        watchdog.start()
+        assert self._process.stdin
         try:
             pickle.dump((job, step, arguments), self._process.stdin)
             self._process.stdin.flush()
-            reply = pickle.load(self._process.stdout)
+            reply = self._reply(job.stage_timeout_s)
+            while isinstance(reply, Compiling):
+                self._on_compiling()
+                reply = self._reply(job.stage_timeout_s + COMPILING_ALLOWANCE_S)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.end()
             raise PassingFault(f"{job.source}: {self._last_words(job, step)}") from None
-        finally:
-            watchdog.cancel()
         if isinstance(reply, HolterError):
             if not is_permanent(reply):
                 self.end()  # HDF5 can't be trusted after a failed write
@@ -72,6 +49,16 @@ class Worker:
 
     def end(self) -> None:
         end_child(self._process)
+
+    def _reply(self, timeout_s: float) -> object:
+        assert self._process.stdout
+        watchdog = threading.Timer(min(timeout_s, threading.TIMEOUT_MAX), self._time_out)
+        watchdog.daemon = True
+        watchdog.start()
+        try:
+            return pickle.load(self._process.stdout)
+        finally:
+            watchdog.cancel()
 
     def _time_out(self) -> None:
         self._timed_out = True
@@ -86,18 +73,22 @@ class Worker:
 class WorkerPool:
     """Workers are kept between recordings, because each takes a second to load its kernels."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_compiling: Callable[[], None]) -> None:
+        self._on_compiling = on_compiling
         self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
         self._closed = False
         self._lock = threading.Lock()
 
+    def require_open(self) -> None:
+        if self._closed:
+            raise HolterError("The run was stopped.")
+
     def take(self) -> Worker:
         with self._lock:
-            if self._closed:
-                raise HolterError("The run was stopped.")
+            self.require_open()
             self._idle = [worker for worker in self._idle if worker.alive]
-            worker = self._idle.pop() if self._idle else Worker()
+            worker = self._idle.pop() if self._idle else Worker(self._on_compiling)
             self._busy.add(worker)
             return worker
 
