@@ -27,7 +27,7 @@ STAGES = {
     "vcg": Stage(1, ("baseline",), "signals"),
     "quality": Stage(1, ("vcg",), "signals"),
     "kl": Stage(1, ("quality",), "signals"),
-    "position": Stage(1, ("kl",)),
+    "position": Stage(1, ("kl",), "signals"),
     "denoise": Stage(1, ("baseline",), "signals"),
     "average": Stage(1, ("denoise",), "signals"),
     "st": Stage(1, ("average", "position")),
