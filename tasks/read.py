@@ -17,6 +17,13 @@ def run(draft: Draft, settings: Settings) -> Read:
         n_samples=recording.n_samples,
         leads=recording.leads,
         calibrated=recording.calibrated,
+        start=recording.start.isoformat() if recording.start else "",
+        start_clock=f"{recording.start_clock:%H:%M:%S}" if recording.start_clock else "",
+        patient_code=recording.patient_code,
+        notes=recording.notes + recording.verify(),
+        ignored=tuple(
+            f"{each.name}: {each.ignored}" for each in recording.channels if each.ignored
+        ),
     )
 
 

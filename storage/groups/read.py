@@ -23,7 +23,9 @@ class Read(Group):
     """The time of day at the first sample, HH:MM:SS, which a file may give without a date."""
     patient_code: str = ""
     notes: tuple[str, ...] = ()
-    """What the user should know: channels ignored, a wrong checksum, an odd amplitude."""
+    """What the user should know: a missing unit, a wrong checksum, an odd amplitude."""
+    ignored: tuple[str, ...] = ()
+    """Each channel that is not analysed, and why."""
 
     @property
     def duration_s(self) -> float:

@@ -1,4 +1,14 @@
 from .finding import Found, find_recordings, source_files
-from .recording import Recording, open_recording
+from .inspection import Inspection, inspect_recording
+from .recording import ChannelUse, Recording, open_recording
 
-__all__ = ["Found", "Recording", "find_recordings", "open_recording", "source_files"]
+__all__ = [
+    "ChannelUse",
+    "Found",
+    "Inspection",
+    "Recording",
+    "find_recordings",
+    "inspect_recording",
+    "open_recording",
+    "source_files",
+]

@@ -1,12 +1,44 @@
 """From the integers in a file to µV, without the GIL."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.arrays import ByteArray, Float32Array, IntArray
+from ...core.arrays import ByteArray, Float32Array, FloatArray, IntArray
 from ...core.kernel import kernel
 
 _TILE = 256  # frames: few enough that they stay in the nearest cache while each lead is drawn out
+
+
+def to_samples(
+    frames: NDArray[Any],
+    columns: Sequence[int],
+    zeros: Sequence[float],
+    steps: FloatArray,
+    *,
+    invalid: int,
+) -> Float32Array:
+    """Row i is `(frames[:, columns[i]] - zeros[i]) * steps[i]`, and NaN for the `invalid` code."""
+    samples = np.empty((len(columns), len(frames)), np.float32)
+    if frames.dtype == np.int16:
+        factors = np.array(zeros, np.float32), steps.astype(np.float32)
+        picked = np.array(columns, np.int64)
+        spread_frames(np.ascontiguousarray(frames), picked, *factors, invalid, samples)
+        return samples
+    for row, column, zero, step in zip(samples, columns, zeros, steps, strict=True):
+        codes = frames[:, column].astype(np.float64)
+        row[:] = np.where(codes == invalid, np.nan, (codes - zero) * step)
+    return samples
+
+
+def column_sums(frames: NDArray[Any]) -> IntArray:
+    """Right in their low 16 bits. NumPy sums long rows many times faster than short ones."""
+    codes, whole = frames.astype(np.int16, copy=False), len(frames) // _TILE * _TILE
+    tile = codes[:whole].reshape(-1, _TILE * frames.shape[1]).sum(axis=0, dtype=np.int16)
+    sums: IntArray = np.vstack([tile.reshape(_TILE, -1), codes[whole:]]).sum(axis=0, dtype=np.int64)
+    return sums
 
 
 @kernel
@@ -18,7 +50,6 @@ def spread_frames(
     invalid: int,
     samples: Float32Array,
 ) -> None:
-    """Set row i of `samples` to `(frames[:, columns[i]] - zeros[i]) * steps[i]`, NaN if invalid."""
     gap = np.float32(np.nan)
     for first in range(0, len(frames), _TILE):
         tile = frames[first : first + _TILE]

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from enum import Enum, auto
+from itertools import chain, count
 
 from ...core.vocabulary import FRANK_LEADS, STANDARD_LEADS
 from .text import name_key, printable
@@ -37,7 +38,7 @@ _NOT_ECG = re.compile(
     r"(?:eeg|emg|eog|erg|meg|egg|eda|gsr|resp|pleth|ppg|spo2|sao2|acc|gyr|magn|temp|airflow|flow|"
     r"snor|thorax|abd|chin|leg|pulse|press|pos|event|mark|annot|status|trig|batt|sound|pcg|"
     r"quality|label|imped|activity|heart_?rate|pace)[^_]*"
-    r"|(?:hr|rr|rri|ibi|st|bp|abp|art|pap|cvp|icp|nibp|co2|etco2|loc|roc|thor?|mic|light|sqi)\d*"
+    r"|(?:hr|rr|rri|ibi|st|bp|abp|art|pap|cvp|icp|nibp|co2|etco2|loc|roc|thor?|mic|light|sqi|off)\d*"
     r")(?:_|$)"
 )
 # The 10-20 system, alone or against a reference: Fp1, C3-A2, Pz-Oz.
@@ -62,6 +63,15 @@ def lead_name(name: str) -> str:
     return ALIASES.get(lead_key(name)) or printable(name)
 
 
+def lead_names(names: Sequence[str]) -> list[str]:
+    """`lead_name` of a file's leads. Without a limb lead beside it, `C1` may be "channel 1"."""
+    usual = [lead_name(name) for name in names]
+    if set(usual) & set(STANDARD_LEADS[:6]):
+        return usual
+    unsure = [re.fullmatch(r"(?:ecg_?)?c\d", name_key(name)) for name in names]
+    return [name if own else lead for name, lead, own in zip(names, usual, unsure, strict=True)]
+
+
 def find_lead(name: str, leads: Sequence[str]) -> str:
     """The one of a recording's `leads` that `name` means, or else its usual spelling."""
     matches = [lead for lead in leads if lead.casefold() == name.casefold()]
@@ -73,7 +83,7 @@ def kind_of(name: str) -> Kind:
     """What the name alone tells of a channel."""
     key = name_key(name)
     if _NOT_ECG.search(key):
-        return Kind.OTHER
+        return Kind.UNKNOWN if _ECG_WORDS.search(key) else Kind.OTHER
     if _ECG_WORDS.search(key):
         return Kind.ECG
     if _SCALP.fullmatch(key):
@@ -92,8 +102,8 @@ def is_scalp_electrode(name: str, all_names: Sequence[str]) -> bool:
 
 def distinct(names: Sequence[str]) -> tuple[str, ...]:
     """The names, with a number after each repeat: `ECG`, `ECG (2)`."""
-    made: list[str] = []
+    made: dict[str, None] = {}
     for name in names:
-        numbered = (f"{name} ({n})" for n in range(2, len(names) + 2))
-        made.append(next(each for each in (name, *numbered) if each not in made))
+        numbered = (f"{name} ({n})" for n in count(2))
+        made[next(each for each in chain([name], numbered) if each not in made)] = None
     return tuple(made)

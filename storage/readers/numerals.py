@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _MISSING = {"", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "-nan", "null", "none"}
 
@@ -45,3 +45,18 @@ def decimal_marks(cells: Iterable[str]) -> list[str]:
     marked = [cell for cell in cells if "." in cell or "," in cell]
     counts = {mark: sum(parse_number(cell, mark) is not None for cell in marked) for mark in ".,"}
     return [mark for mark, count in counts.items() if count == max(counts.values())]
+
+
+def sample_mark(cells: Sequence[str]) -> str | None:
+    """The decimal mark of a signal's samples; None if they show no mark at all.
+
+    `1,234` among `987` and `-145` is a whole number, since a signal passes through the values
+    between. Where all are like `1,234`, the comma is decimal.
+    """
+    marked = [cell for cell in cells if "." in cell or "," in cell]
+    marks = decimal_marks(marked)
+    if len(marks) == 1 or not marked:
+        return marks[0] if marked else None
+    shown, other = (",", ".") if "," in marked[0] else (".", ",")
+    grouped = any(re.fullmatch(r"[-+−]?[1-9]\d\d", cell) for cell in cells)
+    return other if grouped else shown

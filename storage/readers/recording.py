@@ -1,62 +1,167 @@
-"""A recording's ECG leads, in µV."""
+"""A recording's ECG leads in µV, at one rate, whatever the format."""
 
+import math
+from collections.abc import Sequence
+from datetime import datetime, time
+from functools import partial
+from importlib import import_module
+from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-import wfdb
 
 from ...core.arrays import Float32Array
-from ...core.vocabulary import FRANK_LEADS, STANDARD_LEADS
+from ...core.errors import RecordingError
 from ...settings.read import ReadSettings
+from .calibration import calibrate
+from .finding import format_of, main_file
+from .limits import MAX_FS_HZ
+from .resampling import averaged, interpolated
+from .selection import by_rate, label, listed, select_leads
+from .source import Source
+from .text import printable
 
-_NAMES = {n.lower(): n for n in STANDARD_LEADS} | {f"v{n.lower()}": n for n in FRANK_LEADS}
+_READ_SAMPLES = 2**23  # over all of a file's channels, which are stored side by side
+_SCAN_SAMPLES = 2**18
+
+
+class ChannelUse(NamedTuple):
+    """One of a file's channels, and what became of it."""
+
+    name: str
+    unit: str
+    fs_hz: float
+    lead: str
+    """The lead that it is; empty if it is ignored."""
+    qrs: float | None
+    """A typical QRS from peak to peak, in the channel's own unit; None where none was seen."""
+    ignored: str
+    """Why it is not analysed; empty if it is."""
 
 
 class Recording:
-    def __init__(self, path: Path) -> None:
-        self._name = str(path.with_suffix(""))
-        header = self._header = wfdb.rdheader(self._name)
-        self.format, self.calibrated, self.start, self.patient_code = "WFDB", True, None, ""
-        self.notes: tuple[str, ...] = ()
-        self.fs_hz, self.n_samples = float(header.fs), int(header.sig_len)
-        self._picks = [i for i, u in enumerate(header.units) if u.lower() in ("mv", "uv")]
-        names = [header.sig_name[i] or f"ECG{i + 1}" for i in self._picks]
-        self.leads = tuple(
-            _NAMES.get(n.lower(), n) if names.count(n) == 1 else f"{n}{i + 1}"
-            for i, n in enumerate(names)
+    """The ECG leads of a file, read a stretch at a time. Get one from `open_recording`."""
+
+    path: Path
+    format: str
+    fs_hz: float
+    n_samples: int
+    leads: tuple[str, ...]
+    calibrated: bool
+    """Whether samples are in µV. If not, they are scaled so that a QRS is about 1,500."""
+    start: datetime | None
+    """The recorder's clock at the first sample, where the file gives a date."""
+    start_clock: time | None
+    patient_code: str
+    """The code that the recorder was given. Never a name or a birth date."""
+    channels: tuple[ChannelUse, ...]
+    notes: tuple[str, ...]
+
+    def __init__(self, path: Path, source: Source, settings: ReadSettings) -> None:
+        self.path, self._source = path, source
+        self.format, self.patient_code = source.format, source.patient_code
+        start = source.start
+        self.start = start if isinstance(start, datetime) else None
+        self.start_clock = start.time() if isinstance(start, datetime) else start
+
+        found, ignored, notes = select_leads(path, source, settings)
+        self._scales, self.calibrated, unit_notes = calibrate(found, settings)
+        leads = {lead.number: lead for lead in found if lead.number in self._scales}
+        self.leads, self._numbers = tuple(lead.name for lead in leads.values()), list(leads)
+        self._flat = [lead.name for lead in leads.values() if not lead.look.size]
+
+        self._fastest = max((lead.channel for lead in leads.values()), key=lambda c: c.fs_hz)
+        self._factor = math.ceil(round(self._fastest.fs_hz / MAX_FS_HZ, 2)) or 1
+        self.fs_hz = self._fastest.fs_hz / self._factor
+        self.n_samples = self._fastest.n_samples // self._factor
+        stored_hz = sum(channel.fs_hz for channel in source.channels)
+        self._piece = max(int(_READ_SAMPLES * self.fs_hz / stored_hz), 256)
+        if other := [lead.name for lead in leads.values() if lead.channel.fs_hz != self.fs_hz]:
+            notes.append(f"Resampled {listed(other)} to {self.fs_hz:g} Hz.")
+
+        self.notes = (*unit_notes, *source.notes, *notes)
+        self.channels = tuple(
+            ChannelUse(
+                label(source, n),
+                printable(channel.unit),
+                channel.fs_hz,
+                leads[n].name if n in leads else "",
+                leads[n].look.size if n in leads and leads[n].look.shows_qrs else None,
+                "" if n in leads else ignored.get(n, "its unit is unknown or wrong"),
+            )
+            for n, channel in enumerate(source.channels)
         )
-        self._gains = np.array(
-            [[1e3 if header.units[i].lower() == "mv" else 1] for i in self._picks], np.float32
-        )
+
+    @property
+    def duration_s(self) -> float:
+        return self.n_samples / self.fs_hz
 
     def read(self, start: int, stop: int) -> Float32Array:
-        if start == stop:
-            return np.empty((len(self.leads), 0), np.float32)
-        h = self._header
-        if set(h.fmt) in ({"16"}, {"212"}) and len(set(h.file_name)) == 1:
-            from .codes import spread_frames, unpack_12_bits
+        """Samples `start` to `stop` as a new (leads, samples) array in µV, NaN in gaps.
 
-            file, n = Path(self._name).parent / h.file_name[0], h.n_sig
-            skip, count, offset = start * n, (stop - start) * n, h.byte_offset[0] or 0
-            if h.fmt[0] == "16":
-                codes = np.fromfile(file, "<i2", count, offset=offset + 2 * skip)
-            else:
-                raw = np.fromfile(file, "u1", (count // 2 + 2) * 3, offset=offset + skip // 2 * 3)
-                codes = unpack_12_bits(np.append(raw, np.zeros(2, "u1")))[skip % 2 :][:count]
-            picks = np.array(self._picks)
-            samples = np.empty((len(picks), stop - start), np.float32)
-            spread_frames(
-                codes.reshape(stop - start, n),
-                picks,
-                np.array(h.baseline, np.float32)[picks],
-                (self._gains[:, 0] / np.array(h.adc_gain)[picks]).astype(np.float32),
-                -32768 if h.fmt[0] == "16" else -2048,
-                samples,
+        Several threads may call it at once.
+        """
+        if not 0 <= start <= stop <= self.n_samples:
+            raise ValueError(f"need 0 <= start <= stop <= {self.n_samples}, got {start}, {stop}")
+        start, stop = int(start), int(stop)
+        if 0 < stop - start <= self._piece:
+            return self._read_piece(start, stop)
+        samples = np.empty((len(self.leads), stop - start), np.float32)
+        for first in range(start, stop, self._piece):
+            last = min(first + self._piece, stop)
+            samples[:, first - start : last - start] = self._read_piece(first, last)
+        return samples
+
+    def verify(self) -> tuple[str, ...]:
+        """Notes that take a pass over the file: checksums, dead leads. Refuses a flat recording."""
+        flat = self._flat_throughout()
+        if len(flat) == len(self.leads):
+            raise RecordingError(
+                f"{self.path}: is flat or empty in every lead. Were the electrodes connected?"
             )
-            return samples
-        record = wfdb.rdrecord(self._name, start, stop, self._picks, return_res=32)
-        return np.ascontiguousarray(record.p_signal.T) * self._gains
+        dead = [f"Flat or empty throughout: {listed(flat)}."] if flat else []
+        return (*dead, *self._source.verify(self._numbers))
+
+    def _flat_throughout(self) -> list[str]:
+        flat = self._flat
+        for start in range(0, self.n_samples, _SCAN_SAMPLES):
+            if not flat:
+                break
+            block = self.read(start, min(start + _SCAN_SAMPLES, self.n_samples))
+            rows = dict(zip(self.leads, block, strict=True))
+            flat = [n for n in flat if not np.fmax.reduce(rows[n]) > np.fmin.reduce(rows[n])]
+        return flat
+
+    def _read_piece(self, start: int, stop: int) -> Float32Array:
+        if self._factor > 1:
+            return averaged(self._read_at_fastest, self._factor, start, stop)
+        return self._read_at_fastest(start, stop)
+
+    def _read_at_fastest(self, start: int, stop: int) -> Float32Array:
+        groups = by_rate(self._source, self._numbers)
+        if len(groups) == 1:
+            return self._read_group(groups[0], start, stop)
+        samples = np.empty((len(self.leads), stop - start), np.float32)
+        for picks in groups:
+            samples[list(map(self._numbers.index, picks))] = self._read_group(picks, start, stop)
+        return samples
+
+    def _read_group(self, picks: Sequence[int], start: int, stop: int) -> Float32Array:
+        read = partial(self._source.read, picks, np.array([self._scales[n] for n in picks]))
+        channel = self._source.channels[picks[0]]
+        ratio = self._fastest.fs_hz / channel.fs_hz
+        if ratio == 1:
+            return read(start, stop)
+        return interpolated(read, channel.n_samples, ratio, start, stop)
 
 
-def open_recording(path: Path, settings: ReadSettings | None = None) -> Recording:
-    return Recording(Path(path))
+def open_recording(path: str | PathLike[str], settings: ReadSettings | None = None) -> Recording:
+    """Open a WFDB, EDF, BDF, ISHNE or text recording.
+
+    Raises `RecordingError` for a file that can't be analysed as it is, and `OSError` for a fault
+    of the disk or the network, which may pass.
+    """
+    file, settings = main_file(Path(path)), settings or ReadSettings()
+    reader = import_module(f"{__package__}.{format_of(file).module}")
+    return Recording(file, reader.open_source(file, settings), settings)

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import HolterError
-from .limits import MAX_TABLE_BYTES
+from .limits import MAX_TABLE_BYTES, MAX_TITLE_LINES
 from .numerals import decimal_marks, is_missing, parse_number
 from .text import (
     LEGACY_ENCODING,
@@ -26,7 +26,6 @@ from .text import (
     split_lines,
 )
 
-MAX_TITLE_LINES = 100
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Read as Western European, another code page gives symbols, or accents several in a row.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÖØ-öø-ÿŒœµ°–\xa0]|[À-ÿ]{3}")

@@ -8,6 +8,8 @@ import unicodedata
 SEPARATORS = ("\t", ";", "|", ",")
 SPACES = " "
 """As a separator: any run of white space."""
+ONE_COLUMN = "\x1f"
+"""As a separator: none."""
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # before UTF-16, whose mark opens it
@@ -46,6 +48,12 @@ def decode(content: bytes) -> str:
 def is_text(text: str) -> bool:
     """False for binary data, of which a tenth would be control characters."""
     return len(_CONTROL.findall(text.rstrip("\x00"))) <= len(text) / 100
+
+
+def is_text_file(head: bytes) -> bool:
+    """Whether a file that opens with these bytes is text."""
+    text = head.decode(find_encoding(head), errors="replace")
+    return is_text(text) and bool(text.strip("\x00"))
 
 
 def split_lines(text: str) -> list[str]:

@@ -1,0 +1,102 @@
+"""A look at a few stretches of a channel: whether it shows QRS complexes, and how large they are.
+
+Nothing here depends on the unit. This decides what a channel is; the beats are found later.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ...core.arrays import Float32Array, FloatArray, IntArray
+
+_WINDOW_S = 8.0
+_WINDOWS = 16
+_WORKING_HZ = 125.0
+_QRS_S = 0.1
+_REFRACTORY_S = 0.25
+_LONGEST_RR_S = 2.0
+# Set on the public recordings: benchmarks/readers.py counts the leads and the other signals passed.
+_MIN_LIKENESS = 0.85
+_MIN_PROMINENCE = 4.0
+_MIN_SHARPNESS = 0.3
+_MIN_LEVELS = 8  # a marker channel has fewer
+
+
+class Look(NamedTuple):
+    shows_qrs: bool
+    size: float
+    """Peak to peak: of the QRS where there is one, else of whatever there is. 0 if flat."""
+
+
+def look_at(read: Callable[[int, int], Float32Array], n_samples: int, fs_hz: float) -> list[Look]:
+    """One `Look` for each row that `read(start, stop)` gives."""
+    width = min(round(_WINDOW_S * fs_hz), n_samples)
+    starts = np.linspace(0, n_samples - width, min(n_samples // width, _WINDOWS)).astype(int)
+    windows = [
+        [look_at_window(row, fs_hz) for row in read(start, start + width)]
+        for start in starts.tolist()
+    ]
+    return [_overall(list(looks)) for looks in zip(*windows, strict=True)]
+
+
+def look_at_window(samples: Float32Array, fs_hz: float) -> Look:
+    step = max(int(fs_hz // _WORKING_HZ), 1)
+    valid = samples[np.isfinite(samples)].astype(np.float64)
+    signal = valid[: len(valid) // step * step].reshape(-1, step).mean(axis=1)
+    fs_hz /= step
+    if len(signal) < fs_hz / 2 or signal.min() == signal.max():
+        return Look(False, float(np.ptp(valid)) if len(valid) else 0.0)
+    signal -= np.median(signal)
+    smooth = _mean(signal, 0.02 * fs_hz)  # one period of the mains
+    band = smooth - _mean(smooth, _QRS_S * fs_hz)
+    reach = round(_QRS_S * fs_hz)
+    peaks = _peaks(np.abs(band), fs_hz, reach)
+    if len(peaks) < 3:
+        return Look(False, float(np.ptp(signal)))
+    around = peaks[:, None] + np.arange(-reach, reach + 1)
+    size = float(np.median(np.ptp(signal[around], axis=1)))
+    height = np.median(np.abs(band[peaks]))
+    is_qrs = (
+        _likeness(band[around]) >= _MIN_LIKENESS
+        and height >= _MIN_PROMINENCE * np.median(np.abs(band))
+        and np.median(np.ptp(band[around], axis=1)) >= _MIN_SHARPNESS * size
+        and len(np.unique(valid)) >= _MIN_LEVELS
+    )
+    return Look(bool(is_qrs), size)
+
+
+def _overall(looks: list[Look]) -> Look:
+    """A lead may be off for most of a recording, so a few windows with QRS complexes will do."""
+    with_qrs = [look.size for look in looks if look.shows_qrs]
+    live = [look.size for look in looks if look.size]
+    if len(with_qrs) > len(live) / 8:
+        return Look(True, float(np.median(with_qrs)))
+    return Look(False, float(np.median(live)) if live else 0.0)
+
+
+def _mean(signal: FloatArray, width: float) -> FloatArray:
+    half = int(width / 2)
+    return np.convolve(np.pad(signal, half, "edge"), np.ones(2 * half + 1), "valid") / (
+        2 * half + 1
+    )
+
+
+def _peaks(magnitude: FloatArray, fs_hz: float, margin: int) -> IntArray:
+    """Local maxima that reach half the height of a typical beat."""
+    reach = round(_REFRACTORY_S * fs_hz)
+    around = sliding_window_view(np.pad(magnitude, reach), 2 * reach + 1)
+    rising = np.diff(magnitude, prepend=np.inf) > 0
+    peaks = np.flatnonzero(rising & (magnitude == around.max(axis=1)))
+    parts = np.array_split(magnitude, max(int(len(magnitude) / fs_hz / _LONGEST_RR_S), 1))
+    tall = magnitude[peaks] >= np.median([part.max() for part in parts]) / 2
+    return peaks[tall & (peaks >= margin) & (peaks < len(magnitude) - margin)]
+
+
+def _likeness(shapes: FloatArray) -> float:
+    """How well the most typical complex correlates with the nearer half of the others."""
+    unit = shapes / np.linalg.norm(shapes, axis=1, keepdims=True)
+    shifted = [np.roll(unit, shift, axis=1) @ unit.T for shift in (-2, -1, 0, 1, 2)]
+    correlations = np.sort(np.max(shifted, axis=0), axis=1)
+    return float(correlations[:, min(len(unit) // 2, len(unit) - 3)].max())

@@ -1,0 +1,148 @@
+"""What each column of a text file is for, and so whether the file is a recording or a table."""
+
+import re
+from functools import lru_cache
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+from ...core.errors import RecordingError
+from .dates import parse_stamp
+from .text import SEPARATORS, decode, split_cells
+from .text_columns import parse_heading
+from .text_layout import Cell, Column, Layout, find_layout
+from .units import microvolts_in
+
+_SLOWEST_HZ = 10.0  # slower than this is a trend or a list of events, even under a lead's name
+_LONG_ROWS = 250
+_QUICK_ROWS = 16
+_NUMBERS_ONLY = re.compile(r"[-+\d.,;eE\s]+")
+
+
+class Roles(NamedTuple):
+    """Columns by number."""
+
+    time: int | None
+    """Seconds, clock times or sample numbers: the one that places the rows."""
+    counts_samples: bool
+    clock: int | None
+    date: int | None
+    signals: tuple[int, ...]
+    others: tuple[int, ...]
+
+
+def find_roles(layout: Layout) -> Roles:
+    columns, mark = layout.columns, layout.mark or "."
+    numeric = [n for n, column in enumerate(columns) if column.holds is Cell.NUMBER]
+    clocks = [n for n, column in enumerate(columns) if column.holds is Cell.CLOCK]
+    dates = [n for n, column in enumerate(columns) if column.holds is Cell.DATE]
+    times = [n for n in numeric if columns[n].heading.is_time]
+    indices = []
+    for n in numeric if len(columns) > 1 else ():
+        heading = columns[n].heading
+        if n not in times and (n == 0 or heading.is_index) and columns[n].rises(mark):
+            if median(columns[n].steps(mark)) == 1 and not heading.unit_s:
+                indices.append(n)
+            elif n == 0 and not heading.is_ecg and not microvolts_in(heading.unit):
+                times.append(n)
+    with_unit = [n for n in times if columns[n].heading.unit_s]
+    time = next(iter(with_unit + clocks + times + indices), None)
+    rest = [n for n in range(len(columns)) if n not in times + indices + clocks + dates]
+    signals = tuple(n for n in rest if _may_be_signal(columns[n]))
+    others = tuple(n for n in rest if n not in signals and columns[n].heading.name)
+    clock, date = next(iter(clocks), None), next(iter(dates), None)
+    return Roles(time, time in indices, clock, date, signals, others)
+
+
+def holds_samples(path: Path, head: bytes) -> bool:
+    """Whether a text file is a recording, perhaps a broken one, and not a note or a table."""
+    if _is_plainly_ecg(decode(head).splitlines()):
+        return True
+    try:
+        layout = find_layout(path)
+    except RecordingError:
+        return _was_meant_as_recording(path, head)
+    roles = find_roles(layout)
+    signals = [layout.columns[n] for n in roles.signals]
+    n_rows = max(len(column.cells) for column in layout.columns)
+    labels = [n for n in roles.others if layout.columns[n].holds is Cell.TEXT]
+    is_named = any(column.heading.is_ecg for column in signals)
+    step_s = None if roles.time is None else _step_s(layout, layout.columns[roles.time])
+    if not signals:
+        return False
+    if step_s is not None and not roles.counts_samples:
+        return step_s < 1 / _SLOWEST_HZ and (is_named or (n_rows > _LONG_ROWS and step_s > 0))
+    if labels or len(signals) < len(roles.others):
+        return is_named and n_rows > _LONG_ROWS and (roles.counts_samples or len(labels) < 2)
+    varies = not all(column.rises(layout.mark or ".") for column in signals)
+    return varies and (is_named or (n_rows > _LONG_ROWS and _is_smooth(layout, signals)))
+
+
+def _may_be_signal(column: Column) -> bool:
+    if column.holds is Cell.NUMBER:
+        return column.heading.may_be_ecg
+    if column.holds is Cell.EMPTY:
+        return column.heading.is_ecg or bool(
+            microvolts_in(column.heading.unit) and column.heading.name
+        )
+    return False
+
+
+def _step_s(layout: Layout, column: Column) -> float | None:
+    """About how far apart the rows are in time; None if the unit is not stated."""
+    if column.holds is Cell.CLOCK:
+        times = [stamp.seconds for cell in column.cells if (stamp := parse_stamp(cell))]
+        steps, unit_s = [b - a for a, b in zip(times, times[1:], strict=False)], 1.0  # noqa: RUF007
+    elif unit_s := column.heading.unit_s or 0.0:
+        steps = column.steps(layout.mark or ".")
+    else:
+        return None
+    if not steps:
+        return 0.0
+    ordinary = sorted(map(abs, steps))[: len(steps) - (len(steps) > 2)]  # less a gap, or midnight
+    return unit_s * max(sum(ordinary) / len(ordinary), 1e-9 * any(steps))
+
+
+def _is_smooth(layout: Layout, signals: list[Column]) -> bool:
+    """Whether some column's samples follow on from each other, as ages and scores do not."""
+    for column in signals:
+        steps = column.steps(layout.mark or ".")
+        levels = [0.0]
+        for step in steps:
+            levels.append(levels[-1] + step)
+        if not steps or median(map(abs, steps)) <= (max(levels) - min(levels)) / 8:
+            return True
+    return False
+
+
+def _is_plainly_ecg(lines: list[str]) -> bool:
+    """The usual export, told in microseconds: time in seconds, then leads, many rows a second."""
+    separator = _plain_header(lines[0]) if len(lines) > _QUICK_ROWS + 1 else None
+    if separator is None:
+        return False
+    try:
+        first, last = (
+            float(lines[n].split(separator)[0].replace(",", ".")) for n in (1, _QUICK_ROWS)
+        )
+    except ValueError:
+        return False
+    return 0 < last - first < _QUICK_ROWS / _SLOWEST_HZ / 2
+
+
+@lru_cache(maxsize=256)
+def _plain_header(line: str) -> str | None:
+    """The separator of a header that names time and then a lead."""
+    for separator in SEPARATORS:
+        headings = [parse_heading(cell) for cell in split_cells(line, separator)[:2]]
+        if len(headings) == 2 and headings[0].is_time and headings[1].is_ecg:
+            return separator
+    return None
+
+
+def _was_meant_as_recording(path: Path, head: bytes) -> bool:
+    """A header with no rows under it, or a whole signal on one line."""
+    lines = decode(head).splitlines()
+    if any(_plain_header(line) for line in lines[:_QUICK_ROWS]) and path.suffix.lower() != ".md":
+        return True
+    longest = max(lines, key=len)
+    return len(longest) > len(head) / 2 > 1000 and bool(_NUMBERS_ONLY.fullmatch(longest))
