@@ -14,7 +14,10 @@ MAX_MAGNITUDE = 1e30
 
 def as_real(name: str, values: ArrayLike) -> NDArray[np.integer | np.floating]:
     """`values` as an array of real numbers. A masked value becomes NaN."""
-    array = np.asarray(values)
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} must be an array, with rows of one length") from error
     if array.dtype.kind not in "iuf" or array.ndim == 0:
         raise ValueError(
             f"{name} must be an array of real numbers, got {array.dtype} of shape {array.shape}"
@@ -53,6 +56,6 @@ def require_count(name: str, value: int) -> None:
         raise ValueError(f"{name} must be a whole number, 1 or more, got {value!r}")
 
 
-def require_choice(name: str, value: str, allowed: tuple[str, ...]) -> None:
+def require_choice(name: str, value: object, allowed: tuple[object, ...]) -> None:
     if value not in allowed:
-        raise ValueError(f"{name} must be one of {', '.join(allowed)}; got {value!r}")
+        raise ValueError(f"{name} must be one of {', '.join(map(str, allowed))}; got {value!r}")

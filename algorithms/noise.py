@@ -27,6 +27,8 @@ __all__ = [
 
 
 class StableFit(NamedTuple):
+    """The α and γ of a symmetric α-stable distribution."""
+
     alpha: float
     dispersion: float
 

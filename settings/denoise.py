@@ -12,6 +12,7 @@ class DenoiseSettings(Section):
         "hampel",
         "amf",
         "amh",
+        "amh_restored",
         "amz",
         "daw",
         "darn",

@@ -1,35 +1,31 @@
-"""One average of aligned beats, by any method."""
+"""One average of aligned beats, by any method.
+
+Each takes (beats, samples) in any unit. A beat that holds a NaN or an infinity is left out.
+"""
 
 import math
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import FloatArray
 from ..arguments import as_real, require_between, require_choice, require_positive
-from .student import student_average
+from .student import student_of_residuals
 from .wacfm import L1_L2, wacfm
 
+Cost = Literal["l2", "l1", "l1_l2", "lp"]
+
 DEFAULT_METHOD = "student"
-METHODS = (
-    "student",
-    "mean",
-    "median",
-    "trimmed_mean",
-    "wacfm_l2",
-    "wacfm_l1",
-    "wacfm_l1_l2",
-    "wacfm_lp",
-    "wacfm_l1_per_sample",
-    "wacfm_l1_l2_per_sample",
-    "wacfm_lp_per_sample",
-)
 # In units of the typical residual. A sample this far off has no weight, and its square is finite.
 _MAX_RESIDUAL = 1e12
 
 
 class WeightedAverage(NamedTuple):
+    """An averaged beat, and how it was reached."""
+
     beat: FloatArray
     """(samples,), in the beats' unit."""
     weights: FloatArray
@@ -38,67 +34,109 @@ class WeightedAverage(NamedTuple):
     """False where an iteration ran out of steps. The beat is then its last estimate."""
 
 
-def weighted_average(
+def weighted_average(beats: ArrayLike, *, method: str = DEFAULT_METHOD) -> WeightedAverage:
+    """Average aligned (beats, samples) in any unit, as the pipeline's `average.method` would.
+
+    The default, "student", gives each beat a noise level of its own, and each sample a weight that
+    falls with its distance from the average in units of that level, as under Student's t noise.
+    A beat that holds a NaN or an infinity is left out, and gets a weight of 0.
+    """
+    require_choice("method", method, tuple(METHODS))
+    return METHODS[method](beats)
+
+
+def wacfm_average(
     beats: ArrayLike,
     *,
-    method: str = DEFAULT_METHOD,
+    cost: Cost = "lp",
     p: float = 1.5,
     m: float = 2.0,
     knee: float | None = None,
-    trim: float = 0.25,
+    per_sample: bool = False,
 ) -> WeightedAverage:
-    """Average aligned (beats, samples) in any unit. A beat with a NaN in it is left out.
+    """Weighted averaging by criterion function minimisation (Pander, Przybyła and Czabański).
 
-    - "student" gives each beat a noise level of its own, and each sample a weight that falls with
-      its distance from the average in units of that level, as under Student's t noise.
-    - "wacfm_l2", "wacfm_l1", "wacfm_l1_l2" and "wacfm_lp" (exponent `p`) are the methods of Pander,
-      Przybyła and Czabański, with weighting exponent `m` and |z| read as a beat's norm. With
-      "_per_sample" after the name, |z| is read sample by sample.
-    - "mean", "median", and "trimmed_mean", which drops `trim` of the beats, both ends together.
+    `p` is the exponent of the "lp" cost, and `m` that of the weights. The paper leaves open what
+    |z| is: here a beat's norm, or with `per_sample` each sample's own distance.
 
-    Departures from the paper: eq. 14 has the exponent of eq. 7. The L1-L2 cost turns from square to
-    straight at |z| = `knee`, which is 1 in print, and here by default the typical |z|. The beat
-    nearest the average counts as at least half as far as the next, or it could take all the weight.
+    Departures: eq. 14 has the exponent of eq. 7. The "l1_l2" cost turns from square to straight at
+    |z| = `knee`, which is 1 in print, and here by default the quietest beat's typical |z|. A beat
+    that makes up over a tenth of the average has its own pull on it discounted, or it would take
+    all the weight.
     """
-    require_choice("method", method, METHODS)
+    require_choice("cost", cost, get_args(Cost))
     require_between("p", p, 1, 2)
     require_between("m", m, 1.01, 10)
-    require_between("trim", trim, 0, 1)
     if knee is not None:
         require_positive("knee", knee)
+    exponent = {"l2": 2.0, "l1": 1.0, "l1_l2": L1_L2, "lp": float(p)}[cost]
+
+    def solve(residuals: FloatArray, unit: float) -> tuple[FloatArray, FloatArray, bool]:
+        count, length = residuals.shape
+        if knee is None:
+            sizes = np.median(np.abs(residuals), axis=1)
+            own_knee = float(sizes.min(where=sizes > 0, initial=1.0))
+        else:  # the kernel takes a beat's root mean square for its norm
+            own_knee = knee / unit / (1.0 if per_sample else math.sqrt(length))
+        own_knee = min(max(own_knee, 1 / _MAX_RESIDUAL), _MAX_RESIDUAL)
+        shift, weights = np.empty(length), np.empty(count)
+        converged = wacfm(residuals, exponent, float(m), own_knee, bool(per_sample), shift, weights)
+        return shift, weights, converged
+
+    return _of_whole_beats(beats, partial(_about_median, solve=solve))
+
+
+def trimmed_mean_average(beats: ArrayLike, *, trim: float = 0.25) -> WeightedAverage:
+    """Each sample's mean over the beats, less the share `trim` of them at both ends together."""
+    require_between("trim", trim, 0, 1)
+    return _of_whole_beats(beats, partial(_trimmed_mean, trim=trim))
+
+
+def mean_average(beats: ArrayLike) -> WeightedAverage:
+    """Each sample's mean over the beats."""
+    return trimmed_mean_average(beats, trim=0)
+
+
+def median_average(beats: ArrayLike) -> WeightedAverage:
+    """Each sample's median over the beats."""
+    return trimmed_mean_average(beats, trim=1)
+
+
+def _student_average(beats: ArrayLike) -> WeightedAverage:
+    return _of_whole_beats(
+        beats, partial(_about_median, solve=lambda residuals, _: student_of_residuals(residuals))
+    )
+
+
+def _of_whole_beats(
+    beats: ArrayLike, average: Callable[[FloatArray], WeightedAverage]
+) -> WeightedAverage:
     rows = as_real("beats", beats).astype(np.float64)
     if rows.ndim != 2 or rows.size == 0:
         raise ValueError(f"beats must be (beats, samples), at least 1 of each, got {rows.shape}")
     whole = np.isfinite(rows).all(axis=1)
     if not whole.any():
-        raise ValueError(
-            "beats must hold one beat with no NaN or infinity, and none is free of them"
-        )
-
-    trims = {"mean": 0.0, "median": 1.0, "trimmed_mean": trim}
-    if method in trims:
-        average = _trimmed_mean(rows[whole], trims[method])
-    else:
-        average = _iterate(rows[whole], method, p, m, knee)
+        raise ValueError("beats must hold one beat with no NaN or infinity, and each has one")
+    result = average(rows[whole])
     weights = np.zeros(len(rows))
-    weights[whole] = average.weights / average.weights.sum()
-    return average._replace(weights=weights)
+    weights[whole] = result.weights / result.weights.sum()
+    return result._replace(weights=weights)
 
 
 def _trimmed_mean(beats: FloatArray, trim: float) -> WeightedAverage:
     count = len(beats)
     cut = min(int(count * trim / 2), (count - 1) // 2)
-    if cut == 0:
-        return WeightedAverage((beats / count).sum(axis=0), np.ones(count), True)
     kept = np.sort(beats, axis=0)[cut : count - cut]
     shares = ((beats >= kept[0]) & (beats <= kept[-1])).mean(axis=1)
-    return WeightedAverage((kept / len(kept)).sum(axis=0), shares, True)
+    # Halved, the sum can't overflow. Clipped, rounding can't move the mean of equal values.
+    half_mean = np.clip((kept / (2 * len(kept))).sum(axis=0), kept[0] / 2, kept[-1] / 2)
+    return WeightedAverage(2 * half_mean, shares, True)
 
 
-def _iterate(
-    beats: FloatArray, method: str, p: float, m: float, knee: float | None
+def _about_median(
+    beats: FloatArray, solve: Callable[[FloatArray, float], tuple[FloatArray, FloatArray, bool]]
 ) -> WeightedAverage:
-    """Work on the distances from the median beat, in units of a typical one: no unit is left."""
+    """Solve for the distances from the median beat, in units of a typical one: no unit is left."""
     centre = _trimmed_mean(beats, 1.0).beat
     half_residuals = beats / 2 - centre / 2  # halved, the difference can't overflow
     sizes = np.abs(half_residuals[half_residuals != 0])
@@ -107,17 +145,19 @@ def _iterate(
     half_unit = float(np.partition(sizes, sizes.size // 2)[sizes.size // 2])
     limit = _MAX_RESIDUAL * half_unit
     residuals = np.ascontiguousarray(np.clip(half_residuals, -limit, limit) / half_unit)
-
-    if method == "student":
-        shift, weights, converged = student_average(residuals)
-    else:
-        cost = method.removeprefix("wacfm_").removesuffix("_per_sample")
-        exponent = {"l2": 2.0, "l1": 1.0, "l1_l2": L1_L2, "lp": float(p)}[cost]
-        per_sample = method.endswith("_per_sample")
-        # The kernel takes a beat's root mean square for its norm.
-        norm = 1.0 if per_sample else math.sqrt(len(centre))
-        own_knee = 1.0 if knee is None else knee / (2 * half_unit * norm)
-        own_knee = min(max(own_knee, 1 / _MAX_RESIDUAL), _MAX_RESIDUAL)
-        shift, weights = np.empty(len(centre)), np.empty(len(beats))
-        converged = wacfm(residuals, exponent, float(m), own_knee, per_sample, shift, weights)
+    shift, weights, converged = solve(residuals, 2 * half_unit)
     return WeightedAverage(2 * (centre / 2 + half_unit * shift), weights, converged)
+
+
+METHODS: dict[str, Callable[[ArrayLike], WeightedAverage]] = {
+    "student": _student_average,
+    "mean": mean_average,
+    "median": median_average,
+    "trimmed_mean": trimmed_mean_average,
+    **{f"wacfm_{cost}": partial(wacfm_average, cost=cost) for cost in get_args(Cost)},
+    **{
+        f"wacfm_{cost}_per_sample": partial(wacfm_average, cost=cost, per_sample=True)
+        for cost in get_args(Cost)
+        if cost != "l2"  # whose weights are the same either way
+    },
+}

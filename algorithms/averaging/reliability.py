@@ -59,11 +59,11 @@ def _judge(
     width = beats.shape[1]
     for k in range(len(averages)):
         scatter = floor = 0.0
-        slope_noise = slope_power = spread(0)
+        slope_noise, slope_power = spread(0), spread(0)
         for i in range(edges[k], edges[k + 1]):
             # The jackknife: how far the average would move without this beat, for each µV.
             leverage = weights[i] / max(1 - weights[i], 1e-3)
-            level = size = spread(0)
+            level, size = spread(0), spread(0)
             for column in range(0, width, LANES):
                 residual = load(beats, i * width + column) - load(averages, k * width + column)
                 level += residual * load(st_level, column)

@@ -17,12 +17,12 @@ _SHARED_VARIANCE = 2.0
 _LEAST_SCALE, _TOLERANCE, _MAX_ITERATIONS = 1e-5, 1e-3, 200
 
 
-def student_average(beats: FloatArray) -> tuple[FloatArray, FloatArray, bool]:
-    """The average of beats that are about 1 apart, their weights, and whether it converged."""
+def student_of_residuals(beats: FloatArray) -> tuple[FloatArray, FloatArray, bool]:
+    """The average, the weights and whether it converged, of beats about 1 from a median of 0."""
     count, length = beats.shape
     rows = np.zeros((count, whole_lanes(length)), np.float32)
     rows[:, :length] = beats
-    averages, weights = np.empty_like(rows[:1]), np.empty(count, np.float32)
+    averages, weights = np.zeros_like(rows[:1]), np.empty(count, np.float32)
     converged, limits = np.empty(1, np.bool_), (_LEAST_SCALE, _TOLERANCE, _MAX_ITERATIONS)
     student_averages(rows, np.array([0, count]), length, *limits, averages, weights, converged)
     return averages[0, :length].astype(np.float64), weights.astype(np.float64), bool(converged[0])
@@ -42,16 +42,15 @@ def student_averages(
 ) -> None:
     """Average rows `edges[k]` to `edges[k + 1]` of `beats` into `averages[k]`, for each k.
 
-    Rows are a whole number of lanes wide, and zero after `n_samples`.
+    `averages` holds their medians to start from. Rows are a whole number of lanes wide, and zero
+    after `n_samples`.
     """
     scales = np.empty(len(beats), np.float32)
-    ordered = np.empty((len(beats), LANES), np.float32)
     for k in range(len(averages)):
         start, stop = edges[k], edges[k + 1]
         if start == stop:
             continue
         group, average = beats[start:stop], averages[k]
-        _median(group, ordered, average)
         for i in range(start, stop):
             scales[i], weights[i] = np.inf, 0
         converged[k] = False
@@ -66,19 +65,22 @@ def student_averages(
 
 
 @kernel
-def _median(beats: Float32Array, ordered: Float32Array, median: Float32Array) -> None:
-    count, width = beats.shape
-    kept = count // 2 + 1
-    for column in range(0, width, LANES):
-        for i in range(count):
-            entering = load(beats, i * width + column)
-            for rank in range(min(i, kept)):
-                here = load(ordered, rank * LANES)
-                store(ordered, rank * LANES, lesser(here, entering))
-                entering = greater(here, entering)
-            store(ordered, i * LANES, entering)
-        middle = load(ordered, (count - 1) // 2 * LANES) + load(ordered, count // 2 * LANES)
-        store(median, column, middle * 0.5)
+def median_beats(beats: Float32Array, edges: IntArray, medians: Float32Array) -> None:
+    """The median of each group of rows, by insertion: quick for the few beats of a window."""
+    width = beats.shape[1]
+    ordered = np.empty((len(beats), LANES), np.float32)
+    for k in range(len(medians)):
+        count = edges[k + 1] - edges[k]
+        for column in range(0, width if count else 0, LANES):
+            for i in range(count):
+                entering = load(beats, (edges[k] + i) * width + column)
+                for rank in range(min(i, count // 2 + 1)):
+                    here = load(ordered, rank * LANES)
+                    store(ordered, rank * LANES, lesser(here, entering))
+                    entering = greater(here, entering)
+                store(ordered, i * LANES, entering)
+            middle = load(ordered, (count - 1) // 2 * LANES) + load(ordered, count // 2 * LANES)
+            store(medians, k * width + column, middle * 0.5)
 
 
 @kernel

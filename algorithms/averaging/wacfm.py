@@ -13,8 +13,9 @@ L1_L2 = 0.0
 # Eq. 10.
 _TOLERANCE = 1e-6
 _MAX_ITERATIONS = 500
-# The nearest beat counts as at least this share of the next one's distance from the average.
-_LEAST_DISTANCE_SHARE = 0.5
+# A beat pulls the average towards itself and so gains weight, until it has all of it. Beyond this
+# share of the average, its distance is taken as it would be at this share, which breaks the loop.
+_FREE_SHARE = 0.1
 # In units of the typical residual: 1 / |z| must stay finite where a beat meets the average.
 _LEAST_RESIDUAL = 1e-6
 
@@ -37,14 +38,15 @@ def wacfm(
     count, length = beats.shape
     costs, influence = np.empty(count), np.ones((count, length))
     weights[:] = 1 / count
-    _update_average(beats, weights, m, influence, average)
+    stretch = np.empty(count)
+    _update_average(beats, weights, m, influence, average, stretch)
     for _ in range(_MAX_ITERATIONS):
         if per_sample:
-            _weigh_samples(beats, average, p, knee, costs, influence)
+            _weigh_samples(beats, average, stretch, p, knee, costs, influence)
         else:
-            _weigh_beats(beats, average, p, knee, costs, influence)
+            _weigh_beats(beats, average, stretch, p, knee, costs, influence)
         change = _update_weights(costs, m, weights)
-        _update_average(beats, weights, m, influence, average)
+        _update_average(beats, weights, m, influence, average, stretch)
         if change < _TOLERANCE:
             return True
     return False
@@ -66,26 +68,25 @@ def _cost_and_influence(size: float, p: float, knee: float) -> tuple[float, floa
 def _weigh_beats(
     beats: FloatArray,
     average: FloatArray,
+    stretch: FloatArray,
     p: float,
     knee: float,
     costs: FloatArray,
     influence: FloatArray,
 ) -> None:
-    distances = np.empty(len(beats))
     for i in range(len(beats)):
         summed = 0.0
         for n in range(len(average)):
             summed += (beats[i, n] - average[n]) ** 2
-        distances[i] = math.sqrt(summed / len(average))
-    least = _LEAST_DISTANCE_SHARE * _second_least(distances)
-    for i in range(len(beats)):
-        costs[i], influence[i] = _cost_and_influence(max(distances[i], least), p, knee)
+        distance = stretch[i] * math.sqrt(summed / len(average))
+        costs[i], influence[i] = _cost_and_influence(distance, p, knee)
 
 
 @fast_kernel
 def _weigh_samples(
     beats: FloatArray,
     average: FloatArray,
+    stretch: FloatArray,
     p: float,
     knee: float,
     costs: FloatArray,
@@ -94,20 +95,10 @@ def _weigh_samples(
     for i in range(len(beats)):
         summed = 0.0
         for n in range(len(average)):
-            cost, influence[i, n] = _cost_and_influence(abs(beats[i, n] - average[n]), p, knee)
+            distance = stretch[i] * abs(beats[i, n] - average[n])
+            cost, influence[i, n] = _cost_and_influence(distance, p, knee)
             summed += cost
         costs[i] = summed
-    least = _LEAST_DISTANCE_SHARE ** max(p, 1.0) * _second_least(costs)
-    for i in range(len(beats)):
-        costs[i] = max(costs[i], least)
-
-
-@fast_kernel
-def _second_least(values: FloatArray) -> float:
-    least = second = math.inf
-    for value in values:
-        least, second = min(least, value), min(second, max(least, value))
-    return second
 
 
 @fast_kernel
@@ -125,15 +116,26 @@ def _update_weights(costs: FloatArray, m: float, weights: FloatArray) -> float:
 
 @fast_kernel
 def _update_average(
-    beats: FloatArray, weights: FloatArray, m: float, influence: FloatArray, average: FloatArray
+    beats: FloatArray,
+    weights: FloatArray,
+    m: float,
+    influence: FloatArray,
+    average: FloatArray,
+    stretch: FloatArray,
 ) -> None:
-    """Eq. 9."""
-    summed = np.zeros(len(average))
+    """Eq. 9. `stretch` gets the factor for each beat's distance that `_FREE_SHARE` asks for."""
+    summed, powers = np.zeros(len(average)), np.empty(len(beats))
     average[:] = 0
     for i in range(len(beats)):
-        weight = weights[i] ** m
+        powers[i] = weights[i] ** m
         for n in range(len(average)):
-            average[n] += weight * influence[i, n] * beats[i, n]
-            summed[n] += weight * influence[i, n]
+            average[n] += powers[i] * influence[i, n] * beats[i, n]
+            summed[n] += powers[i] * influence[i, n]
     for n in range(len(average)):
         average[n] /= summed[n]
+    for i in range(len(beats)):
+        share = 0.0
+        for n in range(len(average)):
+            share += powers[i] * influence[i, n] / summed[n]
+        others = max(1 - share / len(average), _LEAST_RESIDUAL)
+        stretch[i] = max((1 - _FREE_SHARE) / others, 1.0)

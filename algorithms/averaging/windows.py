@@ -9,7 +9,7 @@ from ...core.kernel import kernel
 from ..lanes import LANES, load, spread, store, total, where, whole_lanes
 from .methods import DEFAULT_METHOD, weighted_average
 from .reliability import judge_averages
-from .student import student_averages
+from .student import median_beats, student_averages
 
 BEFORE_S, AFTER_S = 0.3, 0.5
 """An averaged beat's extent about the fiducial point."""
@@ -92,6 +92,7 @@ def _average_groups(
     if method == "student":
         converged = np.empty(len(averages), np.bool_)
         limits = _LEAST_SCALE_UV, _TOLERANCE, _MAX_ITERATIONS
+        median_beats(beats, edges, averages)
         student_averages(beats, edges, length, *limits, averages, weights, converged)
         return
     for k in np.flatnonzero(np.diff(edges)):

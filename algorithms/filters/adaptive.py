@@ -7,7 +7,7 @@ from ...core.arrays import Float32Array
 from ...core.kernel import kernel
 from ..arguments import require_between, require_odd, require_positive
 from ..lanes import LANES, greater, lesser, load, spread, store, where
-from .linear import running_mean
+from .linear import running_average, running_mean, savgol_taps
 from .order import running_hampel_excess, running_median, running_quasi_range
 from .windows import TINY, WindowFilter, series, window_samples
 
@@ -17,6 +17,9 @@ _SHORT_B, _MIDDLE_B, _LONG_B = 1.0, 5.0, 10.0
 _HAMPEL_THRESHOLD = 0.5
 _Z_THRESHOLDS = (0.2, 0.4)
 _Z_MEDIAN_MS = 12.5
+# Ours, chosen on PTB beats. What AMH removed is signal where its mean size over _LOSS_MS is more
+# than _LOSS_RATIO times its median size over _NOISE_MS, most of which lies outside any QRS.
+_LOSS_MS, _NOISE_MS, _LOSS_RATIO = 32.5, 300.0, 1.6
 
 
 def amf_filter(signal: ArrayLike, *, window: int = 5, b: float = _SHORT_B) -> Float32Array:
@@ -34,13 +37,17 @@ def amh_filter(
     *,
     windows_ms: tuple[float, float] = (SHORT_MS, LONG_MS),
     threshold: float = _HAMPEL_THRESHOLD,
+    restore: bool = False,
 ) -> Float32Array:
     """A short AMF on steep slopes and a long one elsewhere, chosen by a Hampel test (eq. 4).
 
     On a slope a window's centre is its median, so the mean distance between the two falls below
     `threshold` robust σ.
+
+    That test takes a narrow or notched QRS for noise, and flattens it. `restore` is our remedy: it
+    puts back what was removed wherever that stands above the noise, a large impulse too.
     """
-    return amh(fs_hz, windows_ms, threshold)(signal)
+    return amh(fs_hz, windows_ms, threshold, restore)(signal)
 
 
 def amz_filter(
@@ -68,6 +75,7 @@ def amh(
     fs_hz: float,
     windows_ms: tuple[float, float] = (SHORT_MS, LONG_MS),
     threshold: float = _HAMPEL_THRESHOLD,
+    restore: bool = False,
 ) -> WindowFilter:
     short, long = _rising_windows(windows_ms, 2, fs_hz)
     require_positive("threshold", threshold)
@@ -79,7 +87,28 @@ def amh(
         _replace_where(excess, -np.inf, 0.0, _running_amf(padded, reach, short, _SHORT_B), result)
         return result
 
-    return WindowFilter(reach, core)
+    published = WindowFilter(reach, core)
+    return _restoring(published, short, fs_hz) if restore else published
+
+
+def _restoring(smoother: WindowFilter, short: int, fs_hz: float) -> WindowFilter:
+    """Move `smoother`'s output towards a short parabola's, by the gain of a Wiener filter."""
+    local, wide = window_samples(_LOSS_MS, fs_hz), window_samples(_NOISE_MS, fs_hz)
+    taps, inner = savgol_taps(short, 2), smoother.reach
+
+    def core(padded: Float32Array) -> Float32Array:
+        smooth = smoother.core(padded)
+        removed = running_average(padded[inner - short // 2 :], taps)[: len(smooth)]
+        removed -= smooth
+        size = np.abs(removed, out=series(len(removed)))
+        noise = running_median(size, wide)
+        loss = running_mean(size[wide // 2 - local // 2 :], local)[: len(noise)]
+        own = slice(wide // 2, wide // 2 + len(noise))
+        noise *= _LOSS_RATIO
+        gain = 1 - np.square(noise / np.maximum(np.maximum(loss, noise), TINY))
+        return np.asarray(smooth[own] + gain * removed[own], np.float32)
+
+    return WindowFilter(inner + wide // 2, core)
 
 
 def amz(

@@ -4,13 +4,15 @@ Both are reconstructions from the outline in Tulyakova (2017), which gives the r
 and what steers it, but no equation. Constants without a source are ours.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array
 from ...core.kernel import kernel
 from ..lanes import LANES, load, spread, store, where
-from .linear import running_mean
+from .linear import running_average, running_mean
 from .windows import TINY, WindowFilter, series, window_samples
 
 # The paper's half widths at 400 Hz: 15 outside the QRS; inside it 1 for DAW, and 2 to 6 for DARN.
@@ -18,11 +20,11 @@ LONGEST_MS = 77.5
 _DAW_SHORTEST = 1 / 15
 _DARN_SHORTEST = (2 / 15, 6 / 15)
 _WING_MS = 20.0
-_WING_SMOOTHING_MS = 50.0
+_WING_SMOOTHING_MS = 80.0
 # Holds at least one QRS, down to 30 beats a minute.
 _CYCLE_MS = 2000.0
 # The share of a cycle's greatest activity at which the window is shortest: the QRS.
-_QRS_ACTIVITY = 0.25
+_QRS_ACTIVITY = 0.35
 
 
 def daw_filter(signal: ArrayLike, fs_hz: float, *, window_ms: float = LONGEST_MS) -> Float32Array:
@@ -31,7 +33,7 @@ def daw_filter(signal: ArrayLike, fs_hz: float, *, window_ms: float = LONGEST_MS
 
 
 def darn_filter(signal: ArrayLike, fs_hz: float, *, window_ms: float = LONGEST_MS) -> Float32Array:
-    """A parabola fitted over `window_ms`, and in the QRS over a window that grows with the noise."""
+    """A parabola fitted over `window_ms`, and in the QRS over one that grows with the noise."""
     return darn(fs_hz, window_ms)(signal)
 
 
@@ -47,7 +49,10 @@ def daw(fs_hz: float, window_ms: float = LONGEST_MS) -> WindowFilter:
 
 
 def darn(fs_hz: float, window_ms: float = LONGEST_MS) -> WindowFilter:
-    longest, cycle = window_samples(window_ms, fs_hz) // 2, window_samples(_CYCLE_MS, fs_hz)
+    longest = window_samples(window_ms, fs_hz) // 2
+    # The mean over a cycle is a mean of shorter means, which costs the root of its length.
+    part = math.isqrt(window_samples(_CYCLE_MS, fs_hz)) | 1
+    cycle = part * part
     inner = max(_activity_reach(fs_hz), longest)
     reach = inner + cycle // 2
     quiet, noisy = _DARN_SHORTEST
@@ -57,9 +62,12 @@ def darn(fs_hz: float, window_ms: float = LONGEST_MS) -> WindowFilter:
         fitted = _fit_parabolas(padded, inner, np.full(len(in_qrs), longest * noisy))
         residual = np.abs(fitted - padded[inner:-inner])
 
+        def over_cycle(values: ArrayLike) -> Float32Array:
+            means = running_mean(_copy(values), part)
+            return running_average(means, np.ones(part, np.float32), part)
+
         def cycle_mean(chosen: ArrayLike) -> Float32Array:
-            share = running_mean(_copy(chosen), cycle)
-            return running_mean(_copy(residual * chosen), cycle) / np.maximum(share, 0.5 / cycle)
+            return over_cycle(residual * chosen) / np.maximum(over_cycle(chosen), 0.5 / cycle)
 
         # Near 1 where noise hides what the window distorts, near 0 where the signal is clean.
         outside, inside = cycle_mean(~in_qrs), cycle_mean(in_qrs)

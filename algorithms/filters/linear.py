@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array
 from ...core.kernel import kernel
-from ..arguments import require_between, require_odd
+from ..arguments import require_choice, require_odd
 from ..lanes import LANES, load, spread, store
 from .windows import WindowFilter, series, window_weights
 
@@ -28,13 +28,17 @@ def mean(window: int, weights: ArrayLike | None = None) -> WindowFilter:
 
 
 def savgol(window: int, order: int = 2) -> WindowFilter:
+    require_odd("window", window)
+    require_choice("order", order, tuple(range(11)))
+    taps = savgol_taps(window, order)
+    return WindowFilter(window // 2, lambda padded: running_average(padded, taps))
+
+
+def savgol_taps(window: int, order: int) -> Float32Array:
     from scipy.signal import savgol_coeffs  # not at the top: it takes a second to import
 
-    require_odd("window", window)
-    require_between("order", order, 0, 10)
     # A polynomial of higher order than this passes through every sample just the same.
-    taps = savgol_coeffs(window, min(order, window - 1)).astype(np.float32)
-    return WindowFilter(window // 2, lambda padded: running_average(padded, taps))
+    return savgol_coeffs(window, min(order, window - 1)).astype(np.float32)
 
 
 def running_mean(samples: Float32Array, window: int) -> Float32Array:
@@ -42,18 +46,18 @@ def running_mean(samples: Float32Array, window: int) -> Float32Array:
     return running_average(samples, np.ones(window, np.float32))
 
 
-def running_average(samples: Float32Array, taps: Float32Array) -> Float32Array:
-    """The average of each whole window, with weights in proportion to `taps`."""
-    result = series(len(samples) - len(taps) + 1)
-    _convolve(samples, taps / taps.sum(), result)
+def running_average(samples: Float32Array, taps: Float32Array, step: int = 1) -> Float32Array:
+    """The average of each whole window, with weights in proportion to `taps`, `step` apart."""
+    result = series(len(samples) - (len(taps) - 1) * step)
+    _convolve(samples, taps / taps.sum(), step, result)
     return result
 
 
 @kernel
-def _convolve(samples: Float32Array, taps: Float32Array, result: Float32Array) -> None:
+def _convolve(samples: Float32Array, taps: Float32Array, step: int, result: Float32Array) -> None:
     for i in range(0, len(result), LANES):
         # Summed about one of the samples, an offset costs no precision and a flat line stays flat.
-        centre, offset = load(samples, i + len(taps) // 2), spread(0)
+        centre, offset = load(samples, i + len(taps) // 2 * step), spread(0)
         for j in range(len(taps)):
-            offset += taps[j] * (load(samples, i + j) - centre)
+            offset += taps[j] * (load(samples, i + j * step) - centre)
         store(result, i, centre + offset)

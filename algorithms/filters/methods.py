@@ -1,13 +1,14 @@
 """Every filter by name, with its windows scaled to the sampling rate."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array
-from ..arguments import require_choice
+from ..arguments import require_choice, require_positive
 from . import adaptive, dynamic, linear, myriad, recursive, selection
 from .recursive import RecursiveFilter
 from .streams import FilterStream
@@ -18,6 +19,8 @@ Filter: TypeAlias = WindowFilter | RecursiveFilter
 DEFAULT_METHOD = "hampel"
 # Pander's 21 and 35 samples at 2,000 Hz.
 _PANDER_MS, _SAVGOL_MS = 10.5, 17.5
+# Removes an impulse of up to half this length. No QRS wave is that narrow.
+_HAMPEL_MS = 20.0
 
 
 class Method(NamedTuple):
@@ -48,12 +51,15 @@ def denoise_stream(
 def design(method: str, fs_hz: float, window_ms: float | None = None) -> Filter:
     require_choice("method", method, tuple(METHODS))
     chosen = METHODS[method]
-    return chosen.design(fs_hz, chosen.window_ms if window_ms is None else window_ms)
+    window_ms = chosen.window_ms if window_ms is None else window_ms
+    require_positive("fs_hz", fs_hz)
+    require_positive("window_ms", window_ms)
+    return chosen.design(fs_hz, window_ms)
 
 
-def _samples(fs_hz: float, window_ms: float) -> int:
-    """No fewer than three: a window of one would leave the signal as it is."""
-    return max(window_samples(window_ms, fs_hz), 3)
+def _samples(fs_hz: float, window_ms: float, least: int = 3) -> int:
+    """A window of one would leave the signal as it is, and some methods need more than three."""
+    return max(window_samples(window_ms, fs_hz), least)
 
 
 def _plain(make: Callable[[int], Filter], window_ms: float = _PANDER_MS) -> Method:
@@ -79,8 +85,9 @@ def _huber(fs_hz: float, window_ms: float) -> Filter:
     )
 
 
-def _amh(fs_hz: float, window_ms: float) -> Filter:
-    return adaptive.amh(fs_hz, (window_ms / adaptive.LONG_MS * adaptive.SHORT_MS, window_ms))
+def _amh(fs_hz: float, window_ms: float, restore: bool = False) -> Filter:
+    windows_ms = window_ms / adaptive.LONG_MS * adaptive.SHORT_MS, window_ms
+    return adaptive.amh(fs_hz, windows_ms, restore=restore)
 
 
 def _amz(fs_hz: float, window_ms: float) -> Filter:
@@ -89,15 +96,16 @@ def _amz(fs_hz: float, window_ms: float) -> Filter:
 
 
 METHODS = {
-    "hampel": _plain(selection.hampel, 20.0),
+    "hampel": Method(_HAMPEL_MS, lambda fs_hz, ms: selection.hampel(_samples(fs_hz, ms, 5))),
     "amf": _plain(adaptive.amf, adaptive.SHORT_MS),
     "amh": Method(adaptive.LONG_MS, _amh),
+    "amh_restored": Method(adaptive.LONG_MS, partial(_amh, restore=True)),
     "amz": Method(adaptive.LONG_MS, _amz),
     "daw": Method(dynamic.LONGEST_MS, dynamic.daw),
     "darn": Method(dynamic.LONGEST_MS, dynamic.darn),
     "huber": Method(_PANDER_MS, _huber),
     "rls": _plain(recursive.rls),
-    "savgol": Method(_SAVGOL_MS, lambda fs_hz, ms: linear.savgol(max(_samples(fs_hz, ms), 5))),
+    "savgol": Method(_SAVGOL_MS, lambda fs_hz, ms: linear.savgol(_samples(fs_hz, ms, 5))),
     "mean": _plain(linear.mean),
     "median": _plain(selection.median),
     "myriad": _plain(myriad.myriad),

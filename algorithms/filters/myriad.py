@@ -21,6 +21,8 @@ Search = Literal["fixed_point", "fixed_point_best_start", "polynomial"]
 _CUTOFF_SIGMAS = 3.0
 # Below this, relative to the spread, the samples take only two values and fix no parabola.
 _MIN_DETERMINANT = 1e-5
+# Limits on a distance in units of K, and on one over a weight: two costs multiply inside float32.
+_MAX_Z, _NO_WEIGHT = 1e8, 1e18
 
 
 def myriad_filter(
@@ -111,21 +113,30 @@ def _fixed_point(
     levels: Float32Array,
 ) -> None:
     """Improve `levels` in place. Each step is a weighted mean, and never raises the cost."""
-    floors = np.empty_like(weights)
+    # Division is the slowest step, so samples go in pairs that share one. The odd one out is
+    # paired with a sample of no weight.
+    rows = len(weights) + 1
+    floors, scaled = np.empty(rows, np.float32), np.empty((rows, LANES), np.float32)
     for j in range(len(weights)):
-        floors[j] = 1 / weights[j]
+        floors[j] = min(1 / weights[j], _NO_WEIGHT)
+    floors[-1] = _NO_WEIGHT
+    store(scaled, len(weights) * LANES, spread(0))
     for i in range(0, len(levels), LANES):
-        level, per_k = load(levels, i), 1 / load(scales, i)
+        start, k = load(levels, i), load(scales, i)
+        per_k, shift = 1 / k, spread(0)
+        for j in range(len(weights)):
+            z = (load(samples, i + j) - start) * per_k
+            store(scaled, j * LANES, greater(lesser(z, _MAX_Z), -_MAX_Z))
         for _ in range(iterations):
-            pull, summed = spread(0), spread(TINY)
-            for j in range(len(weights)):
-                residual = load(samples, i + j) - level
-                z = residual * per_k
-                weight = 1 / (floors[j] + z * z)
-                pull += weight * residual
-                summed += weight
-            level += pull / summed
-        store(levels, i, level)
+            pull, summed = spread(0), spread(0)
+            for j in range(0, rows, 2):
+                z1, z2 = load(scaled, j * LANES) - shift, load(scaled, (j + 1) * LANES) - shift
+                cost1, cost2 = floors[j] + z1 * z1, floors[j + 1] + z2 * z2
+                shared = 1 / (cost1 * cost2)
+                pull += shared * (z1 * cost2 + z2 * cost1)
+                summed += shared * (cost1 + cost2)
+            shift += pull / summed
+        store(levels, i, start + k * shift)
 
 
 def _running_vertex(

@@ -131,7 +131,7 @@ def _huber(
 
 @inline_kernel
 def _replace(ordered: FloatArray, window: int, leaving: float, entering: float) -> None:
-    """Swap one value for another in `ordered[1:-1]`, without a branch that could be mispredicted."""
+    """Swap one value for another in `ordered[1:-1]`, with no branch to mispredict."""
     below, here = ordered[0], ordered[1]
     for rank in range(1, window + 1):
         above = ordered[np.uint64(rank + 1)]
