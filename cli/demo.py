@@ -21,7 +21,6 @@ def command(
 ) -> None:
     """Simulate an hour, analyse it, and show the findings beside the truth."""
     out.print("Simulating an hour of 12-lead ECG, and analysing it.")
-    out.print("The first run also compiles the kernels, which takes a minute or so.", style="dim")
     from ..demo import run_demo
 
     runs.end_on_sigterm()

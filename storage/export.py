@@ -11,7 +11,8 @@ from typing import Any
 
 from ..core.errors import HolterError
 from ..core.vocabulary import BeatLabel
-from .decisions import decisions_for
+from .alarms import Alarm
+from .decisions import MatchedDecision, decisions_for
 from .groups.position import PositionChange
 from .groups.summary import Hour, LeadSummary
 from .groups.verdicts import Episode
@@ -22,12 +23,15 @@ _LABEL_NAMES = [label.name.lower() for label in BeatLabel]
 # A spreadsheet takes a cell that begins with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _TREND_COLUMNS = ("level_uv", "reference_uv", "deviation_uv", "uncertainty_uv")
-_DECISION_COLUMNS = ("event", "status", "start_s", "end_s", "finding", "reviewer", "at", "note")
+_DECISION_COLUMNS = (
+    *("event", "status", "finding", "reviewer", "at", "note", "result_fingerprint"),
+    *(field.name for field in fields(Alarm)),
+)
 
 
 def findings(result: Result) -> dict[str, Any]:
     """What `holter export --json` prints. A figure that could not be measured is None."""
-    recording = result.recording
+    recording, decisions = result.recording, decisions_for(result)
     content: dict[str, Any] = _plain(
         {
             "id": result.id,
@@ -42,11 +46,14 @@ def findings(result: Result) -> dict[str, Any]:
             "skipped": result.skipped,
             "summary": {k: v for k, v in asdict(result.summary).items() if k != "skipped"},
             "position_changes": [asdict(change) for change in result.position.changes],
-            "st_episodes": [asdict(episode) for episode in result.episodes],
+            "st_episodes": [
+                {**asdict(episode), "decision": _decided(episode, decisions)}
+                for episode in result.episodes
+            ],
             "not_analysed": [asdict(span) for span in result.not_analysed],
             "decisions": [
                 {"event": match.event, "status": match.status, **asdict(match.decision)}
-                for match in decisions_for(result)
+                for match in decisions
             ],
         }
     )
@@ -64,7 +71,7 @@ def write_csv_tables(result: Result, folder: str | PathLike[str]) -> list[Path]:
     decisions = [{**decision["alarm"], **decision} for decision in found["decisions"]]
     tables: dict[str, tuple[Sequence[str], Iterable[Mapping[str, Any]]]] = {
         "summary": (list(summary), [summary]),
-        "episodes": (_names(Episode), found["st_episodes"]),
+        "episodes": ([*_names(Episode), "decision"], found["st_episodes"]),
         "position_changes": (_names(PositionChange), found["position_changes"]),
         "not_analysed": (("start_s", "end_s"), found["not_analysed"]),
         "hours": (_names(Hour), found["summary"]["hours"]),
@@ -94,6 +101,13 @@ def writing_into(folder: Path) -> Iterator[None]:
         raise HolterError(f"{folder}: can't be written ({error.strerror}).") from error
 
 
+def _decided(episode: Episode, decisions: list[MatchedDecision]) -> str:
+    """What reviewers took it for; `changed` if they saw it only before it changed."""
+    own = [match for match in decisions if match.event == episode.event]
+    current = {match.decision.finding for match in own if match.status == "current"}
+    return ";".join(sorted(current)) or ("changed" if own else "")
+
+
 def _trend_rows(result: Result) -> Iterator[dict[str, Any]]:
     st = result.st
     for row, lead in enumerate(result.recording.leads):
@@ -108,6 +122,7 @@ def _names(row_type: Any) -> list[str]:
 
 
 def _cell(value: Any) -> Any:
+    value = ";".join(value) if isinstance(value, list) else value
     is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
     return f"'{value}" if is_formula else value
 

@@ -44,6 +44,11 @@ def test_tables_hold_the_findings_and_decisions_and_no_formula(result, tmp_path)
     assert len(table(paths, "st_trend")) == result.st.level_uv.size
     assert table(paths, "summary")[0]["id"] == "'=1+1"
     [row] = table(paths, "decisions")
+    assert (row["leads"].split(";"), row["verdict"]) == (list(alarm.leads), alarm.verdict)
+    assert {(each["event"], each["decision"]) for each in table(paths, "episodes")} == {
+        ("0", "unsure"),
+        ("1", ""),
+    }
     assert (row["reviewer"], row["note"]) == ("'@desk", '\'=A1, "µ"\nsecond line')
 
 
