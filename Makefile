@@ -22,7 +22,7 @@ docs: install
 
 # Pin what is installed now. To upgrade: empty constraints.txt, remove .venv, make constraints.
 constraints: .venv/installed-dev
-	$(BIN)/python -m pip list --format=freeze --exclude-editable --exclude pip > constraints.txt
+	$(BIN)/python -m pip list --format=freeze --exclude-editable --exclude pip --exclude setuptools > constraints.txt
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "holter needs Python 3.11 or later: make PYTHON=python3.11")'
