@@ -107,7 +107,7 @@ def close_with(report: "RunReport") -> None:
     """Print the notes, the problems and the headline, and exit with 1 unless all is well."""
     from ..flows.wording import printable
 
-    for note in (*report.changes, *report.notes):
+    for note in report.messages():
         out.print(printable(note), soft_wrap=True)
     for problem in report.problems:
         print_error(printable(problem))

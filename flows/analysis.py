@@ -14,8 +14,9 @@ from ..storage.catalogue import Catalogue, LastRun
 from ..storage.entries import Entry, State
 from ..storage.folder import OutputFolder
 from ..storage.patient_settings import as_text, read_own_settings
-from ..storage.patients import MANIFEST_NAME, PatientRule
+from ..storage.patients import MANIFEST_NAME, PatientRule, listed_patient
 from ..storage.publishing import publish_text
+from ..storage.readers.finding import main_file
 from ..tasks.orders import Outcome
 from .batch import Batch
 from .options import Execution, Progress
@@ -59,7 +60,7 @@ def analyze(
                 archives,
                 as_text(settings or Settings()),
                 read_own_settings(folder),
-                _read_manifests(manifest, archives),
+                _listed_patients(sources, manifest, archives, report),
                 PatientRule(patient_rule) if patient_rule else None,
                 settle_s,
             )
@@ -117,7 +118,7 @@ def _find(
     """The recordings, and those of the given folders that hold any."""
     sources: dict[Path, None] = {}
     archives, passed_over = [], 0
-    for path in given:
+    for path in map(main_file, given):
         if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises where a mount is stale
             report.errors.append(f"{path}: no such file or folder. Is the archive mounted?")
             continue
@@ -129,7 +130,8 @@ def _find(
             continue
         sources |= dict.fromkeys(found.recordings)
         passed_over += found.passed_over
-        if not found.recordings:
+        report.errors += found.problems
+        if not found.recordings and not found.problems:
             report.errors.append(f"{path}: holds no recording. Is the archive mounted?")
         elif path.is_dir():
             archives.append(path)
@@ -143,14 +145,24 @@ def _ours(archive: Path, folder: OutputFolder) -> list[Path]:
     return [folder.private if archive.is_relative_to(folder.path) else folder.path]
 
 
-def _read_manifests(named: _Path | None, archives: Sequence[Path]) -> dict[str, str]:
-    found = [each / MANIFEST_NAME for each in archives if (each / MANIFEST_NAME).is_file()]
-    manifest: dict[str, str] = {}
-    for path in [Path(named)] if named else found:
+def _listed_patients(
+    sources: Sequence[Path], named: _Path | None, archives: Sequence[Path], report: RunReport
+) -> dict[Path, str]:
+    """A manifest that is named speaks for every recording; a folder's own, for those in it."""
+    manifests = {each / MANIFEST_NAME: each for each in archives}
+    listed: dict[Path, str] = {}
+    for path in [Path(named)] if named else filter(Path.is_file, manifests):
         from ..storage.readers.manifest import read_manifest
 
-        manifest |= read_manifest(path)
-    return manifest
+        rows = read_manifest(path)
+        covered = [each for each in sources if named or each.is_relative_to(manifests[path])]
+        patients = {each: patient for each in covered if (patient := listed_patient(each, rows))}
+        if lacking := [each for each in covered if each not in patients]:
+            report.notes.append(
+                f"{path} does not list {count(len(lacking), 'recording')}, such as {lacking[0]}."
+            )
+        listed |= patients
+    return listed
 
 
 def _account_for(unmet: Sequence[Entry], planner: Planner, report: RunReport) -> None:

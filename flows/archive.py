@@ -8,9 +8,10 @@ from typing import Any
 
 from prefect import flow
 from prefect.artifacts import create_markdown_artifact
+from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
 from prefect.futures import PrefectFuture
-from prefect.states import Completed, Failed, State
+from prefect.states import Completed, Failed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from ..tasks.orders import Job, Outcome, as_run_name
@@ -36,16 +37,16 @@ def run_batch(batch: Batch) -> None:
     named = _batch_flow.with_options(name=name, flow_run_name=as_run_name(batch.report.title))
     token = _batch.set(batch)
     try:
-        state = named(as_run_name(str(batch.report.folder)), return_state=True)
+        state = named(return_state=True)
     finally:
         _batch.reset(token)
     if isinstance(error := state.result(raise_on_failure=False), Exception) and batch.unfinished:
         raise error
 
 
-@flow(validate_parameters=False, persist_result=False)
-def _batch_flow(out: str) -> State[Any]:
-    """Bring the results in `out` up to date."""
+@flow(persist_result=False)
+def _batch_flow() -> State[Any]:
+    """Bring a folder's results up to date."""
     _work_through(_batch.get())
     return conclude(_batch.get().report)
 

@@ -33,7 +33,7 @@ class Cluster:
         self._manned_at = time.monotonic()
 
     def connect(self) -> TaskRunner[Any]:
-        from prefect_dask import DaskTaskRunner
+        from prefect_dask.task_runners import DaskTaskRunner
 
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we name each fault once
         runner = DaskTaskRunner(address=self._address, client_kwargs={"timeout": CONNECT_TIMEOUT_S})

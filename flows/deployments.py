@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from prefect import flow, get_run_logger
+from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
-from prefect.states import State
 
 from ..core.errors import HolterError
 from ..settings import Settings
@@ -96,7 +96,10 @@ def _concluded(blank: RunReport, run: Callable[[], RunReport]) -> State[Any]:
     except HolterError as error:
         report = blank
         report.errors.append(str(error))
-    lines = [*report.problems, *report.changes, *report.notes, f"{report.title}: {report.headline}"]
+    except Exception as error:
+        print(printable(f"{blank.title}: failed ({error!r}). Prefect's UI has the rest."))
+        raise
+    lines = [*report.problems, *report.messages(), f"{report.title}: {report.headline}"]
     summary = "\n".join(map(printable, lines))
     print(summary, flush=True)
     get_run_logger().info("%s", summary)

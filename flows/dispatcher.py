@@ -14,16 +14,17 @@ from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
 from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
-from prefect.client.schemas.objects import FlowRun, StateType
-from prefect.client.schemas.responses import SetStateStatus
+from prefect.client.schemas.objects import FlowRun, State, StateType
+from prefect.client.schemas.responses import FlowRunResponse, OrchestrationResult, SetStateStatus
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.exceptions import ObjectNotFound
 from prefect.settings import PREFECT_API_URL
-from prefect.states import Cancelled, Crashed, Pending, State
+from prefect.states import Cancelled, Crashed, Pending
 
 from ..tasks.children import Child, end_child, start_child
 
 _UNDER_WAY = {"type": {"any_": [StateType.PENDING, StateType.RUNNING, StateType.CANCELLING]}}
+_MISSED = "Missed. A later run does its work."
 _STOPPED = "`holter schedule` was stopped."
 
 
@@ -62,7 +63,7 @@ class Dispatcher:
         if self._running:
             self._watch(self._running)
         if due and not self._running:
-            answer = self._client.set_flow_run_state(due[0].id, Pending())
+            answer: OrchestrationResult[Any] = self._client.set_flow_run_state(due[0].id, Pending())
             if answer.status == SetStateStatus.ACCEPT:
                 self._start(due[0].id)
 
@@ -116,7 +117,7 @@ class Dispatcher:
             self._client.set_task_run_state(task.id, state.fresh_copy(), force=True)
         self._client.set_flow_run_state(flow_run_id, state.fresh_copy(), force=True)
 
-    def _due_without_missed(self, keep: int) -> list[FlowRun]:
+    def _due_without_missed(self, keep: int) -> list[FlowRunResponse]:
         """Cancel all but the last `keep` of the schedule's runs. Those asked for by hand stay."""
         while True:  # the server gives a page at a time
             due = self._due()
@@ -124,15 +125,12 @@ class Dispatcher:
             if len(scheduled) <= keep:
                 return due
             for run in scheduled[: len(scheduled) - keep]:
-                missed = Cancelled(name="Skipped", message="Missed. A later run does its work.")
-                self._client.set_flow_run_state(run.id, missed, force=True)
+                self._client.set_flow_run_state(run.id, Cancelled(message=_MISSED), force=True)
 
-    def _due(self) -> list[FlowRun]:
+    def _due(self) -> list[FlowRunResponse]:
         """Oldest first."""
-        return list(
-            self._client.get_scheduled_flow_runs_for_deployments(
-                [self._deployment_id], scheduled_before=datetime.now(UTC)
-            )
+        return self._client.get_scheduled_flow_runs_for_deployments(
+            [self._deployment_id], scheduled_before=datetime.now(UTC)
         )
 
     def _runs(self, limit: int | None = None, **conditions: Any) -> list[FlowRun]:

@@ -16,7 +16,7 @@ from ..storage.entries import Entry, State
 from ..storage.fingerprints import content_fingerprint, signature
 from ..storage.folder import OutputFolder
 from ..storage.patient_settings import settings_for
-from ..storage.patients import PatientRule, listed_patient, patient_by_rule
+from ..storage.patients import PatientRule, patient_by_rule
 from ..storage.stages import recipe
 from ..tasks.faults import release
 from ..tasks.orders import Job
@@ -34,14 +34,15 @@ class Planner:
     archives: Sequence[Path]
     base_settings: str
     own_settings: Mapping[str, Changes]
-    manifest: Mapping[str, str]
+    listed: Mapping[Path, str]
+    """The patients that a manifest gives."""
     patient_rule: PatientRule | None
     settle_s: float
 
     def decide(self, source: Path, entry: Entry) -> Entry | Work:
         """The recording's entry if there is nothing to do for it now, or else the work."""
         files = files_of(source)
-        listed = listed_patient(source, self.manifest)
+        listed = self.listed.get(source, "")
         # A run that names no rule leaves a recording with the patient that it has.
         settled = listed or (entry.patient if entry.findings and not self.patient_rule else "")
         by_rule = patient_by_rule(source, self.archives, self.patient_rule or PatientRule.FOLDER)

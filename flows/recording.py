@@ -1,5 +1,6 @@
 """The flow that takes one recording through its stages, and the task that retries it."""
 
+from contextvars import ContextVar
 from typing import Any
 
 from prefect import flow, task
@@ -14,15 +15,14 @@ from ..tasks.stage_tasks import STAGE_TASKS
 
 RETRY_DELAYS_S = [1.0, 5.0]
 
+# Not a parameter of the flow: Prefect would try to store it.
+_attempt: ContextVar[Attempt] = ContextVar("attempt")
 
-@flow(
-    name="holter-recording",
-    flow_run_name="{attempt.job.label}",
-    validate_parameters=False,
-    persist_result=False,
-)
-def recording_flow(attempt: Attempt) -> Outcome:
-    """Run the stages that are stale, and publish the result."""
+
+@flow(name="holter-recording", flow_run_name=lambda: _attempt.get().job.label, persist_result=False)
+def recording_flow() -> Outcome:
+    """Run a recording's stale stages, and publish its result."""
+    attempt = _attempt.get()
     for stage in attempt.plan().stages:
         STAGE_TASKS[stage](attempt, stage)
     return attempt.publish()
@@ -44,4 +44,5 @@ def _is_passing(task: Any, task_run: Any, state: State[Any]) -> bool:
 def recording_task(job: Job, crew: Crew | None) -> Outcome:
     """Each try starts a new draft. On a cluster there is no `crew` to pass: each node has one."""
     with (crew or resident_crew()).attempt(job) as attempt:
-        return recording_flow(attempt)
+        _attempt.set(attempt)  # each task run has a context of its own
+        return recording_flow()

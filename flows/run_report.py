@@ -7,7 +7,18 @@ from pathlib import Path
 
 from ..storage.entries import Entry, State
 from ..tasks.orders import Outcome
-from .wording import COLUMNS, cells, change_in_words, count, in_review_order, printable, totals
+from .wording import (
+    COLUMNS,
+    cells,
+    change_in_words,
+    count,
+    in_review_order,
+    printable,
+    remarks,
+    totals,
+)
+
+MAX_REMARKS = 20
 
 
 @dataclass
@@ -58,11 +69,16 @@ class RunReport:
         opening = f"The run met {count(len(self.errors), 'error')}. " if self.errors else ""
         return f"{opening}{', '.join(parts)}. {totals(self.entries)}".strip()
 
-    @property
-    def changes(self) -> list[str]:
-        """For a patient's run: what was redone for each recording, and what came of it."""
-        done = [each for each in self.outcomes if each.stages] if self.patient else []
-        return [change_in_words(outcome, self.folder) for outcome in done]
+    def messages(self, max_remarks: int | None = MAX_REMARKS) -> list[str]:
+        """Remarks on what was analysed, what came of it in a patient's run, and the notes."""
+        done = [outcome for outcome in self.outcomes if outcome.stages]
+        said = sorted(line for each in done for line in remarks(each.entry, self.folder))
+        lines = said[:max_remarks]
+        if more := len(said) - len(lines):
+            lines.append(f"And {count(more, 'more remark')}: `holter status --json` has them all.")
+        if self.patient:
+            lines += sorted(change_in_words(outcome, self.folder) for outcome in done)
+        return lines + self.notes
 
     @property
     def problems(self) -> list[str]:
@@ -77,7 +93,7 @@ class RunReport:
         sections = [
             f"# {_plain(self.title)}",
             _plain(self.headline),
-            _bullets([*self.problems, *self.changes, *self.notes]),
+            _bullets([*self.problems, *self.messages(max_rows)]),
             "\n".join([_row(COLUMNS), "| --- " * len(COLUMNS) + "|", *rows]) if rows else "",
             f"And {more} more: see `holter status`." if more else "",
         ]

@@ -128,7 +128,8 @@ def _deploy(
     parameters: dict[str, Any],
     when: "CronSchedule | None" = None,
 ) -> UUID:
-    from prefect.deployments.runner import EntrypointType, RunnerDeployment
+    from prefect.deployments.runner import RunnerDeployment
+    from prefect.types.entrypoint import EntrypointType
 
     deployment = RunnerDeployment.from_flow(
         flow,

@@ -1,6 +1,7 @@
 """The Prefect server that flows talk to: the user's, or one of ours on loopback."""
 
 import atexit
+import gc
 import os
 import shutil
 import sys
@@ -37,7 +38,7 @@ class LocalServer:
     """Starts at once, in the background. With a `home` it keeps history, schedules and has a UI."""
 
     def __init__(self, home: Path | None = None, port: int | None = 0) -> None:
-        self._embedded = home is None
+        self.embedded = home is None
         self.home = home or Path(tempfile.mkdtemp(prefix="holter-prefect-"))
         if home and not (home / _STARTED_ONCE).exists():
             shutil.rmtree(home, ignore_errors=True)  # its database may be half made
@@ -48,7 +49,7 @@ class LocalServer:
             for name, value in os.environ.items()
             if not name.startswith("PREFECT_") or (home and name == _PASSWORD)
         }
-        environment |= NO_TELEMETRY | (_EMBEDDED if self._embedded else {})
+        environment |= NO_TELEMETRY | (_EMBEDDED if self.embedded else {})
         environment |= {
             "PREFECT_HOME": str(self.home),
             "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "",  # the default lets any web page in
@@ -59,7 +60,7 @@ class LocalServer:
         with self.log.open("wb") as log:
             self._process = start_child(
                 f"{__package__}.server_process",
-                "embedded" if self._embedded else "lasting",
+                "embedded" if self.embedded else "lasting",
                 "" if port is None else str(port),
                 str(self.home),
                 stderr=log,
@@ -84,7 +85,7 @@ class LocalServer:
 
     def close(self) -> None:
         end_child(self._process)
-        if self._embedded:
+        if self.embedded:
             shutil.rmtree(self.home, ignore_errors=True)
 
 
@@ -111,7 +112,7 @@ def prefect_session(server: LocalServer | None = None) -> Iterator[str]:
     address = "" if server else users_server()
     server = server or (None if address else _embedded_server())
     load_prefect(server.home if server else None)
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+    from prefect.settings import PREFECT_API_URL, PREFECT_LOGGING_TO_API_ENABLED, temporary_settings
 
     if server:
         address = server.api_url
@@ -119,7 +120,8 @@ def prefect_session(server: LocalServer | None = None) -> Iterator[str]:
         raise HolterError(
             f"{address}: no Prefect server answers ({refusal}). Start it, or unset PREFECT_API_URL."
         )
-    with temporary_settings({PREFECT_API_URL: address}):
+    no_log = {PREFECT_LOGGING_TO_API_ENABLED: False} if server and server.embedded else {}
+    with temporary_settings({PREFECT_API_URL: address, **no_log}):
         yield address
 
 
@@ -131,7 +133,13 @@ def load_prefect(home: Path | None) -> None:
     if "prefect" not in sys.modules:
         os.environ.update(NO_TELEMETRY | ({"PREFECT_HOME": str(home)} if home else {}))
         os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
-    import prefect.flow_engine  # noqa: F401
+    collecting = gc.isenabled()
+    gc.disable()  # it would take a quarter of the import's time
+    try:
+        import prefect.flow_engine  # noqa: F401
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def server_refusal(address: str) -> str:

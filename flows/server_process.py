@@ -17,7 +17,7 @@ LOOPBACK = "127.0.0.1"
 def main(kind: str, port: str, home: str) -> None:
     # Prefect's own shutdown can hang, and SQLite loses nothing without one.
     embedded = kind == "embedded"
-    end_with_parent(lambda: embedded and shutil.rmtree(home, ignore_errors=True))
+    end_with_parent(lambda: shutil.rmtree(home, ignore_errors=True) if embedded else None)
     listener = _listen(int(port) if port else None)
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     asyncio.run(_serve(listener, embedded=embedded))
@@ -38,13 +38,18 @@ async def _serve(listener: socket.socket, *, embedded: bool) -> None:
     gc.disable()  # a quarter of the start would go on collecting, and there is no garbage yet
     import uvicorn
     from prefect.server.api.server import create_app
+    from prefect.settings import Settings
     from starlette.middleware.trustedhost import TrustedHostMiddleware
 
+    # `create_app` spends a second on hashing the settings, for a cache that one app has no use for.
+    Settings.hash_key = lambda _: ""  # type: ignore[assignment, method-assign]
     if embedded:
         await _create_tables()
     # A web page can't reach it under a name of its own that it has pointed at loopback.
     app = TrustedHostMiddleware(create_app(ephemeral=embedded), [LOOPBACK, "localhost"])
-    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="on"))
+    server = uvicorn.Server(
+        uvicorn.Config(app, log_level="error", lifespan="on", ws_per_message_deflate=False)
+    )
     serving = asyncio.create_task(server.serve([listener]))
     while not server.started and not serving.done():
         await asyncio.sleep(0.01)

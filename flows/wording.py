@@ -48,6 +48,14 @@ def change_in_words(outcome: "Outcome", folder: Path) -> str:
     return f"{_name(outcome.entry, folder)}: {found}. Ran {', '.join(stages)}."
 
 
+def remarks(entry: Entry, folder: Path) -> list[str]:
+    """What the reader noted of a recording, and why it has no ST level if it has none."""
+    if not (found := entry.findings):
+        return []
+    no_st = [f"no ST analysis: {found.st_skipped}"] if found.st_skipped else []
+    return [f"{_name(entry, folder)}: {text}" for text in (*found.notes, *no_st)]
+
+
 def totals(entries: Sequence[Entry]) -> str:
     """The alarms to review, and for how many recordings that figure says nothing."""
     found = [entry.findings for entry in entries if entry.findings]

@@ -139,7 +139,7 @@ class Catalogue:
 
     def _as_entry(self, row: tuple[str | bytes, ...]) -> Entry:
         result, source, state, findings, *texts = map(os.fsdecode, row)
-        figures = json.loads(findings)
+        figures = [tuple(x) if isinstance(x, list) else x for x in json.loads(findings) or ()]
         return Entry(
             result=self._folder.path / result,
             source=Path(source) if source else None,

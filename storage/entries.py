@@ -35,6 +35,8 @@ class Findings(NamedTuple):
     alarms_explained: int
     st_skipped: str
     """Why no ST level could be measured; empty where one could."""
+    notes: tuple[str, ...] = ()
+    """What the reader had to say of the file: channels ignored, a wrong checksum."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,7 @@ def entry_of_result(path: Path, *, verify: bool = False) -> Entry:
                     summary.alarms_standing,
                     summary.alarms_explained,
                     result.skipped.get("st", unmeasured),
+                    result.recording.notes,
                 ),
                 result_signature=signature,
                 source_signature=result.attribute("source_signature"),
@@ -100,6 +103,14 @@ def entry_of_result(path: Path, *, verify: bool = False) -> Entry:
         return Entry(path, entry.source, entry.patient, State.FAILED, error, None, signature)
     except ResultError as refusal:
         error = str(refusal)
-    except (KeyError, OSError, RuntimeError, ValueError):
+    except (
+        ArithmeticError,
+        LookupError,
+        MemoryError,
+        OSError,
+        RuntimeError,
+        TypeError,
+        ValueError,
+    ):
         error = f"{path}: damaged, or can't be read. The next run makes it again."
     return Entry(path, state=State.FAILED, error=error, result_signature=signature)

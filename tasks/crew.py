@@ -23,7 +23,8 @@ class Crew:
 
     @contextmanager
     def attempt(self, job: Job) -> Iterator[Attempt]:
-        with closing(self._ahead.pop(job, None) or Attempt(job, self._pool)) as attempt:
+        ahead: Attempt | None = self._ahead.pop(job, None)
+        with closing(ahead or Attempt(job, self._pool)) as attempt:
             yield attempt
 
     def close(self) -> None:
