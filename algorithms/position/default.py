@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from ...core.arrays import Float32Array, FloatArray, IntArray
+from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from . import steps
 from .aliasing import ALIASED_BELOW_HZ, remove_phase_ripple
 from .changes import BeatNoise, Candidate, Detection, Objection, Shapes
 from .glrt import Detector
 from .movement import Movement, movement_near
+from .objections import Evidence, objection
 from .quality import MIN_BAND_FS_HZ
 from .rotation import Rotation, loop_rotation
 from .series import each_second, peaks
@@ -20,17 +21,12 @@ MIN_SIDE_S = 8
 # The score. Its constants were chosen on Long-Term ST and on the semi-synthetic set.
 HELD_WEIGHT = 0.75  # the rest goes to the GLRT's peak
 UNIT_SCORE = 3.8
-LEADS_EXPONENT, MAX_LEADS = 0.25, 3  # chance steps average out over leads, up to the dipole's three
+LEADS_EXPONENT, MAX_LEADS = (
+    1 / 3,
+    3,
+)  # chance steps average out over leads, up to the dipole's three
 BURST_DB, BURST_GAIN = (6.0, 14.0), (1.0, 1.6)
-
-# The noise stage. A step is the more like ischemia, the larger its ST-T part is against its QRS
-# part, and the less of it a rotation explains. The more alike, the more noise it must come with.
-STT_RATIO = (0.3, 0.7)
-UNEXPLAINED = (0.4, 0.7)
-NEEDED_DB = (4.0, 10.0)
-NEEDED_DB_AT_LOW_RATES = (0.0, 5.0)  # they lack the band of muscle noise, so silence says little
 BASELINE_WEIGHT = 0.6  # the baseline is more restless than the muscles where nobody moves
-MAX_CREEP = 1.4  # held over near step: a step gives 1, a ramp 2
 
 
 def detect(
@@ -75,39 +71,54 @@ class _Segment:
     def candidates(self, noise: BeatNoise, noise_stage: bool, min_score: float) -> list[Candidate]:
         at = peaks(self.statistic, PEAK_THRESHOLD, PEAK_REACH_S)
         at = at[(at >= MIN_SIDE_S) & (at <= len(self.statistic) - MIN_SIDE_S)]
-        limits = _room(at, self.statistic[at])
-        qrs, stt = (steps.sides(each, at, steps.HELD_S, limits) for each in (self.qrs, self.stt))
+        clean = steps.side_seconds(self._snr_db(noise), at)
+        own = clean & (_room(at, self.statistic[at])[:, None, :, None] > steps.SIDE_S)
+        qrs, stt = (steps.sides(each, at, own) for each in (self.qrs, self.stt))
         movement = movement_near(noise, at + self.first)
-        score = self._score(at, qrs) * (_burst_gain(movement) if noise_stage else 1)
-        creep = _creep(steps.sides(self.stt, at, steps.NEAR_S), stt)
+        leads = np.clip(np.count_nonzero(qrs.step.any(axis=2), axis=1), 1, MAX_LEADS)
+        score = self._strength(at, qrs, clean) * leads**LEADS_EXPONENT / UNIT_SCORE
+        score *= _burst_gain(movement) if noise_stage else 1
+        noise_db = np.maximum(movement.muscle.db, BASELINE_WEIGHT * movement.baseline.db)
+        creep = _creep(steps.sides(self.stt, at, own & (steps.SIDE_S < steps.NEAR_S)), stt)
         qrs_uv, stt_uv = qrs.size_uv, stt.size_uv
         found = []
         for k in np.flatnonzero(score >= min_score):
             orthogonal = self.shapes.orthogonal
             rotation = loop_rotation(qrs.before[k], qrs.after[k]) if orthogonal else Rotation()
-            candidate = Candidate(
-                time_s=float(at[k] + self.first),
-                score=float(score[k]),
-                objection=Objection.NONE,
-                noise_db=float(movement.muscle.db[k]),
-                baseline_db=float(movement.baseline.db[k]),
-                rejected_beats=int(movement.rejected_beats[k]),
-                qrs_step_uv=float(qrs_uv[k]),
-                stt_step_uv=float(stt_uv[k]),
-                rotation_deg=rotation.angle_deg,
+            evidence = Evidence(
+                noise_db=noise_db[k],
+                stt_uv=stt_uv[k],
+                stt_ratio=stt_uv[k] / qrs_uv[k],
+                creep=creep[k],
+                unexplained=rotation.unexplained,
+                leads=leads[k],
+                hears_muscles=self.shapes.fs_hz >= MIN_BAND_FS_HZ,
             )
-            if noise_stage:
-                objection = _objection(candidate, rotation, creep[k], self.shapes.fs_hz)
-                candidate = candidate._replace(objection=objection)
-            found.append(candidate)
+            found.append(
+                Candidate(
+                    time_s=float(at[k] + self.first),
+                    score=float(score[k]),
+                    objection=objection(evidence) if noise_stage else Objection.NONE,
+                    noise_db=float(movement.muscle.db[k]),
+                    baseline_db=float(movement.baseline.db[k]),
+                    rejected_beats=int(movement.rejected_beats[k]),
+                    qrs_step_uv=float(qrs_uv[k]),
+                    stt_step_uv=float(stt_uv[k]),
+                    rotation_deg=rotation.angle_deg,
+                )
+            )
         return found
 
-    def _score(self, at: IntArray, qrs: steps.Sides) -> FloatArray:
-        held = steps.distance(qrs.step, self.wobble, at, self.floor_uv)
-        leads = np.minimum(np.count_nonzero(qrs.step.any(axis=2), axis=1), MAX_LEADS)
-        strength = held**HELD_WEIGHT * self.statistic[at] ** (1 - HELD_WEIGHT)
-        score: FloatArray = strength * leads**LEADS_EXPONENT / UNIT_SCORE
-        return score
+    def _snr_db(self, noise: BeatNoise) -> Float32Array:
+        last = self.first + len(self.statistic)
+        return each_second(noise.time_s, noise.snr_db, self.first, last)
+
+    def _strength(self, at: IntArray, qrs: steps.Sides, clean: BoolArray) -> Float32Array:
+        """The step must show up to a higher peak and beyond it, or it is a burst's own edge."""
+        both = np.stack([qrs.step, steps.sides(self.qrs, at, clean).step])
+        held = steps.distance(both, self.wobble, at, self.floor_uv).min(axis=0)
+        strength: Float32Array = held**HELD_WEIGHT * self.statistic[at] ** (1 - HELD_WEIGHT)
+        return strength
 
 
 def _room(at: IntArray, height: Float32Array) -> IntArray:
@@ -132,18 +143,3 @@ def _creep(near: steps.Sides, held: steps.Sides) -> Float32Array:
     along = (near.step * held.step).sum(axis=(1, 2))
     creep: Float32Array = held.size_uv**2 / np.maximum(along, steps.FLOOR_UV**2)
     return creep
-
-
-def _objection(step: Candidate, rotation: Rotation, creep: float, fs_hz: float) -> Objection:
-    likeness = float(np.interp(step.stt_step_uv / step.qrs_step_uv, STT_RATIO, (0, 1)))
-    if not np.isnan(rotation.unexplained):
-        likeness = float(np.interp(rotation.unexplained, UNEXPLAINED, (0, (1 + likeness) / 2)))
-    least_db, most_db = NEEDED_DB if fs_hz >= MIN_BAND_FS_HZ else NEEDED_DB_AT_LOW_RATES
-    noise_db = max(step.noise_db, BASELINE_WEIGHT * step.baseline_db)
-    if noise_db < least_db:
-        return Objection.NO_MOVEMENT
-    if noise_db < least_db + likeness * (most_db - least_db):
-        return Objection.LIKE_ISCHEMIA
-    if likeness >= 0.5 and creep > MAX_CREEP:
-        return Objection.GRADUAL
-    return Objection.NONE

@@ -55,14 +55,10 @@ def detect(
 
 
 def _describe(shapes: Shapes, noise: BeatNoise, second: int, score: float) -> Candidate:
-    start, stop = second - steps.NEAR_S, second + steps.NEAR_S
-    beats = slice(*np.searchsorted(shapes.time_s, (start, stop)))
+    start, stop, at = second - steps.NEAR_S, second + steps.NEAR_S, np.array([steps.NEAR_S])
+    near = np.broadcast_to(steps.SIDE_S < steps.NEAR_S, (2, 1, 1, len(steps.SIDE_S)))
     qrs, stt = (
-        steps.sides(
-            each_second(shapes.time_s[beats], each[..., beats], start, stop),
-            np.array([steps.NEAR_S]),
-            steps.NEAR_S,
-        )
+        steps.sides(each_second(shapes.time_s, each, start, stop), at, near)
         for each in (shapes.qrs, shapes.stt)
     )
     movement = movement_near(noise, np.array([second]))

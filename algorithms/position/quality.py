@@ -35,6 +35,8 @@ def beat_snr(
     position = beat_s * fs_hz
     amplitude = _peak_to_peak(signal, position, first, QRS_HALF_S * fs_hz)
     reach = np.minimum(np.diff(position, prepend=-np.inf, append=np.inf) / 2, REACH_S * fs_hz)
+    if len(position) > 1:
+        reach[0], reach[-1] = reach[1], reach[-2]
     clear = CLEAR_OF_QRS_S * fs_hz
     # Even at 220 bpm a few samples are measured.
     reach = np.maximum(reach, clear + max(0.02 * fs_hz, 2.0))

@@ -1,5 +1,7 @@
 """Beat-by-beat values on the detectors' grid of one value a second, and statistics over it."""
 
+import math
+
 import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray, IntArray
@@ -13,8 +15,10 @@ def each_second(time_s: FloatArray, values: Float32Array, start: int, stop: int)
 
     Seconds with no beat are interpolated. Long gaps are NaN.
     """
-    second = np.rint(time_s).astype(np.int64) - start
-    rows = np.ascontiguousarray(values, np.float32).reshape(np.prod(values.shape[:-1]), -1)
+    beats = slice(*np.searchsorted(time_s, (start - 1, stop)))
+    second = np.rint(time_s[beats]).astype(np.int64) - start
+    rows = np.array(values[..., beats], np.float32, order="C")
+    rows = rows.reshape(math.prod(values.shape[:-1]), len(second))
     return _each_second(second, rows, stop - start).reshape(*values.shape[:-1], -1)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Float32Array, IntArray
+from ...core.arrays import BoolArray, Float32Array, IntArray
 from .bases import ORDER
 from .glrt import QRS_WEIGHT, STT_WEIGHT, WINDOW, Detector, median_fits, step_in_amplitude
 from .series import around, known_mean, quantile
@@ -23,8 +23,9 @@ TYPICAL_TO_SCALE = 0.7  # to what a median of 22 s wobbles by
 FLOOR_SHARE, FLOOR_UV = 0.002, 0.3
 CALM_SHARE = 0.6  # of the wobbles, the smallest, make up their covariance
 SHRINKAGE = 0.05
-MOVING_S = 4  # the beats this near to a step belong to neither side
 NEAR_S, HELD_S = 26, 55  # the ends of the two spans over which a side's level is taken
+SIDE_S = np.arange(4, HELD_S)  # nearer beats belong to neither side
+CLEAN_SHARE, MAX_SNR_FALL_DB = 0.8, 8.0
 MIN_SHARED_ENERGY = 0.5  # of a live lead's QRS, over 20 s. Noise alone gives about 0.05
 ALIVE_S = 20
 
@@ -102,18 +103,20 @@ def step_statistic(
     return statistic
 
 
-def sides(
-    series: Float32Array, at: IntArray, reach_s: int, limits: IntArray | None = None
-) -> Sides:
-    """The levels up to `reach_s` from each step, or up to its (2, steps) `limits` if nearer."""
-    offsets = np.arange(MOVING_S, reach_s)
-    levels = []
-    for side, sign in enumerate((-1, 1)):
-        values = around(series, at, sign * offsets)
-        if limits is not None:
-            values[..., offsets >= limits[side, :, None]] = np.nan
-        levels.append(np.moveaxis(quantile(values), -1, 0))
-    return Sides(*levels)
+def side_seconds(snr_db: Float32Array, at: IntArray) -> BoolArray:
+    """(2, leads, steps, `SIDE_S`): the seconds on each side of a step that are fit to measure it.
+
+    A long burst would fill half of a side, so what is far noisier than the rest is left out.
+    """
+    snr_db = np.stack([around(snr_db, at, sign * SIDE_S) for sign in (-1, 1)])
+    return ~(snr_db < quantile(snr_db, CLEAN_SHARE)[..., None] - MAX_SNR_FALL_DB)
+
+
+def sides(series: Float32Array, at: IntArray, used: BoolArray) -> Sides:
+    """The levels over the `used` seconds, which are shaped as `side_seconds` gives them."""
+    values = np.stack([around(series, at, sign * SIDE_S) for sign in (-1, 1)])
+    levels = quantile(np.where(used[:, :, None], values, np.float32(np.nan)))
+    return Sides(*np.moveaxis(levels, -1, 1))
 
 
 def distance(
@@ -121,7 +124,8 @@ def distance(
 ) -> Float32Array:
     """Each step's Mahalanobis length under the local covariance of the wobble, per coefficient.
 
-    Breathing moves the coefficients mostly along one line, so a small step off it stands out.
+    `step` is (..., steps, leads, 4). Breathing moves the coefficients mostly along one line, so a
+    small step off it stands out.
     """
     rows = change.reshape(-1, change.shape[-1])
     local = np.moveaxis(around(rows, at, np.arange(-CONTEXT_S, CONTEXT_S, 3)), 1, 0)
@@ -134,7 +138,7 @@ def distance(
     diagonal = np.arange(len(rows))
     covariance[:, diagonal, diagonal] *= 1 + SHRINKAGE
     covariance[:, diagonal, diagonal] += np.repeat(floor_uv**2, ORDER)
-    vector = step.reshape(len(at), len(rows), 1)
-    squared = (vector * np.linalg.solve(covariance, vector)).sum(axis=(1, 2))
-    coefficients = np.maximum(ORDER * np.count_nonzero(step.any(axis=2), axis=1), 1)
+    vector = step.reshape(*step.shape[:-2], len(rows), 1)
+    squared = (vector * np.linalg.solve(covariance, vector)).sum(axis=(-2, -1))
+    coefficients = np.maximum(ORDER * np.count_nonzero(step.any(axis=-1), axis=-1), 1)
     return np.sqrt(squared / coefficients).astype(np.float32)
