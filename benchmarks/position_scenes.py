@@ -11,7 +11,7 @@ import numpy as np
 from benchmarks import data_folder
 from holter.simulation import Fidget, Ischemia, Scene, Simulation, Turn, real_heart, real_noise
 
-SCENES = ("protocol", "quiet", "fidgets", "gradual", "balloon")
+SCENES = ("protocol", "quiet", "fidgets", "gradual", "balloon", "restless")
 ISCHEMIC_LEADS = ("II", "aVF", "V2", "V3", "V4", "V5")
 
 
@@ -25,7 +25,7 @@ def simulations(seed=0, fs_hz=250) -> Iterator[tuple[str, str, Simulation]]:
 
 
 def scenes(seed):
-    """One patient's five scenes by name. Half of the patients have 3 % ventricular beats."""
+    """One patient's six scenes by name. Half of the patients have 3 % ventricular beats."""
     rng = np.random.default_rng(seed)
     patient = {
         "ectopic_fraction": 0.03 * (seed % 2),
@@ -39,6 +39,7 @@ def scenes(seed):
         "fidgets": {"duration_s": 900, "fidgets": fidgets(rng)},
         "gradual": {"duration_s": 1200, "ischemia": gradual(rng)},
         "balloon": {"duration_s": 900, "ischemia": balloon(rng)},
+        "restless": {"duration_s": 1200, **restless(rng)},
     }
     return {
         name: Scene(**script, **patient, seed=int(rng.integers(2**31)))
@@ -60,11 +61,13 @@ def protocol(rng):
 
 
 def fidgets(rng):
-    return tuple(Fidget(90 * each + rng.uniform(-20, 20), **burst(rng)) for each in range(1, 10))
+    return tuple(
+        Fidget(90 * each + rng.uniform(-20, 20), **burst(rng, 30)) for each in range(1, 10)
+    )
 
 
-def burst(rng):
-    return {"duration_s": rng.uniform(2, 12), "noise_uv": 50 * 8 ** rng.random()}
+def burst(rng, longest_s=12):
+    return {"duration_s": rng.uniform(2, longest_s), "noise_uv": 50 * 8 ** rng.random()}
 
 
 def gradual(rng):
@@ -92,6 +95,17 @@ def balloon(rng):
         )
         for start_s in (120, 520)
     )
+
+
+def restless(rng):
+    """Gradual ischemia, with a fidget while it rises and another while it falls."""
+    ischemia = gradual(rng)
+    times_s = [
+        edge_s + each.rise_s * rng.uniform(0.2, 0.8)
+        for each in ischemia
+        for edge_s in (each.start_s, each.end_s - each.rise_s)
+    ]
+    return {"ischemia": ischemia, "fidgets": tuple(Fidget(t, **burst(rng)) for t in times_s)}
 
 
 def depth(rng):
