@@ -1,31 +1,36 @@
 """The routes of the review. They serve its own pages alone, and may change in any release."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
 
 from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
 from fastapi.responses import FileResponse, HTMLResponse
 from fastapi.staticfiles import StaticFiles
+from fastapi.telemetry import TelemetryConfig
 from pydantic import BaseModel, FiniteFloat, StringConstraints
 
 from ..core.errors import HolterError, ResultError
 from ..storage.decisions import decide, result_fingerprint
 from ..storage.decisions_log import Finding, log_undo
-from ..storage.result import Result, open_result
+from ..storage.result import Result
 from . import views
 from .cases import read_docket
-from .evidence import find_lead, strip_at
+from .evidence import LONG_STRIP_S, find_lead, strip_at
 from .guard import Guard
-from .payload import respond
+from .opening import result_inside, showing
+from .payload import refusal, respond
 from .trends import Stretch, whole
 from .wording import FINDINGS, VERDICTS
-from .worklist import Worklist, result_inside
+from .worklist import Worklist
 
 STATIC = Path(__file__).parent / "static"
 PLOTLY = Path(str(files("plotly") / "package_data" / "plotly.min.js"))
 
+Opener = Callable[[str], AbstractContextManager[Result]]
 Reviewer = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80)]
 
 
@@ -36,6 +41,8 @@ class NewDecision(BaseModel):
     finding: Finding
     reviewer: Reviewer
     note: Annotated[str, StringConstraints(strip_whitespace=True, max_length=2000)] = ""
+    shown: list[str] = []
+    """The decisions that the page showed. One made since stands, even under the same name."""
 
 
 class Undo(BaseModel):
@@ -44,25 +51,30 @@ class Undo(BaseModel):
     reviewer: Reviewer
 
 
-def create_app(folder: Path, *, token: str, reviewer: str) -> FastAPI:
+def create_app(worklist: Worklist, *, token: str, reviewer: str) -> FastAPI:
     """Each request opens its result anew, so a result can be replaced at any time."""
-    folder = folder.resolve()
-    app = FastAPI(openapi_url=None)
+    # Addresses hold the token and the patients' codes: no exporter may be handed them.
+    silent: TelemetryConfig = {
+        "auto_configure": False,
+        "tracing": False,
+        "metrics": False,
+        "logs": False,
+    }
+    app = FastAPI(openapi_url=None, telemetry=silent)
     app.middleware("http")(Guard(token))
     app.exception_handler(HolterError)(_explain_error)
+    app.exception_handler(RequestValidationError)(_explain_bad_request)
 
-    def result_at(path: str) -> Result:
-        return open_result(result_inside(folder, path))
+    def result_at(path: str) -> AbstractContextManager[Result]:
+        return showing(result_inside(worklist.folder, path))
 
-    _add_pages(app, folder, reviewer)
+    _add_pages(app, worklist, reviewer)
     _add_views(app, result_at)
     _add_decisions(app, result_at)
     return app
 
 
-def _add_pages(app: FastAPI, folder: Path, reviewer: str) -> None:
-    worklist = Worklist(folder)
-
+def _add_pages(app: FastAPI, worklist: Worklist, reviewer: str) -> None:
     @app.get("/")
     def page() -> Response:
         return FileResponse(STATIC / "index.html")
@@ -82,7 +94,7 @@ def _add_pages(app: FastAPI, folder: Path, reviewer: str) -> None:
     app.mount("/static", StaticFiles(directory=STATIC))
 
 
-def _add_views(app: FastAPI, result_at: Callable[[str], Result]) -> None:
+def _add_views(app: FastAPI, result_at: Opener) -> None:
     @app.get("/api/recording")
     def recording(path: str) -> Response:
         with result_at(path) as result:
@@ -98,12 +110,14 @@ def _add_views(app: FastAPI, result_at: Callable[[str], Result]) -> None:
     @app.get("/api/strip")
     def strip(path: str, time_s: FiniteFloat, lead: str) -> Response:
         with result_at(path) as result:
-            return respond(strip_at(result, time_s, find_lead(result, lead)))
+            return respond(strip_at(result, time_s, find_lead(result, lead), LONG_STRIP_S))
 
     @app.get("/api/alarm")
-    def alarm(path: str, key: str, lead: str | None = None) -> Response:
+    def alarm(
+        path: str, key: str, lead: str | None = None, at_s: FiniteFloat | None = None
+    ) -> Response:
         with result_at(path) as result:
-            return respond(views.alarm_view(result, key, lead))
+            return respond(views.alarm_view(result, key, lead, at_s))
 
     @app.get("/report")
     def report(path: str) -> Response:
@@ -113,7 +127,7 @@ def _add_views(app: FastAPI, result_at: Callable[[str], Result]) -> None:
             return HTMLResponse(render_report(result).encode(errors="replace"))
 
 
-def _add_decisions(app: FastAPI, result_at: Callable[[str], Result]) -> None:
+def _add_decisions(app: FastAPI, result_at: Opener) -> None:
     @app.post("/api/decide")
     def new_decision(given: NewDecision) -> Response:
         with result_at(given.path) as result:
@@ -126,7 +140,7 @@ def _add_decisions(app: FastAPI, result_at: Callable[[str], Result]) -> None:
                 given.finding,
                 reviewer=given.reviewer,
                 note=given.note,
-                earlier=[each.decision for each in case.decisions],
+                earlier=[e.decision for e in case.decisions if e.decision.id in given.shown],
             )
             return respond(views.recording_view(result) | {"id": decision.id})
 
@@ -137,5 +151,10 @@ def _add_decisions(app: FastAPI, result_at: Callable[[str], Result]) -> None:
             return respond({})
 
 
-def _explain_error(_: Request, error: Exception) -> Response:
-    return respond({"message": str(error)}, 404 if isinstance(error, ResultError) else 409)
+def _explain_error(request: Request, error: HolterError) -> Response:
+    return refusal(request, 404 if isinstance(error, ResultError) else 409, str(error))
+
+
+def _explain_bad_request(request: Request, error: RequestValidationError) -> Response:
+    first = error.errors()[0]
+    return refusal(request, 422, f"{first['loc'][-1]}: {first['msg']}.")

@@ -9,7 +9,7 @@ from ..storage.alarms import Alarm, episodes_by_event, event_alarm
 from ..storage.decisions import MatchedDecision, decisions_for
 from ..storage.decisions_log import Finding
 from ..storage.groups.verdicts import Episode
-from ..storage.monitor_alarms import kept_alarms
+from ..storage.monitor_alarms import MonitorAlarm, kept_alarms
 from ..storage.result import Result
 from ..tasks.explain import explain_alarms
 from . import wording
@@ -47,8 +47,8 @@ class Case:
         return any(each.decision.finding == Finding.ISCHEMIC for each in self.decisions)
 
     @property
-    def urgency(self) -> tuple[int, float]:
-        return self.alarm.verdict.urgency, -self.score
+    def urgency(self) -> tuple[int, float, float]:
+        return self.alarm.verdict.urgency, -self.score, self.alarm.start_s
 
 
 class Docket(NamedTuple):
@@ -56,6 +56,8 @@ class Docket(NamedTuple):
     """The most urgent first."""
     orphans: list[MatchedDecision]
     """Decisions whose alarm has gone."""
+    problem: str
+    """Why the monitor's alarms are missing; empty if they are not."""
 
     @property
     def called_ischemic(self) -> int:
@@ -72,13 +74,16 @@ class Docket(NamedTuple):
 
 def read_docket(result: Result) -> Docket:
     decisions = decisions_for(result)
-    cases = sorted(
-        [*_own_cases(result, decisions), *_monitor_cases(result, decisions)],
-        key=lambda case: case.urgency,
-    )
+    cases, problem = _own_cases(result, decisions), ""
+    try:
+        imported = kept_alarms(result.path)
+    except HolterError as error:  # our own alarms must not be hidden with them
+        imported, problem = [], f"The monitor's alarms are not shown. {error}"
+    cases += _monitor_cases(result, imported, decisions)
+    cases.sort(key=lambda case: case.urgency)
     placed = {each.decision.id for case in cases for each in case.decisions}
     orphans = [replace(each, status="gone") for each in decisions if each.decision.id not in placed]
-    return Docket(cases, orphans)
+    return Docket(cases, orphans, problem)
 
 
 def _own_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
@@ -94,8 +99,10 @@ def _own_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
     ]
 
 
-def _monitor_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
-    if not (alarms := kept_alarms(result.path)):
+def _monitor_cases(
+    result: Result, alarms: list[MonitorAlarm], decisions: list[MatchedDecision]
+) -> list[Case]:
+    if not alarms:
         return []
     cases = {}
     for explained in explain_alarms(result, alarms):
@@ -116,25 +123,22 @@ def _monitor_cases(result: Result, decisions: list[MatchedDecision]) -> list[Cas
 
 
 def describe_case(case: Case, result: Result) -> dict[str, Any]:
-    """A row of an alarm table."""
+    """A row of an alarm list. A day can have hundreds, so it leaves the sentences out."""
     return {
         **_describe_alarm(case.alarm, result),
         "key": case.key,
-        "reason": case.reason,
         "pending": case.pending,
         "changed": case.changed,
         "findings": sorted(case.findings),
         "decisions": [describe_decision(each, result) for each in case.decisions],
         "episodes": [
             {
-                "lead": episode.lead,
-                "start_s": episode.start_s,
-                "end_s": episode.end_s,
-                "verdict": episode.verdict,
-                "reason": episode.reason,
-                "peak": wording.microvolts(episode.peak_uv),
+                "lead": e.lead,
+                "start_s": round(e.start_s),
+                "end_s": round(e.end_s),
+                "verdict": e.verdict,
             }
-            for episode in case.episodes
+            for e in case.episodes
         ],
     }
 

@@ -14,7 +14,9 @@ from .reduction import Trace, extremes
 from .trends import shift_uv
 
 STRIP_S = 10.0
-STRIP_BINS = 2500
+LONG_STRIP_S = 20.0
+"""Fills a wide screen at 25 mm/s."""
+STRIP_BINS_PER_S = 250
 """Leaves every sample in up to 500 Hz."""
 
 CLEARANCE_S = 30.0
@@ -38,7 +40,8 @@ class Beat(NamedTuple):
     leads_uv: FloatArray
     """(leads, samples), each less its PQ level."""
     points_ms: dict[str, float]
-    level_uv: float
+    levels_uv: list[float]
+    """Each lead's ST level."""
     loop_uv: FloatArray | None
     """(3, samples): X, Y and Z."""
 
@@ -76,30 +79,30 @@ def own_lead(result: Result, case: Case) -> int:
     return max(leads, key=lambda lead: _size_uv(result, case, lead)[windows].max(initial=-1))
 
 
-def compare(result: Result, case: Case, lead: int) -> tuple[Side, Side]:
-    """The reference and the alarm at its height.
+def compare(result: Result, case: Case, lead: int, at_s: float | None = None) -> tuple[Side, Side]:
+    """The reference, and the alarm at its height or at the time that the reviewer chose.
 
     The times come from the alarm's own lead, so that they stay put as the reviewer changes lead.
     """
     own = own_lead(result, case)
     return (
         _side(result, _reference(result, case, own), lead),
-        _side(result, _height(result, case, own), lead),
+        _side(result, _height(result, case, own) if at_s is None else _chosen(result, at_s), lead),
     )
 
 
-def strip_at(result: Result, time_s: float, lead: int) -> Strip | None:
+def strip_at(result: Result, time_s: float, lead: int, length_s: float = STRIP_S) -> Strip | None:
     """The ECG about a time; None where the result holds no signal then."""
     recording = result.recording
     if not (result.has_signals and 0 <= time_s <= recording.duration_s):
         return None
-    length = min(round(STRIP_S * recording.fs_hz), recording.n_samples)
+    length = min(round(length_s * recording.fs_hz), recording.n_samples)
     start = min(max(round(time_s * recording.fs_hz) - length // 2, 0), recording.n_samples - length)
     offset_s = np.arange(length) / recording.fs_hz
 
     def centred(samples: np.ndarray) -> Trace:
         median = np.nanmedian(samples) if np.isfinite(samples).any() else 0
-        return extremes(offset_s, samples - median, 0, STRIP_S, STRIP_BINS)
+        return extremes(offset_s, samples - median, 0, length_s, round(length_s * STRIP_BINS_PER_S))
 
     return Strip(
         start / recording.fs_hz,
@@ -141,6 +144,14 @@ def _height(result: Result, case: Case, lead: int) -> Moment:
     return Moment("During", float(st.time_s[window]), int(window))
 
 
+def _chosen(result: Result, time_s: float) -> Moment:
+    time_s = min(max(time_s, 0.0), result.recording.duration_s)
+    window, st = int(time_s // result.average.window_s), result.st
+    if window >= len(st.time_s) or np.isnan(st.level_uv[:, window]).all():
+        return Moment("Chosen", time_s, None)
+    return Moment("Chosen", float(st.time_s[window]), window)
+
+
 def _reference(result: Result, case: Case, lead: int) -> Moment:
     """A quiet window without deviation shortly before the alarm, or failing that after it."""
     st, (start_s, end_s) = result.st, _span_s(case)
@@ -163,12 +174,12 @@ def _side(result: Result, moment: Moment, lead: int) -> Side:
         moment.time_s,
         wording.moment(moment.time_s, result.recording),
         wording.number(rate_bpm, "bpm"),
-        None if window is None else _beat(result, window, lead),
+        None if window is None else _beat(result, window),
         strip_at(result, moment.time_s, lead),
     )
 
 
-def _beat(result: Result, window: int, lead: int) -> Beat:
+def _beat(result: Result, window: int) -> Beat:
     st = result.st
     leads_uv = result.averaged_beats.read(window, window + 1)[0].astype(np.float64)
     samples = np.arange(leads_uv.shape[1]) - result.average.fiducial_index
@@ -176,8 +187,9 @@ def _beat(result: Result, window: int, lead: int) -> Beat:
     points = {"PQ": st.pq_point_ms, "J": st.j_point_ms, "ST": st.st_point_ms}
     points_ms = {name: float(each[window]) for name, each in points.items()}
     leads_uv -= np.array([[np.interp(points_ms["PQ"], time_ms, each)] for each in leads_uv])
-    level_uv = float(st.level_uv[lead, window])
-    return Beat(time_ms, leads_uv, points_ms, level_uv, _loop(result, leads_uv))
+    return Beat(
+        time_ms, leads_uv, points_ms, st.level_uv[:, window].tolist(), _loop(result, leads_uv)
+    )
 
 
 def _loop(result: Result, leads_uv: FloatArray) -> FloatArray | None:

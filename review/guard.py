@@ -5,7 +5,8 @@ from collections.abc import Awaitable, Callable
 from urllib.parse import urlsplit
 
 from fastapi import Request, Response
-from fastapi.responses import JSONResponse, PlainTextResponse
+
+from .payload import refusal
 
 LOOPBACK_NAMES = ("127.0.0.1", "localhost", "::1")
 
@@ -40,13 +41,13 @@ class Guard:
         host = request.headers.get("host", "")
         port = _loopback_port(host)
         if port is None:
-            return _refusal(request, 403, "The review answers only at 127.0.0.1 or localhost.")
+            return refusal(request, 403, "The review answers only at 127.0.0.1 or localhost.")
         if request.headers.get("origin", f"http://{host}") != f"http://{host}":
-            return _refusal(request, 403, "The review answers only its own pages.")
+            return refusal(request, 403, "The review answers only its own pages.")
         cookie = f"holter-review-{port}"  # browsers share cookies among the ports of a host
         in_address = self._accepts(request.query_params.get("token", ""))
         if not in_address and not self._accepts(request.cookies.get(cookie, "")):
-            return _refusal(
+            return refusal(
                 request, 401, "Open the address that `holter review` printed, with its token."
             )
         response = await call_next(request)
@@ -65,9 +66,3 @@ def _loopback_port(host: str) -> int | None:
         return (address.port or 80) if address.hostname in LOOPBACK_NAMES else None
     except ValueError:
         return None
-
-
-def _refusal(request: Request, status: int, message: str) -> Response:
-    if request.scope["path"].startswith("/api/"):
-        return JSONResponse({"message": message}, status)
-    return PlainTextResponse(message, status)

@@ -7,9 +7,20 @@ from ..storage.decisions import result_fingerprint
 from ..storage.decisions_log import read_log
 from ..storage.result import Result
 from . import wording
+from .cases import Docket
+
+STAGE_NAMES = {
+    "vcg": "the VCG",
+    "quality": "beat quality",
+    "kl": "the KL series",
+    "position": "position changes",
+    "denoise": "filtering",
+    "average": "averaging",
+    "st": "ST",
+}
 
 
-def describe_recording(result: Result) -> dict[str, Any]:
+def describe_recording(result: Result, docket: Docket) -> dict[str, Any]:
     recording = result.recording
     start = wording.clock_start(recording)
     return {
@@ -26,9 +37,9 @@ def describe_recording(result: Result) -> dict[str, Any]:
         "has_vcg": result.vcg.orthogonal,
         "fingerprint": result_fingerprint(result),
         "figures": _figures(result),
-        "warnings": _warnings(result),
-        "skipped": _skipped(result),
-        "notes": _notes(result),
+        "warnings": _warnings(result) + ([docket.problem] if docket.problem else []),
+        "no_turns": result.position.skipped and _sentence(result.position.skipped),
+        "notes": _skipped(result) + _notes(result),
     }
 
 
@@ -56,7 +67,7 @@ def _skipped(result: Result) -> list[str]:
     """Each reason once, with the stages that gave it."""
     stages = defaultdict(list)
     for stage, reason in result.skipped.items():
-        stages[reason].append(stage)
+        stages[reason].append(STAGE_NAMES.get(stage, stage))
     return [f"Skipped {', '.join(each)}: {_sentence(why)}" for why, each in stages.items()]
 
 

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 import numpy as np
-from fastapi import Response
+from fastapi import Request, Response
 
 from .reduction import Trace
 
@@ -13,6 +13,13 @@ from .reduction import Trace
 def respond(view: object, status: int = 200) -> Response:
     text = json.dumps(_plain(view), separators=(",", ":"), allow_nan=False)
     return Response(text, status, media_type="application/json")
+
+
+def refusal(request: Request, status: int, message: str) -> Response:
+    """A message for the page's script or, where an address was opened by hand, for its reader."""
+    if request.scope["path"].startswith("/api/"):
+        return respond({"message": message}, status)
+    return Response(message.encode(errors="replace"), status, media_type="text/plain")
 
 
 def _plain(value: Any) -> Any:

@@ -20,6 +20,7 @@ AXIS_MM = 4.5
 TICK_SPACING_MM = 13.0
 TICK_STEPS_S = (5, 15, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 43200, 86400, 172800)
 THINNEST_MM = 0.3
+LABEL_MM = 2.4
 SHIFT = "#5aa7e0"
 
 
@@ -117,7 +118,7 @@ def _lane(
     sheet.segments(across([0] if lane.low < 0 else []), "#b9c3d1")
     sheet.segments(across(lane.guides), "#a2666b", style=":")
     if lane.behind:
-        sheet.line(axis.x(lane.behind.time_s), y(lane.behind.values), SHIFT)
+        sheet.line(axis.x(lane.behind.time_s), y(lane.behind.values), SHIFT, 0.4)
     sheet.line(axis.x(lane.trace.time_s), y(lane.trace.values))
     middle = (top + bottom) / 2
     name = lane.name if len(lane.name) <= 12 else f"{lane.name[:6]}…{lane.name[-4:]}"
@@ -125,3 +126,7 @@ def _lane(
     sheet.text(0, middle + 1.4, lane.unit)
     sheet.text(LABELS_MM - 1, top + 0.9, number(lane.high), "right")
     sheet.text(LABELS_MM - 1, bottom - 0.9, number(lane.low), "right")
+    if lane.low < 0 and all(abs(y(guide) - y(0)) > LABEL_MM for guide in lane.guides):
+        for value in (0, *lane.guides):
+            if top + 0.9 + LABEL_MM < y(value) < bottom - 0.9 - LABEL_MM:
+                sheet.text(LABELS_MM - 1, float(y(value)), number(value), "right")

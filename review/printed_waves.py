@@ -29,7 +29,7 @@ def draw_beats(
     for row, (side, colour, width) in enumerate(
         zip(sides, (REFERENCE, INK), (1.4, 0.7), strict=True)
     ):
-        level = f"ST {microvolts(side.beat.level_uv)}" if side.beat else "not measured"
+        level = f"ST {microvolts(side.beat.levels_uv[lead])}" if side.beat else "not measured"
         x = left + row * (right - left) / 2 - 4
         sheet.line([x, x + 3], [top + 2, top + 2], colour, width)
         sheet.text(x + 4, top + 2, f"{side.label}: {level}")

@@ -11,10 +11,11 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..core.errors import HolterError
-from ..storage.result import Result, open_result
+from ..storage.result import Result
 from . import wording
 from .cases import Case, describe_case, describe_decision, read_docket
 from .evidence import compare, own_lead
+from .opening import showing
 from .overview import describe_recording
 from .printed_trends import draw_trends
 from .printed_waves import draw_beats, strip_figures
@@ -45,7 +46,7 @@ def write_report(result_path: str | PathLike[str], out_path: str | PathLike[str]
     out_path = Path(out_path)
     if out_path.suffix.lower() not in (".html", ".htm"):
         raise HolterError(f"{out_path}: a report is a web page. Give it a name that ends in .html.")
-    with open_result(result_path) as result:
+    with showing(result_path) as result:
         page = render_report(result)
     draft = out_path.with_name(f".{os.getpid()}.{out_path.name}")
     try:
@@ -61,14 +62,19 @@ def write_report(result_path: str | PathLike[str], out_path: str | PathLike[str]
 
 
 def render_report(result: Result) -> str:
-    cases, orphans = docket = read_docket(result)
+    cases, orphans, _ = docket = read_docket(result)
     in_time = sorted(cases, key=lambda case: case.alarm.start_s)
     alarms = [
-        describe_case(case, result) | {"evidence": _evidence(result, case, cases)}
+        describe_case(case, result)
+        | {
+            "reason": case.reason,
+            "episodes": case.episodes,
+            "evidence": _evidence(result, case, cases),
+        }
         for case in in_time
     ]
     return _templates.get_template("report.html").render(
-        recording=describe_recording(result),
+        recording=describe_recording(result, docket),
         result=result,
         alarms=alarms,
         called_ischemic=docket.called_ischemic,
@@ -79,7 +85,7 @@ def render_report(result: Result) -> str:
         noise_uv=[_median(each) for each in result.st.uncertainty_uv],
         snr_db=_median(result.quality.snr_db),
         settings=_settings(result),
-        page_heading=map(ord, " · ".join(filter(None, [result.patient, result.id]))),
+        page_heading=map(ord, " · ".join(filter(None, dict.fromkeys([result.patient, result.id])))),
         written=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         moment=lambda time_s: wording.moment(time_s, result.recording),
         wording=wording,
@@ -89,7 +95,7 @@ def render_report(result: Result) -> str:
 def _whole_trends(result: Result, cases: list[Case]) -> str:
     stretch = whole(result)
     lanes = stretch.st_lanes()
-    lane_mm = float(np.clip(108 / len(lanes), 8, 36))
+    lane_mm = float(np.clip(126 / len(lanes), 8, 34))
     size_mm = (WIDTH_MM - 4, lane_mm * len(lanes) + 36)
     sheet = Sheet(WIDTH_MM, size_mm[1])
     shares = [*((lane, lane_mm) for lane in lanes), (stretch.heart_rate_lane(), 18.0)]

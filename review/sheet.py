@@ -2,6 +2,7 @@
 
 import base64
 import io
+import re
 import threading
 import warnings
 from collections.abc import Sequence
@@ -19,6 +20,8 @@ INK = "#16212f"
 QUIET = "#566274"
 
 _SVG = {"svg.fonttype": "none", "svg.hashsalt": "holter", "hatch.linewidth": 0.3}
+_FONTS = b"font-family: Inter, 'Segoe UI', -apple-system, Roboto, 'Liberation Sans', sans-serif"
+"""As in report.css."""
 _saving = threading.Lock()
 
 
@@ -72,7 +75,7 @@ class Sheet:
             x,
             y,
             text,
-            size=6.3,
+            size=6.8,
             ha=align,
             va="center",
             color=colour,
@@ -86,4 +89,15 @@ class Sheet:
             # The browser sets the text, with fonts of its own.
             warnings.filterwarnings("ignore", "Glyph .* missing from")
             self._figure.savefig(svg, format="svg", metadata={"Date": None})
-        return "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
+        drawing = re.sub(rb'(?<=style=")[^"]*', _with_fonts, svg.getvalue())
+        drawing = re.sub(rb'(?<=<path d=")[^"]*', _shortened, drawing)
+        return "data:image/svg+xml;base64," + base64.b64encode(drawing).decode()
+
+
+def _with_fonts(style: re.Match[bytes]) -> bytes:
+    return re.sub(rb"font-family: [^;]*", _FONTS, style[0])
+
+
+def _shortened(path: re.Match[bytes]) -> bytes:
+    """Hundredths of a point are finer than any printer, and halve the file."""
+    return re.sub(rb"(\.\d\d)\d+", rb"\1", path[0]).replace(b" \n", b"")

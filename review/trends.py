@@ -11,6 +11,7 @@ from ..core.arrays import FloatArray
 from ..storage.alarms import Alarm
 from ..storage.result import Result
 from .reduction import Trace, extremes, flagged_spans
+from .wording import about_turn
 
 BINS = 700
 """Two points a bin are about one a pixel on a wide screen."""
@@ -37,6 +38,7 @@ class Lane(NamedTuple):
 class Turn(NamedTuple):
     time_s: float
     confirmed: bool
+    about: str
 
 
 class Stretch(NamedTuple):
@@ -100,7 +102,7 @@ class Stretch(NamedTuple):
 
     def turns(self) -> list[Turn]:
         return [
-            Turn(candidate.time_s, candidate.confirmed)
+            Turn(round(candidate.time_s, 1), candidate.confirmed, about_turn(candidate))
             for candidate in self.result.position.candidates
             if self.start_s <= candidate.time_s <= self.end_s
         ]

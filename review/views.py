@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from ..storage.decisions import result_fingerprint
 from ..storage.result import Result
 from .cases import Docket, describe_case, describe_decision, read_docket
 from .evidence import compare, find_lead, own_lead
@@ -15,6 +16,7 @@ def recording_view(result: Result) -> dict[str, Any]:
 
 def trends_view(stretch: Stretch) -> dict[str, Any]:
     return {
+        "fingerprint": result_fingerprint(stretch.result),
         "start_s": stretch.start_s,
         "end_s": stretch.end_s,
         "st": stretch.st_lanes(),
@@ -23,16 +25,20 @@ def trends_view(stretch: Stretch) -> dict[str, Any]:
     }
 
 
-def alarm_view(result: Result, key: str, lead: str | None) -> dict[str, Any]:
+def alarm_view(result: Result, key: str, lead: str | None, at_s: float | None) -> dict[str, Any]:
     docket = read_docket(result)
     case = docket.case(key)
     index = own_lead(result, case) if lead is None else find_lead(result, lead)
+    here = [each for each in case.episodes if each.lead == result.recording.leads[index]]
     stretch = around(result, case.alarm)
     return {
         **_with_alarms(result, docket),
         "key": key,
         "lead": index,
-        "sides": compare(result, case, index),
+        "reason": case.reason,
+        "in_lead": {"verdict": here[0].verdict, "reason": here[0].reason} if here else None,
+        "sides": compare(result, case, index, at_s),
+        "window_s": result.average.window_s,
         "trends": {
             "start_s": stretch.start_s,
             "end_s": stretch.end_s,
@@ -47,7 +53,7 @@ def alarm_view(result: Result, key: str, lead: str | None) -> dict[str, Any]:
 
 def _with_alarms(result: Result, docket: Docket) -> dict[str, Any]:
     return {
-        "recording": describe_recording(result),
+        "recording": describe_recording(result, docket),
         "alarms": [describe_case(case, result) for case in docket.cases],
         "orphans": [describe_decision(each, result) for each in docket.orphans],
     }

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..core.times import clock
 from ..core.vocabulary import Verdict
 from ..storage.decisions_log import Finding
+from ..storage.groups.position import PositionChange
 from ..storage.groups.read import Read
 
 DISCLAIMER = "Research software, not a medical device"
@@ -36,6 +37,21 @@ FINDINGS = {
     Finding.ARTIFACT: VERDICTS[Verdict.ARTIFACT],
     Finding.UNSURE: VERDICTS[Verdict.UNCERTAIN]._replace(label="Unsure"),
 }
+OBJECTIONS = {
+    "no_movement": "no movement noise",
+    "like_ischemia": "more like ischemia",
+    "gradual": "too gradual",
+    "lead_fault": "a lead fault",
+}
+
+
+def about_turn(candidate: PositionChange) -> str:
+    if not candidate.confirmed:
+        why = OBJECTIONS.get(candidate.objection, candidate.objection)
+        return f"Not confirmed: {why}" if why else "Not confirmed"
+    if math.isfinite(candidate.rotation_deg):
+        return f"Position change of {candidate.rotation_deg:.0f}°"
+    return "Position change"
 
 
 def number(value: float | None, unit: str = "", spec: str = ",.0f") -> str:

@@ -1,24 +1,24 @@
 """Every recording in a folder, the most urgent first, and how reviewers judged each verdict."""
 
-import os
+import threading
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote, unquote_to_bytes
 
-from ..core.errors import HolterError, ResultError
+from ..core.errors import HolterError
 from ..core.vocabulary import Verdict
 from ..storage import decisions_log, monitor_alarms
 from ..storage.decisions_log import Finding, read_log
 from ..storage.entries import Entry, State
 from ..storage.folder import OutputFolder
-from ..storage.result import Result, open_result
+from ..storage.result import Result
 from ..storage.review_files import review_file
 from ..storage.status import read_status
 from . import wording
 from .cases import Docket, read_docket
+from .opening import name_inside, result_inside, showing
 from .overview import analysed_percent
 
 STATES = {
@@ -41,8 +41,8 @@ AGREEING = {
 class Row:
     name: str
     patient: str = ""
-    path: str = ""
-    """The result's, within the folder. Percent-encoded, as a file's name need not be text."""
+    path: str
+    """The result's `name_inside` the folder."""
     failed: bool = False
     state: str = ""
     problem: str = ""
@@ -55,6 +55,7 @@ class Row:
     reviewed: int = 0
     pending: int = 0
     ischemic: int = 0
+    unsure: int = 0
     flags: list[str] = field(default_factory=list)
     next_key: str | None = None
     next_verdict: Verdict | None = None
@@ -67,14 +68,16 @@ class Worklist:
     """Reads a result again only when it, or a file of its review, has changed."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder = folder
+        self.folder = folder.resolve()
+        self._reading = threading.Lock()
         self._rows: dict[str, tuple[object, Row]] = {}
 
     def view(self) -> dict[str, Any]:
-        entries, problem = self._entries()
-        rows = sorted(map(self._row, entries), key=_urgency)
+        with self._reading:  # two first requests would each read every result
+            entries, problem = self._entries()
+            rows = sorted(map(self._row, entries), key=_urgency)
         return {
-            "folder": str(self._folder),
+            "folder": str(self.folder),
             "problem": problem,
             "rows": [vars(row) | {"judged": len(row.judged)} for row in rows],
             "agreement": _agreement(Counter(each for row in rows for each in row.judged)),
@@ -83,19 +86,19 @@ class Worklist:
     def _entries(self) -> tuple[list[Entry], str]:
         """Every recording, and what is amiss with the folder as a whole."""
         try:
-            status = read_status(self._folder)
+            status = read_status(self.folder)
         except HolterError as error:
-            results = OutputFolder(self._folder).results()
+            results = OutputFolder(self.folder).results()
             return [Entry(path, state=State.DONE) for path in results], str(error)
         return status.recordings, status.problem
 
     def _row(self, entry: Entry) -> Row:
-        relative = quote(os.fsencode(entry.result.relative_to(self._folder).as_posix()))
+        relative = name_inside(self.folder, entry.result)
         failed = entry.state is State.FAILED
         try:
             row = self._result_row(relative)
         except HolterError as error:
-            row = Row(name=entry.name, unreadable=True)
+            row = Row(name=entry.name, path=relative, unreadable=True)
             if entry.state in (State.DONE, State.STALE):
                 return replace(row, failed=True, state="Can't be read", problem=str(error))
         if entry.state is not State.DONE:
@@ -103,21 +106,12 @@ class Worklist:
         return replace(row, patient=entry.patient or row.patient)
 
     def _result_row(self, relative: str) -> Row:
-        path = result_inside(self._folder, relative)
+        path = result_inside(self.folder, relative)
         stamp = _stamp(path)
         if relative not in self._rows or self._rows[relative][0] != stamp:
-            with open_result(path) as result:
+            with showing(path) as result:
                 self._rows[relative] = stamp, _read_row(result, relative)
         return self._rows[relative][1]
-
-
-def result_inside(folder: Path, relative: str) -> Path:
-    """The path of a `Row.path`, refused if it or a link on the way leads out of the folder."""
-    path = folder / os.fsdecode(unquote_to_bytes(relative))
-    with suppress(OSError, RuntimeError, ValueError):  # a loop of links, or no name at all
-        if path.suffix == ".h5" and path.resolve().is_relative_to(folder):
-            return path
-    raise ResultError(f"{relative}: not a result in the folder under review.")
 
 
 def _stamp(path: Path) -> list[tuple[int, int, int]]:
@@ -145,6 +139,7 @@ def _read_row(result: Result, relative: str) -> Row:
         reviewed=sum(bool(case.findings) for case in cases),
         pending=len(pending),
         ischemic=docket.called_ischemic,
+        unsure=sum(Finding.UNSURE in case.findings for case in cases),
         flags=_flags(docket, len(log.unreadable_lines)),
         judged=[(decision.alarm.verdict, decision.finding) for decision in log.standing],
     )
@@ -163,17 +158,19 @@ def _flags(docket: Docket, unreadable_lines: int) -> list[str]:
         "Alarms on which reviewers differ": sum(len(case.findings) > 1 for case in docket.cases),
         "Unreadable lines in the log of decisions": unreadable_lines,
     }
-    return [f"{text}: {count}" for text, count in counts.items() if count]
+    flags = [f"{text}: {count}" for text, count in counts.items() if count]
+    return [*flags, docket.problem] if docket.problem else flags
 
 
 def _urgency(row: Row) -> tuple[object, ...]:
-    """Alarms that wait; then the failed, the flagged, the ischemic, and the least analysed."""
+    """Alarms that wait; then the failed, flagged, ischemic, unsure and least analysed."""
     return (
         len(Verdict) if row.next_verdict is None else row.next_verdict.urgency,
         -row.next_score,
         not row.failed,
         not row.flags,
         not row.ischemic,
+        not row.unsure,
         row.analysed_percent,
         row.name,
     )

@@ -1,11 +1,11 @@
 """Where the files of a review lie: in a folder beside the results, which analysis never touches."""
 
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from ..core.errors import HolterError, NewerFormatError
+from .publishing import sync_folder
 
 FOLDER = "reviews"
 LOCK_TIMEOUT_S = 10.0
@@ -22,10 +22,12 @@ def writing(path: Path) -> Iterator[None]:
     from filelock import FileLock  # not at the top: it loads asyncio, and exports only read
 
     try:
-        path.parent.mkdir(exist_ok=True)
+        if not path.parent.is_dir():
+            path.parent.mkdir(exist_ok=True)
+            sync_folder(path.parent.parent)
         with FileLock(path.parent / ".lock", timeout=LOCK_TIMEOUT_S):
             yield
-            _sync_folder(path.parent)
+            sync_folder(path.parent)
     except OSError as error:
         cause = error.strerror or "another program keeps it locked"
         raise HolterError(f"{path}: not saved ({cause}). Mend that and try again.") from error
@@ -47,12 +49,3 @@ def require_known_format(path: Path, version: int, newest: int) -> None:
             f"{path}: written in format {version}, and this release reads up to {newest}. "
             "Upgrade holter."
         )
-
-
-def _sync_folder(folder: Path) -> None:
-    if os.name == "posix":
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

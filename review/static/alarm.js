@@ -16,14 +16,16 @@ import { cleaningSwitch, drawStrips, paperScale } from "./strips.js";
 const TREND_LEGEND = { during: "deviation", shift: "change since start", turned: "position change", candidate: "unconfirmed", hatch: "not analysed" };
 const NO_SIGNALS = "No ECG strips: this result holds no full-rate signals.";
 
-export async function alarmScreen({ path, key, lead }) {
-  const view = { ...(await get("alarm", { path, key, lead })), path };
+export async function alarmScreen({ path, key, lead, at_s }) {
+  const view = { ...(await get("alarm", { path, key, lead, at_s })), path };
   const { recording, alarms } = view;
   const alarm = alarms.find((each) => each.key === key);
-  const showLead = (i) => go(alarmAddress(path, key, recording.leads.at(i % recording.leads.length)), { replace: true });
+  const showLead = (i) => go(alarmAddress(path, key, recording.leads.at(i % recording.leads.length), at_s), { replace: true });
+  const showTime = (time_s) => go(alarmAddress(path, key, lead, time_s), { replace: true });
+  const stepTime = (by) => showTime(view.sides[1].time_s + by * view.window_s);
   const step = (by) => go(alarmAddress(path, alarms.at((alarms.indexOf(alarm) + by) % alarms.length).key));
   const bar = decisionBar(path, recording, alarm);
-  const [trend, beats, strips] = [trendPanel(view, alarm), beatPanels(view, alarm, showLead), stripPanel(view)];
+  const [trend, beats, strips] = [trendPanel(view, alarm, showTime), beatPanels(view, alarm, showLead), stripPanel(view)];
   const list = rail(view, path, key);
   const waiting = alarms.filter((each) => each.pending).length;
   const toStanding = () => go(alarmAddress(path, (alarms.find((each) => each.pending) ?? alarms[0]).key));
@@ -44,6 +46,9 @@ export async function alarmScreen({ path, key, lead }) {
       { keys: ["ArrowLeft", "k"], does: "Previous alarm", run: () => step(-1) },
       { keys: ["ArrowDown"], does: "Next lead", run: () => showLead(view.lead + 1) },
       { keys: ["ArrowUp"], does: "Previous lead", run: () => showLead(view.lead - 1) },
+      { keys: [","], does: "An earlier beat and strip", run: () => stepTime(-1) },
+      { keys: ["."], does: "A later beat and strip", run: () => stepTime(1) },
+      { keys: ["0"], does: "Back to the alarm's peak", run: () => showTime() },
       ...strips.keys,
       { keys: ["e"], does: "To the explained alarms, and back", run: alarm.stands ? () => showExplained(alarms, path) : toStanding },
       { keys: ["Escape"], does: "The whole recording", run: () => go(recordingAddress(path)) },
@@ -51,10 +56,8 @@ export async function alarmScreen({ path, key, lead }) {
   };
 }
 
-function heading({ recording, lead }, alarm, history) {
+function heading({ recording, reason, in_lead }, alarm, history) {
   const look = looks.verdicts[alarm.verdict];
-  const name = recording.leads[lead];
-  const here = alarm.episodes.find((episode) => episode.lead === name);
   const facts = [["Start", alarm.start], ["Length", alarm.length], ["Peak", alarm.peak], ["Leads", alarm.leads]];
   return h(
     "header.card.verdict",
@@ -64,26 +67,26 @@ function heading({ recording, lead }, alarm, history) {
       h("h1", badge(look), h("span.tag", alarm.stands ? "Stands" : "Explained"), alarm.origin === "monitor" && h("span.tag", "Monitor's alarm")),
       figures(facts.filter(([, value]) => value !== "–")),
     ),
-    h("p.reason", alarm.reason),
-    here && here.reason !== alarm.reason && h("p.quiet", badge(looks.verdicts[here.verdict]), " ", here.reason),
-    h("p.quiet.notes", recording.skipped.join(" ")),
+    h("p.reason", reason),
+    in_lead && in_lead.verdict !== alarm.verdict && h("p.quiet", badge(looks.verdicts[in_lead.verdict]), " ", in_lead.reason),
+    recording.no_turns && h("p.flag.notes", `⚠ Position changes were not sought. ${recording.no_turns}`),
     history,
   );
 }
 
-function trendPanel({ trends, sides, recording, alarms, path, key }, alarm) {
-  const host = h(".plot");
+function trendPanel({ trends, sides, recording, alarms, path, key }, alarm, onTime) {
+  const host = h(".plot.pickable");
   const { st, heart_rate, step_test, snr } = trends;
   const lanes = [
     { ...st, name: `ST ${st.name}`, weight: 3.2, width: 1.7, dotsBehind: !alarm.stands, dots_s: sides.map((side) => side.time_s), episodes: episodesIn(alarms, st.name) },
     { ...heart_rate, colour: "#7443b6" },
-    { ...step_test, colour: "#0b7476" },
+    { ...step_test, colour: "#0b7476", hint: "step in shape" },
     { ...snr, colour: "#566274", width: 1 },
   ];
   const legends = h("footer.legends", Object.entries(TREND_LEGEND).map((each) => legend(...each)));
   return {
-    element: panel(".trend", h("h2", "Trend"), host, legends),
-    draw: () => drawLanes(host, "trend", { ...trends, lanes, recording, alarms, path, key }),
+    element: panel(".trend", [h("h2", "Trend"), h("span.quiet", "Click for the beat and ECG then ", h("kbd", ","), h("kbd", "."))], host, legends),
+    draw: () => drawLanes(host, "trend", { ...trends, lanes, recording, alarms, path, key, onPick: ({ time_s }) => onTime(Math.round(time_s)) }),
   };
 }
 
@@ -92,7 +95,7 @@ function beatPanels({ sides, recording, lead }, alarm, onLead) {
   const [beat, loops, tiles] = [h(".plot"), recording.has_vcg && h(".plot"), leads.length > 1 && h(".plot")];
   const inAlarm = new Map(alarm.episodes.toReversed().map((episode) => [episode.lead, looks.verdicts[episode.verdict]]));
   const levels = sides.map(({ label, beat }, i) =>
-    legend(i ? "during" : "before", [`${label}: `, h("b", beat?.level_uv == null ? "not measured" : `ST ${signed(beat.level_uv)} µV`)]),
+    legend(i ? "during" : "before", [`${label}: `, h("b", beat?.levels_uv[lead] == null ? "not measured" : `ST ${signed(beat.levels_uv[lead])} µV`)]),
   );
   return {
     element: h(
@@ -102,7 +105,7 @@ function beatPanels({ sides, recording, lead }, alarm, onLead) {
         panel(".beat", [h("h2", `Averaged beat, ${leads[lead]}`), h("span.quiet", "µV, ms")], h(".levels", levels), beat),
         loops && panel(".loops", h("h2", "VCG loop"), loops),
       ),
-      tiles && panel(".leads", [h("h2", "All leads"), h("span", h("kbd", "↑"), h("kbd", "↓"))], tiles),
+      tiles && panel(".leads", [h("h2", "All leads"), h("span.quiet", "ST change, µV ", h("kbd", "↑"), h("kbd", "↓"))], tiles),
     ),
     draw: () =>
       Promise.all([

@@ -19,5 +19,6 @@ async function send(address, options) {
   });
   if (response.ok) return response.json();
   const { message } = await response.json().catch(() => ({}));
-  throw new Error(message ?? `The server failed (${response.status}). See its terminal.`);
+  const { status } = response;
+  throw Object.assign(new Error(message ?? `The server failed (${status}). See its terminal.`), { status });
 }

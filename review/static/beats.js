@@ -2,7 +2,7 @@
 // and the VCG loops. `sides` are the reference and the alarm at its height.
 
 import { h } from "./dom.js";
-import { INK, REFERENCE, RULE, dots, extent, label, line, mapped, nothingToPlot, plot, segments } from "./plot.js";
+import { INK, REFERENCE, RULE, dots, extent, label, line, mapped, nothingToPlot, plot, segments, signed } from "./plot.js";
 
 const COLOURS = [REFERENCE, INK];
 const WIDTHS = [2.4, 1.5];
@@ -72,7 +72,10 @@ export function drawLeads(host, sides, { leads, lead, inAlarm, onLead }) {
     const style = `left: ${corner(i)[0]}px; top: ${corner(i)[1]}px; width: ${width}px; height: ${height}px`;
     const look = inAlarm.get(name);
     const sign = look && h("i", { style: `color: ${look.colour}`, title: look.label }, look.sign);
-    return h("button.tile", { style, onclick: () => onLead(i), "aria-pressed": i === lead }, name, sign);
+    const [before_uv, during_uv] = sides.map(({ beat }) => beat?.levels_uv[i]);
+    const change = h("small", before_uv == null || during_uv == null ? "–" : signed(during_uv - before_uv));
+    const properties = { style, title: name, tabIndex: -1, onclick: () => onLead(i), "aria-pressed": i === lead };
+    return h("button.tile", properties, h("span", name), sign, change);
   };
   return plot(host, "leads", {
     traces: beats.map(curve),
@@ -96,7 +99,8 @@ export function drawLoops(host, sides) {
     const toY = (uv) => (i + 0.5) * height + 8 + (down === 1 ? 1 : -1) * centred(down, uv);
     const cross = [[6, toY(0), width - 6, toY(0)], [toX(0), i * height + 16, toX(0), (i + 1) * height]];
     const loops = beats.map((beat) => line(mapped(beat.loop_uv[0], toX), mapped(beat.loop_uv[down], toY), beat.colour, 0.85 * beat.width));
-    return [segments(cross, RULE), ...loops];
+    // The QRS passes in some twenty samples, which straight lines would draw as a polygon.
+    return [segments(cross, RULE), ...loops.map((loop) => ({ ...loop, line: { ...loop.line, shape: "spline" } }))];
   });
   return plot(host, "loops", {
     traces,

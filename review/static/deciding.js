@@ -5,13 +5,15 @@ import { toast } from "./dom.js";
 import { alarmAddress, go, recordingAddress, worklistAddress } from "./routes.js";
 import { looks, requireReviewer, reviewerName } from "./session.js";
 
-const made = []; // in this tab, the latest last
+const CONFLICT = 409;
+let made = []; // in this tab, the latest last
 let saving = false;
 
 /** Nothing moves on until the server has the decision on disk. */
 export async function decide({ path, recording, alarm, finding, note, stay = false }) {
   const { key } = alarm;
-  const answer = await save("decide", { path, key, fingerprint: recording.fingerprint, finding, note });
+  const shown = alarm.decisions.map((decision) => decision.id);
+  const answer = await save("decide", { path, key, fingerprint: recording.fingerprint, finding, note, shown });
   if (!answer) return;
   made.push({ path, key, id: answer.id });
   toast(`${alarm.start} saved as ${looks.findings[finding].label.toLowerCase()}. Z undoes it.`);
@@ -23,9 +25,10 @@ export async function decide({ path, recording, alarm, finding, note, stay = fal
 export async function undo(decision = made.at(-1)) {
   if (!decision) return toast("There is nothing to undo.");
   const { path, key, id } = decision;
-  if (!(await save("undo", { path, id }))) return;
-  const place = made.findIndex((each) => each.id === id);
-  if (place >= 0) made.splice(place, 1);
+  const forget = () => (made = made.filter((each) => each.id !== id));
+  // One that the server refuses, as when another tab replaced it, must not block those before it.
+  if (!(await save("undo", { path, id }, forget))) return;
+  forget();
   toast("The decision is undone.");
   go(key ? alarmAddress(path, key) : recordingAddress(path));
 }
@@ -54,13 +57,14 @@ export function showExplained(alarms, path) {
   else toast("This recording has no explained alarm.");
 }
 
-async function save(action, body) {
+async function save(action, body, onConflict) {
   if (saving) return null;
   saving = true;
   try {
     return await post(action, { ...body, reviewer: requireReviewer() });
   } catch (error) {
     toast(`Not saved. ${error.message}`, { failed: true });
+    if (error.status === CONFLICT) onConflict?.();
     return null;
   } finally {
     saving = false;

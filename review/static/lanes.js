@@ -9,18 +9,20 @@ import { clock, timeTicks } from "./time.js";
 
 const MARGIN = { l: 112, r: 20, b: 22 };
 const GAP_PX = 8;
+const THINNEST_PX = 2;
 const ROOM_FOR_SCALE_PX = 30;
 const MOST_TURN_LINES = 16; // more would bury the trends
 const SHIFT = "#5aa7e0";
-const HATCH = { shape: "/", size: 6, solidity: 0.22, fgcolor: "#8a96a8", bgcolor: "#f1f3f6" };
+const HATCH = { shape: "/", size: 6, solidity: 0.22, fgcolor: "#8a96a8", bgcolor: "#e4e8ee" };
 
 /**
  * `lanes` are the server's, each with an optional `weight` (its share of the height), `colour`,
  * line `width`, `episodes` to shade, times to mark (`dots_s`, on the fainter trace if `dotsBehind`),
- * and `bare` to leave its scale out. `onPick` is given the time and the lane that were clicked.
+ * a `hint` where it has no unit, and `bare` to leave its scale out. `onPick` is given the time and
+ * the lane that were clicked, and `picked_s` marks that time.
  */
 export async function drawLanes(host, name, view) {
-  const { start_s, end_s, recording, turns, onZoom, onPick } = view;
+  const { start_s, end_s, recording, turns, onZoom, onPick, picked_s } = view;
   const width = host.clientWidth - MARGIN.l - MARGIN.r;
   const height = host.clientHeight - MARGIN.b;
   const axis = {
@@ -33,6 +35,7 @@ export async function drawLanes(host, name, view) {
   const bands = stack(view.lanes, rows.height + GAP_PX, height);
   const turnLines = turns.filter((turn) => turn.confirmed).map(({ time_s }) => [time_s, rows.height, time_s, height]);
   const cursor = h(".cursor", { hidden: true, style: `height: ${height}px` }, h("span"));
+  const picked = picked_s >= start_s && picked_s <= end_s && h(".picked", { style: `left: ${axis.toPixel(picked_s)}px; height: ${height}px` });
   await plot(host, name, {
     traces: [
       ...shading(bands, axis, width),
@@ -43,7 +46,7 @@ export async function drawLanes(host, name, view) {
     x: { range: [start_s, end_s], showticklabels: true, showgrid: true, ...timeTicks(start_s, end_s, width, recording) },
     y: { range: [height, 0] },
     margin: MARGIN,
-    labels: [rows.labels, bands.map(bandLabels), cursor],
+    labels: [rows.labels, bands.map(bandLabels), picked, cursor],
     onZoom,
   });
   const pointed = ({ clientX, clientY }) => {
@@ -55,7 +58,7 @@ export async function drawLanes(host, name, view) {
   host.onpointermove = host.onpointerleave = (event) => {
     const at = event.type === "pointermove" ? pointed(event) : null;
     cursor.hidden = !at;
-    for (const { lane, readout } of bands) readout.textContent = at ? valueAt(lane, at.time_s) : lane.unit;
+    for (const { lane, readout } of bands) readout.textContent = at ? valueAt(lane, at.time_s) : caption(lane);
     if (!at) return;
     cursor.style.left = `${axis.toPixel(at.time_s)}px`;
     cursor.firstChild.textContent = clock(at.time_s, recording);
@@ -63,11 +66,13 @@ export async function drawLanes(host, name, view) {
   host.onclick = (event) => pointed(event) && onPick?.(pointed(event));
 }
 
+const caption = ({ bare, hint, unit }) => (bare ? "" : (hint ?? unit));
+
 function stack(lanes, top, bottom) {
   const weights = lanes.map((lane) => lane.weight ?? 1);
   const unit = (bottom - top - GAP_PX * (lanes.length - 1)) / weights.reduce((a, b) => a + b);
   return lanes.map((lane, i) => {
-    const band = { lane, top, bottom: top + unit * weights[i], readout: h("small", lane.unit) };
+    const band = { lane, top, bottom: top + unit * weights[i], readout: h("small", caption(lane)) };
     band.toY = (value) => band.bottom - ((value - lane.low) / (lane.high - lane.low)) * (band.bottom - band.top);
     top = band.bottom + GAP_PX;
     return band;
@@ -76,7 +81,7 @@ function stack(lanes, top, bottom) {
 
 function shading(bands, { start_s, end_s }, width) {
   const pixel_s = (end_s - start_s) / width;
-  const box = (band, from_s, to_s) => [from_s, band.top, Math.max(to_s, from_s + pixel_s), band.bottom];
+  const box = (band, from_s, to_s) => [from_s, band.top, Math.max(to_s, from_s + THINNEST_PX * pixel_s), band.bottom];
   const episodes = Object.entries(looks.verdicts).map(([verdict, { colour }]) => {
     const own = (band) => (band.lane.episodes ?? []).filter((each) => each.verdict === verdict);
     return boxes(
@@ -103,11 +108,11 @@ function rules(bands, { start_s, end_s }) {
 }
 
 function curves({ lane, toY }) {
-  const curve = (trace, colour) => line(trace.time_s, mapped(trace.values, toY), colour, lane.width);
+  const curve = (trace, colour, width = lane.width) => line(trace.time_s, mapped(trace.values, toY), colour, width);
   const dots_s = lane.dots_s ?? [];
   const heights = mapped(dots_s.map((time_s) => nearest(lane.dotsBehind ? lane.behind : lane.trace, time_s)), toY);
   return [
-    lane.behind && curve(lane.behind, SHIFT),
+    lane.behind && curve(lane.behind, SHIFT, lane.dotsBehind ? lane.width : 0.8),
     curve(lane.trace, lane.colour ?? INK),
     dots_s.length && dots(dots_s, heights, [REFERENCE, INK]),
   ].filter(Boolean);

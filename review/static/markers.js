@@ -38,8 +38,8 @@ function alarmMarks(alarms, top, { start_s, end_s, toPixel }, path, key) {
   });
 }
 
-function turnMark({ time_s, confirmed }, top, { toPixel }, recording) {
+function turnMark({ time_s, confirmed, about }, top, { toPixel }, recording) {
   const mark = label(confirmed ? ".turn" : ".turn.unconfirmed", toPixel(time_s), top + ROW_PX / 2);
-  mark.title = `${confirmed ? "Position change" : "Unconfirmed candidate"}, ${clock(time_s, recording)}`;
+  mark.title = `${about}, ${clock(time_s, recording)}`;
   return mark;
 }

@@ -2,7 +2,7 @@
 
 import { button, count, h } from "./dom.js";
 import { undo } from "./deciding.js";
-import { alarmAddress } from "./routes.js";
+import { alarmAddress, recordingAddress } from "./routes.js";
 import { badge, looks, reviewerName } from "./session.js";
 
 export function rail({ alarms, orphans }, path, key) {
@@ -41,8 +41,8 @@ function orphan(decision, path) {
   const { seen } = decision;
   return h(
     ".entry.orphan",
-    h(".row", badge(looks.findings[decision.finding]), h("time", seen.start)),
-    h(".quiet", `${seen.leads}, ${seen.peak}; by ${decision.reviewer}`),
+    h(".row", badge(looks.findings[decision.finding]), h("a", { href: recordingAddress(path, (seen.start_s + seen.end_s) / 2), title: "The trends and the ECG then" }, seen.start)),
+    h(".quiet", `${seen.leads}, ${seen.origin === "monitor" ? "the monitor's" : seen.peak}; by ${decision.reviewer}`),
     decision.note && h("q", decision.note),
     decision.reviewer === reviewerName() && button("Withdraw", "", () => undo({ path, id: decision.id })),
   );

@@ -2,7 +2,7 @@
 
 import { get } from "./api.js";
 import { reviewNext, showExplained, undo } from "./deciding.js";
-import { button, count, fill, h } from "./dom.js";
+import { button, count, fill, h, toast } from "./dom.js";
 import { drawLanes } from "./lanes.js";
 import { episodesIn, figures, legend, panel, recordingLink } from "./parts.js";
 import { signed } from "./plot.js";
@@ -13,17 +13,18 @@ import { cleaningSwitch, drawStrips, paperScale } from "./strips.js";
 import { clock } from "./time.js";
 
 const SHORTEST_S = 60;
+const CONTEXT_S = 900;
 
-export async function recordingScreen({ path }) {
+export async function recordingScreen({ path, at_s }) {
   const view = { ...(await get("recording", { path })), path };
   const { recording, alarms } = view;
   const waiting = alarms.filter((alarm) => alarm.pending);
   const review = waiting.length ? () => go(alarmAddress(path, waiting[0].key)) : reviewNext;
   const reviewLabel = waiting.length ? `Review ${count(waiting.length, "alarm")}` : "Next recording";
-  const strip = stripPanel(view, () => day.draw());
+  const strip = stripPanel(view, (time_s) => day.mark(time_s));
   const day = dayPanel(view, strip.show);
   const settled = !waiting.length && alarms.some((alarm) => alarm.stands);
-  const about = [recording.patient && `Patient ${recording.patient}`, recording.began, recording.length, count(recording.leads.length, "lead")];
+  const about = [recording.patient && recording.patient !== recording.name && `Patient ${recording.patient}`, recording.began, recording.length, count(recording.leads.length, "lead")];
   const heading = h(
     "header.card.about",
     h(
@@ -38,12 +39,18 @@ export async function recordingScreen({ path }) {
     ),
     figures(Object.entries(recording.figures)),
     recording.warnings.map((text) => h("p.warning", `⚠ ${text}`)),
-    h("p.quiet.notes", [...recording.skipped, ...recording.notes].join(" ")),
+    h("p.quiet.notes", recording.notes.join(" ")),
   );
   return {
     trail: recordingLink(recording, path),
     content: h(".with-rail", rail(view, path), h(".recording", heading, day.element, strip.element)),
-    draw: () => Promise.all([day.draw(), strip.draw()]),
+    async draw() {
+      await Promise.all([day.draw(), strip.draw()]);
+      if (!at_s) return;
+      const time_s = Number(at_s);
+      at_s = null;
+      await Promise.all([day.zoomTo(time_s - CONTEXT_S, time_s + CONTEXT_S), strip.show({ time_s, lane: {} })]);
+    },
     keys: [
       { keys: ["Enter"], does: reviewLabel, run: review },
       { keys: ["e"], does: "The explained alarms", run: () => showExplained(alarms, path) },
@@ -59,6 +66,7 @@ function dayPanel({ recording, alarms, path, trends }, onPick) {
   const host = h(".plot.zoomable");
   const scale = h("span.quiet");
   let asked = trends;
+  let picked_s;
 
   function draw() {
     const weight = Math.min(trends.st.length / 6, 1.8);
@@ -69,17 +77,23 @@ function dayPanel({ recording, alarms, path, trends }, onPick) {
     scale.textContent = `${signed(trends.st[0].low)} to ${signed(trends.st[0].high)} µV. Drag to zoom, click for the ECG.`;
     // Over hours, unconfirmed candidates would bury the changes.
     const turns = trends.turns.filter((turn) => turn.confirmed || trends.end_s - trends.start_s <= 3600);
-    return drawLanes(host, "day", { ...trends, turns, lanes, recording, alarms, path, onZoom: zoomTo, onPick });
+    return drawLanes(host, "day", { ...trends, turns, lanes, recording, alarms, path, onZoom: zoomTo, onPick, picked_s });
   }
 
   async function zoomTo(from_s, to_s) {
     const length_s = Math.min(Math.max(to_s - from_s, SHORTEST_S), recording.duration_s);
     const start_s = Math.min(Math.max((from_s + to_s - length_s) / 2, 0), recording.duration_s - length_s);
     const mine = (asked = { start_s, end_s: start_s + length_s });
+    host.ariaBusy = "true";
     const answer = await get("trends", { path, ...mine });
     if (mine !== asked || !host.isConnected) return;
+    if (answer.fingerprint !== recording.fingerprint) {
+      toast("The recording was analysed again. This is the new result.");
+      return go();
+    }
     trends = answer;
     await draw();
+    host.ariaBusy = "false";
   }
 
   /** Move each end by a share of the time shown. */
@@ -97,6 +111,11 @@ function dayPanel({ recording, alarms, path, trends }, onPick) {
   return {
     element: panel(".day", [h("h2", "ST deviation"), scale, button("Whole recording", "0", showAll)], host, legends),
     draw,
+    zoomTo,
+    mark(time_s) {
+      picked_s = time_s;
+      return draw();
+    },
     keys: [
       { keys: ["+", "="], does: "Zoom in", run: move(0.25, -0.25) },
       { keys: ["-"], does: "Zoom out", run: move(-0.5, 0.5) },
@@ -107,8 +126,8 @@ function dayPanel({ recording, alarms, path, trends }, onPick) {
   };
 }
 
-/** The ECG at the time that was clicked. It takes its room from the trends, hence `onOpen`. */
-function stripPanel({ recording, path }, onOpen) {
+/** The ECG at the time that was clicked. It takes its room from the trends, which `onShown` draws again. */
+function stripPanel({ recording, path }, onShown) {
   const [host, title] = [h(".plot.paper"), h("h2")];
   let strip;
   const draw = () => element.hidden || drawStrips([host], [strip], recording);
@@ -122,7 +141,7 @@ function stripPanel({ recording, path }, onOpen) {
     if (!element.isConnected) return;
     fill(title, `ECG, ${lead}, ${clock(time_s, recording)}`);
     element.hidden = false;
-    await Promise.all([draw(), onOpen()]);
+    await Promise.all([draw(), onShown(time_s)]);
   }
   return { element, draw, show, key: cleaning.key };
 }

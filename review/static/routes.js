@@ -3,8 +3,8 @@
 import { query } from "./api.js";
 
 export const worklistAddress = "#/";
-export const recordingAddress = (path) => `#/recording?${query({ path })}`;
-export const alarmAddress = (path, key, lead) => `#/alarm?${query({ path, key, lead })}`;
+export const recordingAddress = (path, at_s) => `#/recording?${query({ path, at_s })}`;
+export const alarmAddress = (path, key, lead, at_s) => `#/alarm?${query({ path, key, lead, at_s })}`;
 export const reportAddress = (path) => `/report?${query({ path })}`;
 
 /** Show a screen with fresh data, even if it is the present one. */

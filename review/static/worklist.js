@@ -10,8 +10,9 @@ const FILTERS = {
   All: () => true,
   "To review": (row) => row.pending > 0,
   Ischemic: (row) => row.ischemic > 0,
+  Unsure: (row) => row.unsure > 0,
   Flagged: (row) => row.flags.length > 0,
-  Settled: (row) => !row.state && !row.pending && row.analysed_percent > 0,
+  Settled: (row) => !row.state && !row.pending && !row.unsure && !row.flags.length && row.analysed_percent > 0,
   Failed: (row) => row.failed,
 };
 const COLUMNS = ["Patient", "Recording", "Status", "Standing", "Explained", "Reviewed", "ST analysed"];
@@ -26,7 +27,7 @@ export async function worklistScreen() {
 
   function refresh() {
     const words = chosen.search.toLowerCase().split(/\s+/);
-    const found = rows.filter((row) => words.every((word) => `${row.patient} ${row.name} ${row.path}`.toLowerCase().includes(word)));
+    const found = rows.filter((row) => words.every((word) => `${row.patient} ${row.name} ${row.began}`.toLowerCase().includes(word)));
     shown = found.filter(FILTERS[chosen.filter]);
     fill(chips, Object.entries(FILTERS).map(([name, test]) =>
       button([name, h("span.number", found.filter(test).length)], "", () => filter(name), { "aria-pressed": name === chosen.filter }),
@@ -42,8 +43,10 @@ export async function worklistScreen() {
   }
 
   function move(by) {
-    chosen.path = shown[place() + by]?.path ?? chosen.path;
-    refresh();
+    if (!shown[place() + by]) return;
+    body.children[place()].ariaSelected = "false";
+    chosen.path = shown[place() + by].path;
+    body.children[place()].ariaSelected = "true";
     body.children[place()].scrollIntoView({ block: "nearest" });
   }
 
@@ -99,15 +102,18 @@ function tableRow(row, selected, open) {
   const properties = { "aria-selected": selected, onclick: ({ target }) => target.matches("a") || open(row) };
   const problem = row.state && h("div", row.failed ? h("b.failed", `✕ ${row.state}`) : h("b.flag", `⚠ ${row.state}`), h("small", row.problem));
   if (row.unreadable) return h("tr.unreadable", properties, first, h("td", { colSpan: 5 }, problem));
-  const share = h("td", h("span.meter", { style: `--share: ${row.analysed_percent}%` }), `${row.analysed_percent} %`);
+  const share = h("td", `${row.analysed_percent} %`, h("span.meter", { style: `--share: ${row.analysed_percent}%` }));
   const counts = [row.standing, row.explained, row.reviewed].map((number) => h(number ? "td" : "td.quiet", number));
   return h("tr", properties, first, h("td", status(row), problem, row.flags.map((flag) => h("small.flag", `⚑ ${flag}`))), counts, share);
 }
 
-function status({ pending, next_verdict, ischemic, standing, analysed_percent }) {
-  const confirmed = ischemic > 0 && badge(looks.findings.ischemic, `${ischemic} called ischemic`);
-  if (pending) return h(".status", badge(looks.verdicts[next_verdict]), h("b", `${pending} to review`), confirmed);
-  if (standing || confirmed) return h(".status", h("span.done", "✓ Reviewed"), confirmed);
+function status({ pending, next_verdict, ischemic, unsure, standing, analysed_percent }) {
+  const called = [
+    ischemic > 0 && badge(looks.findings.ischemic, `${ischemic} called ischemic`),
+    unsure > 0 && badge(looks.findings.unsure, `${unsure} unsure`),
+  ].filter(Boolean);
+  if (pending) return h(".status", badge(looks.verdicts[next_verdict]), h("b", `${pending} to review`), called);
+  if (standing || called.length) return h(".status", h("span.done", "✓ Reviewed"), called);
   if (!analysed_percent) return h("b.flag", "⚠ ST not analysed");
   return h("span.quiet", analysed_percent < 100 ? "None standing in the time analysed" : "No alarm stands");
 }

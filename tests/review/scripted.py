@@ -5,13 +5,20 @@ from dataclasses import replace
 from pathlib import Path
 
 from holter.core import Verdict
+from holter.core.vocabulary import STANDARD_LEADS
 from holter.storage import open_result
 from holter.storage.alarms import episodes_by_event, event_alarm
+from holter.storage.catalogue import Catalogue
 from holter.storage.decisions import decide, decisions_for
 from holter.storage.draft import Draft
+from holter.storage.entries import Entry, State
+from holter.storage.folder import OutputFolder
 from holter.storage.groups.read import Read
 from holter.storage.groups.verdicts import Episode, Verdicts
 from holter.storage.stages import Stamp
+
+MARKUP = '<img src="x"> & </style>"{{ 1 }}" pair'
+MARKUP_LEADS = ("<b>$I$</b>", *STANDARD_LEADS[1:])
 
 
 def episode(event, start_s, end_s, verdict=Verdict.POSSIBLE_ISCHEMIA, lead="V5", peak_uv=-250.0):
@@ -58,6 +65,14 @@ def bare_result(path, episodes, n_samples=900_000):
         )
         _write_episodes(draft, episodes)
     return path
+
+
+def fail(folder, name, error):
+    """Note a recording as failed, as a run does."""
+    output = OutputFolder(folder)
+    output.prepare()
+    Catalogue(output).repair()
+    Catalogue(output).put([Entry(folder / f"{name}.h5", state=State.FAILED, error=error)])
 
 
 def decide_on(path, event, finding, reviewer="first", note=""):

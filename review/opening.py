@@ -1,0 +1,48 @@
+"""Opening a result so that neither its name nor its content can do more than earn a message."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from urllib.parse import quote, unquote_to_bytes
+
+from ..core.errors import ResultError
+from ..storage.result import Result, open_result
+
+# What NumPy and h5py raise on numbers and shapes that damage has made senseless.
+_SYMPTOMS = (
+    ArithmeticError,
+    LookupError,
+    MemoryError,
+    OSError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
+
+
+def name_inside(folder: Path, path: Path) -> str:
+    """What the pages call a result. Percent-encoded, as a file's name need not be text."""
+    return quote(os.fsencode(path.relative_to(folder).as_posix()))
+
+
+def result_inside(folder: Path, name: str) -> Path:
+    """The inverse of `name_inside`, refused if it or a link on the way leads out of the folder."""
+    path = folder / os.fsdecode(unquote_to_bytes(name))
+    with suppress(OSError, RuntimeError, ValueError):  # a loop of links, or no name at all
+        if path.suffix == ".h5" and path.resolve().is_relative_to(folder):
+            return path
+    raise ResultError(f"{name}: not a result in the folder under review.")
+
+
+@contextmanager
+def showing(path: str | os.PathLike[str]) -> Iterator[Result]:
+    """Open a result. Damage that its reader can't see ends in a `ResultError` too."""
+    with open_result(path) as result:
+        try:
+            yield result
+        except _SYMPTOMS as error:
+            raise ResultError(
+                f"{path}: can't be shown ({type(error).__name__}: {error}). "
+                "It may be damaged: analyse the recording again."
+            ) from error
