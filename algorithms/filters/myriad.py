@@ -11,7 +11,7 @@ from ...core.kernel import kernel
 from ..arguments import as_float32, require_choice, require_count, require_odd, require_positive
 from ..lanes import LANES, greater, lesser, load, spread, store, where
 from .costs import sample_costs
-from .order import running_median, running_sigma
+from .order import running_median_and_sigma
 from .selection import running_cheapest_sample, running_weighted_median, window_scales
 from .windows import TINY, WindowFilter, finite_stretches, series, window_weights
 
@@ -23,6 +23,8 @@ _CUTOFF_SIGMAS = 3.0
 _MIN_DETERMINANT = 1e-5
 # Limits on a distance in units of K, and on one over a weight: two costs multiply inside float32.
 _MAX_Z, _NO_WEIGHT = 1e8, 1e18
+# A step to the weighted mean lowers the cost, and so does any step less than twice as long.
+_MAX_STRETCH = 1.9
 
 
 def myriad_filter(
@@ -32,7 +34,7 @@ def myriad_filter(
     k: float | None = None,
     weights: ArrayLike | None = None,
     search: Search = "fixed_point",
-    iterations: int = 10,
+    iterations: int = 6,
     cutoff: float | None = None,
 ) -> Float32Array:
     """The level that minimises Σ log(K² + w (x − level)²) over each window (Pander 2010, eq. 4).
@@ -45,9 +47,10 @@ def myriad_filter(
     - "polynomial" takes the vertex of a parabola through the costs of the samples with
       |x| < `cutoff` (eqs. 6 to 10), or else the sample of least cost (eq. 11 and after).
 
-    Departures: the paper's constants depend on the signal's unit. With `k=None`, K is each window's
-    robust σ, and with `cutoff=None` the parabola keeps the samples within 3 σ of the median. Its
-    own settings are `k=adaptive_k(signal)`, `cutoff=10` and weights of 1 / `window`.
+    Departures: the fixed-point steps are stretched, so that six get as far as the paper's ten.
+    Its constants depend on the signal's unit. With `k=None`, K is each window's robust σ, and with
+    `cutoff=None` the parabola keeps the samples within 3 σ of the median. The paper's own settings
+    are `k=adaptive_k(signal)`, `cutoff=10` and weights of 1 / `window`.
     """
     return myriad(window, k, weights, search, iterations, cutoff)(signal)
 
@@ -78,7 +81,7 @@ def myriad(
     k: float | None = None,
     weights: ArrayLike | None = None,
     search: Search = "fixed_point",
-    iterations: int = 10,
+    iterations: int = 6,
     cutoff: float | None = None,
 ) -> WindowFilter:
     taps = window_weights(window, weights)
@@ -91,11 +94,17 @@ def myriad(
     taps /= heaviest
 
     def core(padded: Float32Array) -> Float32Array:
-        scales = window_scales(padded, window, k and k / math.sqrt(heaviest))
+        medians, sigmas = running_median_and_sigma(padded, window)
+        scales = window_scales(sigmas, k and k / math.sqrt(heaviest))
         if search == "polynomial":
-            return _running_vertex(padded, taps, scales, cutoff)
+            limits = window_scales(_CUTOFF_SIGMAS * sigmas, cutoff)
+            if cutoff is not None:
+                medians[:] = 0  # eq. 7 measures from zero
+            result, costs = series(len(scales)), np.empty((window, LANES), np.float32)
+            _vertex(padded, taps, scales, medians, limits, costs, result)
+            return result
         if search == "fixed_point":
-            levels = running_weighted_median(padded, taps)
+            levels = medians if taps.min() == 1 else running_weighted_median(padded, taps)
         else:
             levels = running_cheapest_sample(padded, taps, scales, squared=True)
         _fixed_point(padded, taps, scales, iterations, levels)
@@ -112,7 +121,10 @@ def _fixed_point(
     iterations: int,
     levels: Float32Array,
 ) -> None:
-    """Improve `levels` in place. Each step is a weighted mean, and never raises the cost."""
+    """Improve `levels` in place. A step goes to a weighted mean, stretched by the secant rule.
+
+    The last step is not stretched, so the result lies in its window's range.
+    """
     # Division is the slowest step, so samples go in pairs that share one. The odd one out is
     # paired with a sample of no weight.
     rows = len(weights) + 1
@@ -127,7 +139,8 @@ def _fixed_point(
         for j in range(len(weights)):
             z = (load(samples, i + j) - start) * per_k
             store(scaled, j * LANES, greater(lesser(z, _MAX_Z), -_MAX_Z))
-        for _ in range(iterations):
+        plain, step = spread(0), spread(0)
+        for iteration in range(iterations):
             pull, summed = spread(0), spread(0)
             for j in range(0, rows, 2):
                 z1, z2 = load(scaled, j * LANES) - shift, load(scaled, (j + 1) * LANES) - shift
@@ -135,23 +148,13 @@ def _fixed_point(
                 shared = 1 / (cost1 * cost2)
                 pull += shared * (z1 * cost2 + z2 * cost1)
                 summed += shared * (cost1 + cost2)
-            shift += pull / summed
+            before, plain = plain, pull / summed
+            if 0 < iteration < iterations - 1:
+                step = plain / lesser(greater((before - plain) / step, 1 / _MAX_STRETCH), 1)
+            else:
+                step = plain
+            shift += step
         store(levels, i, start + k * shift)
-
-
-def _running_vertex(
-    samples: Float32Array, taps: Float32Array, scales: Float32Array, cutoff: float | None
-) -> Float32Array:
-    window = len(taps)
-    if cutoff is None:
-        centres, limits = running_median(samples, window), running_sigma(samples, window)
-        limits *= _CUTOFF_SIGMAS
-    else:
-        centres, limits = series(len(scales)), window_scales(samples, window, cutoff)
-        centres[:] = 0
-    result, costs = series(len(scales)), np.empty((window, LANES), np.float32)
-    _vertex(samples, taps, scales, centres, limits, costs, result)
-    return result
 
 
 @kernel

@@ -21,9 +21,12 @@ def running_quasi_range(samples: Float32Array, window: int) -> Float32Array:
     return _run(samples, window, _QUASI_RANGE)
 
 
-def running_sigma(samples: Float32Array, window: int) -> Float32Array:
-    """The robust σ of each whole window: 1.4826 times its median absolute deviation."""
-    return _run(samples, window, _SIGMA, MAD_TO_SIGMA)
+def running_median_and_sigma(
+    samples: Float32Array, window: int
+) -> tuple[Float32Array, Float32Array]:
+    """Each whole window's median, and its robust σ: 1.4826 times its median absolute deviation."""
+    medians = series(len(samples) - window + 1)
+    return medians, _run(samples, window, _SIGMA, MAD_TO_SIGMA, medians)
 
 
 def running_hampel_output(samples: Float32Array, window: int, threshold: float) -> Float32Array:
@@ -36,10 +39,17 @@ def running_hampel_excess(samples: Float32Array, window: int, threshold: float) 
     return _run(samples, window, _HAMPEL_EXCESS, threshold * MAD_TO_SIGMA)
 
 
-def _run(samples: Float32Array, window: int, statistic: int, mads: float = 0.0) -> Float32Array:
+def _run(
+    samples: Float32Array,
+    window: int,
+    statistic: int,
+    mads: float = 0.0,
+    medians: Float32Array | None = None,
+) -> Float32Array:
     result = series(len(samples) - window + 1)
     ordered = np.full((window + 1, LANES), np.inf, np.float32)
-    _slide(samples, statistic, mads, ordered, ordered[1:].copy(), result)
+    medians = result if medians is None else medians
+    _slide(samples, statistic, mads, ordered, ordered[1:].copy(), medians, result)
     return result
 
 
@@ -50,6 +60,7 @@ def _slide(
     mads: float,
     ordered: Float32Array,
     recent: Float32Array,
+    medians: Float32Array,
     result: Float32Array,
 ) -> None:
     """Each lane walks its own part of the signal, and keeps its window sorted in `ordered`."""
@@ -74,8 +85,11 @@ def _slide(
             limit = mads * _mad(ordered, half, value)
             if statistic == _HAMPEL_OUTPUT:
                 value = where(limit < abs(centre - value), value, centre)
+            elif statistic == _HAMPEL_EXCESS:
+                value = abs(centre - value) - limit
             else:
-                value = limit if statistic == _SIGMA else abs(centre - value) - limit
+                scatter(medians, i - window + 1, step, value)
+                value = limit
         scatter(result, i - window + 1, step, value)
 
 

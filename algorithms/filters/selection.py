@@ -10,7 +10,7 @@ from ...core.kernel import kernel
 from ..arguments import require_odd, require_positive
 from ..lanes import LANES, greater, load, spread, store, where
 from .costs import cheapest_samples
-from .order import running_hampel_output, running_median, running_sigma
+from .order import running_hampel_output, running_median, running_median_and_sigma
 from .windows import TINY, WindowFilter, series, window_weights
 
 
@@ -67,20 +67,17 @@ def meridian(
     taps /= heaviest
 
     def core(padded: Float32Array) -> Float32Array:
-        scales = window_scales(padded, window, delta and delta / heaviest)
+        _, sigmas = running_median_and_sigma(padded, window)
+        scales = window_scales(sigmas, delta and delta / heaviest)
         return running_cheapest_sample(padded, taps, scales, squared=False)
 
     return WindowFilter(window // 2, core)
 
 
-def window_scales(samples: Float32Array, window: int, fixed: float | None) -> Float32Array:
-    """A positive scale for each whole window: `fixed`, or else the window's robust σ."""
-    if fixed is None:
-        scales = running_sigma(samples, window)
-        return np.maximum(scales, TINY, out=scales)
-    scales = series(len(samples) - window + 1)
-    scales[:] = min(max(fixed, TINY), 1 / TINY)
-    return scales
+def window_scales(sigmas: Float32Array, fixed: float | None) -> Float32Array:
+    """A positive scale for each window: `fixed`, or else the window's robust σ."""
+    scales = series(len(sigmas))
+    return np.maximum(sigmas if fixed is None else min(fixed, 1 / TINY), TINY, out=scales)
 
 
 def running_cheapest_sample(

@@ -4,10 +4,11 @@ import numpy as np
 
 from holter.algorithms import filters, noise
 
-from .common import beside, print_table, ptb_cycles_uv
+from .common import N_SMOOTH, beside, print_table, ptb_cycles_uv
 
 FS_HZ, REALISATIONS = 400, 200
 METHODS = ("amh", "amz", "daw", "darn")
+ALL = (*METHODS, "amh_restored")
 # The variance of the paper's signal: its first case has 21.23 dB for a noise variance of 1e-4.
 SIGNAL_VARIANCE = 1e-4 * 10**2.123
 # Noise variance: the SNR in dB with no filter, and after each of METHODS.
@@ -29,20 +30,25 @@ def snrs_db(cycle: np.ndarray, variance: float, rng: np.random.Generator) -> lis
     """With no filter and with each, over `REALISATIONS` cycles in a row."""
     clean = np.tile(cycle * np.sqrt(SIGNAL_VARIANCE / cycle.var()), REALISATIONS)
     noisy = clean + rng.normal(0, np.sqrt(variance), len(clean))
-    outputs = [noisy, *(filters.denoise(noisy, FS_HZ, method=method) for method in METHODS)]
+    outputs = [noisy, *(filters.denoise(noisy, FS_HZ, method=method) for method in ALL)]
     return [10 * np.log10(SIGNAL_VARIANCE / noise.mse(clean, output)) for output in outputs]
 
 
 def main() -> None:
     rng = np.random.default_rng(0)
     cycles = ptb_cycles_uv(FS_HZ, duration_s=0.93)
-    rows = []
-    for variance, printed in PRINTED.items():
-        each = np.array([snrs_db(cycle, variance, rng) for cycle in cycles])
-        span = f"{each[:, 1].min():.1f} to {each[:, 1].max():.1f}"
-        rows.append([*beside(np.median(each, axis=0), printed, 1), span])
-    print_table(
-        "Locally adaptive filters: SNR in dB, median of 12 patients' lead II (printed)",
-        ["none", *(method.upper() for method in METHODS), "AMH, all patients"],
-        rows,
-    )
+    snrs = np.array([[snrs_db(cycle, variance, rng) for cycle in cycles] for variance in PRINTED])
+    for title, chosen in (
+        (f"the {N_SMOOTH} smoothest", snrs[:, :N_SMOOTH]),
+        (f"all {len(cycles)}", snrs),
+    ):
+        rows = []
+        for each, printed in zip(chosen, PRINTED.values(), strict=True):
+            *published, restored = np.median(each, axis=0)
+            worst = each.min(axis=0)
+            rows.append([*beside(published, printed, 1), restored, worst[1], worst[-1]])
+        print_table(
+            f"Locally adaptive filters: SNR in dB, median of {title} PTB beats (printed)",
+            ["none", *ALL, "worst amh", "worst amh_restored"],
+            rows,
+        )

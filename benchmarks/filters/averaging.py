@@ -56,13 +56,13 @@ def uneven_muscle(_: str, beat: np.ndarray, rng) -> np.ndarray:
     return pieces * 10 ** ((present_db - np.repeat((0, 5, 10, 15, 20), 20))[:, None] / 20)
 
 
-def median_rmse_uv(make_noise: Callable, beat: np.ndarray, methods: tuple[str, ...]) -> np.ndarray:
-    """Each method on the same noise. The median, as under heavy tails the mean has no limit."""
+def rmse_uv(make_noise: Callable, beat: np.ndarray, methods: tuple[str, ...]) -> np.ndarray:
+    """Each method on the same noise, as (seeds, methods)."""
     errors = []
     for seed in range(SEEDS):
         beats = beat + make_noise(beat, np.random.default_rng(seed))
         errors.append([noise.mse(beat, weighted_average(beats, method=m).beat) for m in methods])
-    return np.median(np.sqrt(errors), axis=0)
+    return np.sqrt(errors)
 
 
 def main() -> None:
@@ -75,6 +75,9 @@ def main() -> None:
     ):
         rows = []
         for key, theirs in printed.items():
-            ours = median_rmse_uv(partial(make_noise, key), beat, methods)
-            rows.append([key, *beside(ours[:5], theirs), *(f"{each:.2f}" for each in ours[5:])])
-        print_table(f"Averaging paper, {title}: RMSE in µV (printed)", [label, *methods], rows)
+            errors = rmse_uv(partial(make_noise, key), beat, methods)
+            ours = np.median(errors, axis=0)  # under heavy tails the mean has no limit
+            more = *ours[5:], errors[:, -1].max(), errors[:, -1].mean() / errors[:, 0].mean()
+            rows.append([key, *beside(ours[:5], theirs), *(f"{each:.2f}" for each in more)])
+        header = [label, *methods, "its worst seed", "its ratio to trimmed_mean"]
+        print_table(f"Averaging paper, {title}: RMSE in µV (printed)", header, rows)

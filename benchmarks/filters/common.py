@@ -8,13 +8,14 @@ import numpy as np
 import wfdb
 from scipy import signal
 
-from holter.algorithms.vcg import INDEPENDENT_LEADS
 from holter.simulation.hearts import BEAT_FS_HZ, Heart, real_heart
 
 from .. import data_folder
 
 # Tulyakova gives 20 to 400 Hz for muscle noise. The record `ma` also holds much slow wander.
 MUSCLE_ABOVE_HZ = 20
+# The papers' own beats are not published. Their errors without noise show that they were smooth.
+N_SMOOTH = 5
 
 
 @cache
@@ -22,10 +23,13 @@ def ptb_hearts() -> list[Heart]:
     return [real_heart(path) for path in sorted((data_folder() / "ptbdb").glob("*.hea"))]
 
 
-def ptb_cycles_uv(fs_hz: int, lead: str = "II", duration_s: float = 0.78) -> np.ndarray:
-    """Each PTB patient's mean beat, as (patients, samples), from 280 ms before its QRS."""
-    row = INDEPENDENT_LEADS.index(lead)
-    beats = np.array([heart.beats_uv[:, row, 70:].mean(axis=0) for heart in ptb_hearts()])
+def ptb_cycles_uv(fs_hz: int, duration_s: float = 0.78) -> np.ndarray:
+    """The mean beat of each PTB patient's eight leads, from 280 ms before its QRS.
+
+    They come in the order of their RMS frequency, so the broadest QRS complexes are first.
+    """
+    beats = np.vstack([heart.beats_uv[:, :, 70:].mean(axis=0) for heart in ptb_hearts()])
+    beats = beats[np.argsort(np.diff(beats).std(axis=1) / beats.std(axis=1))]
     return signal.resample_poly(beats, fs_hz, BEAT_FS_HZ, axis=1)[:, : round(duration_s * fs_hz)]
 
 

@@ -143,6 +143,19 @@ def each_filter(noisy: list[Case]) -> None:
     print_table("With the default average: µV, ST level / R height", [*header, "ns a sample"], rows)
 
 
+def each_average() -> None:
+    levels = (15, 5, 0), (50, 25, 0), (50, 25, 10), (200, 200, 0)
+    columns = [
+        [filtered(case, filtering.DEFAULT_METHOD) for case in cases(250, *x)] for x in levels
+    ]
+    rows = [
+        [name, *(rms_cell(all_errors_uv(patients, name)) for patients in columns)]
+        for name in averaging.METHODS
+    ]
+    header = ["average", "quiet", "noisy", "with spikes", "moving"]
+    print_table("With the default filter: µV, ST level / R height", header, rows)
+
+
 def stated_errors() -> None:
     rows = []
     for fs_hz, muscle_uv, motion_uv in ((250, 15, 5), (250, 50, 25), (250, 200, 200), (50, 50, 25)):
@@ -170,5 +183,6 @@ def stated_errors() -> None:
 def main() -> None:
     noisy = cases(250, 50, 25)
     each_filter(noisy)
+    each_average()
     stated_errors()
     every_pair(noisy)

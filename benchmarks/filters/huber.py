@@ -4,7 +4,7 @@ import numpy as np
 
 from holter.algorithms import filters, noise
 
-from .common import beside, muscle_pieces, print_table, ptb_cycles_uv
+from .common import N_SMOOTH, beside, muscle_pieces, print_table, ptb_cycles_uv
 
 FS_HZ, REALISATIONS = 2000, 200
 FILTERS = {
@@ -59,7 +59,7 @@ def report(noise_name: str, label: str, ours: dict, printed: dict) -> None:
 
 def main() -> None:
     rng = np.random.default_rng(0)
-    cycles = ptb_cycles_uv(FS_HZ)
+    cycles = ptb_cycles_uv(FS_HZ)[:N_SMOOTH]
     clean = np.resize(cycles / cycles.std(axis=1, keepdims=True), (REALISATIONS, cycles.shape[1]))
 
     dispersion = dispersion_at(10, clean[0])

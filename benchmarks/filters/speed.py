@@ -24,6 +24,7 @@ FILTERS = {
         partial(filters.myriad_filter, search="fixed_point_best_start"),
         None,
     ),
+    "AMH, restored": (partial(filters.amh_filter, fs_hz=400, restore=True), None),
     "meridian (21)": (filters.meridian_filter, None),
     "median (21)": (filters.median_filter, None),
     "Hampel (21)": (partial(filters.hampel_filter, window=21), None),

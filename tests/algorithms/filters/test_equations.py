@@ -1,5 +1,7 @@
 """Each kernel against a plain form of its paper's equations, or against SciPy."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -58,19 +60,24 @@ def test_meridian_is_the_cheapest_sample(delta):
 
 
 @pytest.mark.parametrize("k", [None, 2.0, 50.0])
-def test_fixed_point_myriad_starts_from_the_median(k):
-    def myriad(x):
-        return plain.fixed_point(x, np.median(x), k or plain.sigma(x) + 1e-9, np.ones(21), 10)
+def test_fixed_point_myriad_nears_the_minimum_as_fast_as_ten_plain_steps(k):
+    def myriad(x, steps):
+        return plain.fixed_point(x, np.median(x), k or plain.sigma(x) + 1e-9, np.ones(21), steps)
 
-    assert_allclose(ha.myriad_filter(ECG, k=k), plain.each(myriad, ECG, 21), atol=0.02)
+    part = ECG[:320]
+    ten, limit = (plain.each(partial(myriad, steps=steps), part, 21) for steps in (10, 100))
+    assert_close_but_for_ties(ha.myriad_filter(part, k=k, iterations=100), limit, atol=0.1)
+    assert np.abs(ha.myriad_filter(part, k=k) - limit).mean() < 1.2 * np.abs(ten - limit).mean()
 
 
 def test_weighted_myriad_can_start_from_the_cheapest_sample():
     def myriad(x):
         start = plain.cheapest(x, lambda z: np.log(8**2 + WEIGHTS * z**2))
-        return plain.fixed_point(x, start, 8, WEIGHTS, 10)
+        return plain.fixed_point(x, start, 8, WEIGHTS, 100)
 
-    ours = ha.myriad_filter(ECG, window=11, k=8, weights=WEIGHTS, search="fixed_point_best_start")
+    ours = ha.myriad_filter(
+        ECG, window=11, k=8, weights=WEIGHTS, search="fixed_point_best_start", iterations=60
+    )
     assert_close_but_for_ties(ours, plain.each(myriad, ECG, 11))
 
 
