@@ -14,28 +14,32 @@ import numpy as np
 from benchmarks import data_folder
 from holter.algorithms.st.episodes import PROTOCOLS, Excursion, find_episodes
 from holter.algorithms.st.trends import median
+from holter.core.vocabulary import Verdict
 from holter.evaluation import Interval, Reference, match_episodes, read_event_table
 from holter.settings import Settings
 from holter.storage import Result, open_result
 from holter.storage.monitor_alarms import MonitorAlarm
+from holter.storage.stages import STAGES
 from holter.tasks.explain import explain_alarms
 from holter.tasks.runner import run_stages
 
 DATABASES = {"ltstdb": ("ltst-a", "events.csv"), "edb": ("edb", "st_episodes.csv")}
+ST_STAGES = ("st", "verdicts")
 EC57_SKIP_S = 300.0
 
 Flags = Iterator[tuple[str, Iterable[bool]]]
 
 
 def results(database: str, folder: Path) -> Iterator[tuple[Result, Reference]]:
-    """Each record's result and annotations. A result that is in the folder already is used."""
+    """Each record's result and annotations. Of a kept result, only the ST stages run again."""
     protocol, table = DATABASES[database]
     settings = Settings.model_validate({"st": {"protocol": protocol}})
     references = read_event_table(data_folder() / database / table)
     (folder / database).mkdir(parents=True, exist_ok=True)
     for header in sorted((data_folder() / database).glob("*.hea")):
         path = folder / database / f"{header.stem}.h5"
-        with open_result(path if path.exists() else run_stages(header, path, settings)) as result:
+        run_stages(header, path, settings, ST_STAGES if path.exists() else STAGES)
+        with open_result(path) as result:
             yield result, references.get(result.id, Reference()).on_leads(result.recording.leads)
 
 
@@ -47,9 +51,20 @@ def clipped(episodes: Iterable, start_s: float, end_s: float) -> list[Interval]:
     ]
 
 
-def plain_monitor(result: Result) -> list[Excursion]:
-    """Our ST level less its median over the first minute, alarming by protocol A."""
-    level_uv, window_s = result.st.level_uv[0].astype(float), result.average.window_s
+def crude_level_uv(result: Result) -> np.ndarray:
+    """Another maker's ST level: fixed points on the raw signal, and the mean over every beat."""
+    signal_uv, beats_s = result.raw(0, result.recording.n_samples)[0], result.beats.time_s
+    time_s = np.arange(len(signal_uv)) / result.recording.fs_hz
+    st_uv, pq_uv = (np.interp(beats_s + lag_s, time_s, signal_uv) for lag_s in (0.12, -0.07))
+    window, n_windows = (beats_s // result.average.window_s).astype(int), len(result.st.time_s)
+    count = np.bincount(window, minlength=n_windows)
+    return np.bincount(window, st_uv - pq_uv, n_windows) / np.where(count, count, np.nan)
+
+
+def plain_monitor(result: Result, level_uv: np.ndarray | None = None) -> list[Excursion]:
+    """An ST level, ours unless given, less its median over the first minute, by protocol A."""
+    level_uv = result.st.level_uv[0].astype(float) if level_uv is None else level_uv
+    window_s = result.average.window_s
     opening_uv = median(level_uv[result.st.time_s < 60])
     return find_episodes(level_uv - opening_uv, window_s=window_s, protocol=PROTOCOLS["ltst-a"])
 
@@ -63,19 +78,24 @@ def long_term_flags(result: Result, reference: Reference) -> Flags:
     yield "ischemic episodes that overlap a standing alarm", found
     correct = match_episodes(true, alarms, any_overlap=True).correct
     yield "standing alarms that overlap an episode", correct
-    for each, flag in zip(standing, correct, strict=True):
-        yield f"  of those called {each.verdict}", [flag]
+    verdicts = np.array([each.verdict for each in standing], str)
+    for verdict in (each for each in Verdict if each.stands):
+        yield f"  of those called {verdict}", correct[verdicts == verdict]
     strict = match_episodes(*(clipped(each, EC57_SKIP_S, end_s) for each in (ischemic, standing)))
     yield "EC57 sensitivity", strict.found
     yield "EC57 predictivity, rate-related as false", strict.correct
 
-    raised = plain_monitor(result)
-    real = match_episodes(true, clipped(raised, 0, end_s), any_overlap=True).correct
-    for given, with_end in (("start and end", True), ("start only", False)):
+    plain, crude = plain_monitor(result), plain_monitor(result, crude_level_uv(result))
+    for name, raised, with_end in (
+        ("plain monitor", plain, True),
+        ("plain monitor, no ends given", plain, False),
+        ("cruder monitor", crude, True),
+    ):
+        real = match_episodes(true, clipped(raised, 0, end_s), any_overlap=True).correct
         listed = [MonitorAlarm(each.start_s, each.end_s if with_end else None) for each in raised]
         cleared = np.array([not e.verdict.stands for e in explain_alarms(result, listed)], bool)
-        yield f"monitor's false alarms cleared, given {given}", cleared[~real]
-        yield f"monitor's true alarms cleared, given {given}", cleared[real]
+        yield f"{name}: false alarms cleared", cleared[~real]
+        yield f"{name}: true alarms cleared", cleared[real]
 
 
 def european_flags(result: Result, reference: Reference) -> Flags:

@@ -1,4 +1,4 @@
-"""Verdicts and ST levels on semi-synthetic 12-lead scenes: real PTB beats, real noise, scripted events.
+"""Verdicts and ST levels on semi-synthetic 12-lead scenes: real beats and noise, scripted events.
 
 python -m benchmarks.st_scenes [--seed N] [--keep DIR]
 """
@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import data_folder
-from holter.settings import Settings
+from benchmarks.st_episodes import ST_STAGES
 from holter.simulation import (
     Fidget,
     Ischemia,
@@ -92,6 +92,8 @@ def outcomes(result: Result, events: dict) -> Iterator[tuple[str, bool]]:
         standing = any(each.verdict.stands for each in during)
         if kind == "fidgets":
             yield "fidgets raise nothing", not during
+            for each in explain_alarms(result, [MonitorAlarm(start_s + 80 * n) for n in range(4)]):
+                yield "a monitor's alarm on a fidget is an artifact", each.verdict == "artifact"
             continue
         alarms = [MonitorAlarm(start_s + 10, end_s - 10, lead), MonitorAlarm(start_s + 60)]
         explained = [each.verdict.stands for each in explain_alarms(result, alarms)]
@@ -124,19 +126,26 @@ def level_errors(result: Result, simulation: Simulation) -> np.ndarray:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seed", type=int, default=0, help="0 was used in development")
-    parser.add_argument("--keep", type=Path, help="a folder for the recordings and results")
+    parser.add_argument("--keep", type=Path, help="a folder that keeps the results between runs")
     arguments = parser.parse_args()
     noise = real_noise(data_folder() / "nstdb", FS_HZ)
     tally, errors_uv, uncertainties_uv = defaultdict(list), [], []
     with tempfile.TemporaryDirectory() as scratch:
         folder = arguments.keep or Path(scratch)
+        folder.mkdir(parents=True, exist_ok=True)
         for number, header in enumerate(sorted((data_folder() / "ptbdb").glob("*.hea"))):
             scene, events = script(100 * arguments.seed + number)
             simulation = Simulation(scene, fs_hz=FS_HZ, heart=real_heart(header), noise=noise)
-            source = write_simulation(simulation, folder / f"scene{number:02d}")
-            with open_result(run_stages(source, source.with_suffix(".h5"), Settings())) as result:
+            path = folder / f"scene{arguments.seed}-{number:02d}.h5"
+            if path.exists():
+                run_stages(path, path, stages=ST_STAGES)
+            else:
+                run_stages(write_simulation(simulation, Path(scratch) / "scene"), path)
+            with open_result(path) as result:
                 for name, right in outcomes(result, events):
                     tally[name].append(right)
+                    if not right:
+                        print(f"{header.stem}: not so: {name}")
                 errors_uv.append(np.abs(level_errors(result, simulation)).ravel())
                 uncertainties_uv.append(result.st.uncertainty_uv.ravel())
     for name, flags in sorted(tally.items()):

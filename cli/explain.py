@@ -29,21 +29,19 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Give each of a monitor's ST alarms a verdict, and keep them for the review."""
-    from ..storage.monitor_alarms import keep_alarms
-    from ..storage.readers.alarm_list import read_alarm_list
+    from ..storage.monitor_alarms import MonitorAlarm, keep_alarms
     from ..storage.result import open_result
-    from ..tasks.explain import explain_alarms
+    from ..tasks.explain import explain
 
-    with open_result(result_path) as result:
-        recording = result.recording
-        alarms = read_alarm_list(alarms_path, recording)
-        explanations = explain_alarms(result, alarms)
+    # A folder that can't be written to must not cost the user the verdicts.
+    explanations = explain(result_path, alarms_path, keep=False)
     if as_json:
         print(json.dumps([asdict(each) for each in explanations], indent=1, allow_nan=False))
     else:
-        _print_table(explanations, recording)
+        with open_result(result_path) as result:
+            _print_table(explanations, result.recording)
     try:
-        keep_alarms(result_path, alarms)
+        keep_alarms(result_path, [MonitorAlarm(e.time_s, e.end_s, e.lead) for e in explanations])
     except HolterError as error:
         err.print(f"Not kept for the review: {error}", style="yellow", soft_wrap=True)
 
@@ -51,11 +49,13 @@ def command(
 def _print_table(explanations: "list[Explanation]", recording: "Read") -> None:
     from rich.table import Table
 
+    from ..tasks.verdicts import clock_start
+
     table = Table("Time", "Lead", "Verdict", "Reason", box=None, pad_edge=False)
     for each in explanations:
         inside = 0 <= each.time_s <= recording.duration_s
         table.add_row(
-            clock(each.time_s, recording.start_time) if inside else f"{each.time_s:g} s",
+            clock(each.time_s, clock_start(recording)) if inside else f"{each.time_s:g} s",
             each.lead or "any",
             each.verdict,
             each.reason,

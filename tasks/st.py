@@ -35,7 +35,7 @@ def run(draft: Draft, settings: Settings) -> St:
     ]
     measured_uv, slope = np.concatenate(parts, axis=2)
     level_uv, uncertainty_uv = settle(measured_uv, average.noise_uv.astype(float))
-    posture_uv, steps = _posture(draft, level_uv, settings.st)
+    posture_uv, steps = _posture(draft, level_uv, uncertainty_uv, settings.st)
     reference_uv = posture_uv + track_reference(
         level_uv - posture_uv, average.heart_rate_bpm.astype(float), window_s=average.window_s
     )
@@ -122,25 +122,22 @@ def _measuring_points(
 
 
 def _posture(
-    draft: Draft, level_uv: FloatArray, settings: StSettings
+    draft: Draft, level_uv: FloatArray, uncertainty_uv: FloatArray, settings: StSettings
 ) -> tuple[FloatArray, tuple[StStep, ...]]:
-    turns_s = np.sort([each.time_s for each in draft.position.changes])
-    postures = [
-        follow_posture(
-            trend_uv,
-            draft.average.heart_rate_bpm.astype(float),
-            turns_s,
-            window_s=draft.average.window_s,
-            max_step_uv=settings.max_postural_step_uv,
-        )
-        for trend_uv in level_uv
-    ]
+    posture = follow_posture(
+        level_uv,
+        uncertainty_uv,
+        draft.average.heart_rate_bpm.astype(float),
+        np.sort([each.time_s for each in draft.position.changes]),
+        window_s=draft.average.window_s,
+        max_step_uv=settings.max_postural_step_uv,
+    )
     steps = tuple(
         StStep(lead=lead, **step._asdict())
-        for lead, posture in zip(draft.recording.leads, postures, strict=True)
-        for step in posture.steps
+        for lead, own in zip(draft.recording.leads, posture.steps, strict=True)
+        for step in own
     )
-    return np.array([each.offset_uv for each in postures]), steps
+    return posture.offset_uv, steps
 
 
 def _vector_magnitude(draft: Draft, level_uv: FloatArray) -> Float32Array:

@@ -1,36 +1,34 @@
 """How much of the ST level is posture: the steps that it takes at changes of position.
 
 Nearness to a turn explains nothing, for people get up and then become ischemic. A postural step
-is complete within the turn, leaves the heart rate alone, and lasts until the next turn.
+is complete within the turn, leaves the heart rate alone, and lasts until a turn takes it back.
 """
 
-import math
-from collections.abc import Iterator
 from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import FloatArray
-from .trends import median_between
-
-MOVING_S = 8.0
-"""The level is not trusted this near to a turn."""
-SAME_MOVEMENT_S = 40.0
-SIDE_S = 40.0
-"""The level on each side of a turn is the median over this long."""
-FLAT_S = 130.0
-"""How far from the turn the level must be flat."""
-HOLD_S = 2700.0
-"""How long a step must last if no other turn comes: longer than nearly any ischemic episode."""
-BASELINE_S = 3600.0
+from ...core.arrays import BoolArray, FloatArray
+from .movements import FLAT_S, SIDE_S, Movement, measure_movements
+from .trends import median, median_between, windows_between
 
 MIN_STEP_UV = 25.0
-CREEP_FRACTION = 0.2
-CREEP_UV = 12.0
-"""Flat is moving on by less than this, and that fraction of the step."""
-LASTING_FRACTION = 0.6
+CREEP_UV, CREEP_FRACTION, CREEP_ERRORS = 10.0, 0.12, 1.5
+"""Flat is moving on by less than these µV, this share of the change, and these standard errors."""
+LONGEST_MOVEMENT_S = 60.0
 RATE_RISE_BPM = 10.0
+
+HOLD_S = 2700.0
+"""How long a step must last if no turn takes it back: longer than nearly any ischemic episode."""
+MIN_HOLD_S = 45.0
+"""How much of that the recording must still show."""
+LASTING_FRACTION = 0.6
+RETURN_FRACTION = 0.5
+"""Later turns have taken a step back once they have undone this much of it."""
+HARMLESS_UV = 75.0
+"""A sharp step that undoes an earlier one is absorbed up to this, whatever follows it."""
+BASELINE_S = 3600.0
 
 
 class Doubt(StrEnum):
@@ -55,108 +53,158 @@ class Step(NamedTuple):
 
 class Posture(NamedTuple):
     offset_uv: FloatArray
-    """The absorbed steps so far, summed: one value a window."""
-    steps: list[Step]
+    """(leads, windows): the absorbed steps so far, summed."""
+    steps: list[list[Step]]
+    """For each lead, in time order."""
 
 
-class _Movement(NamedTuple):
-    """One turn or a quick run of them, between postures held from `since_s` and to `until_s`."""
+class _Hold(NamedTuple):
+    """What became of a step."""
 
-    time_s: float
-    since_s: float
-    start_s: float
-    end_s: float
-    until_s: float
+    final_uv: FloatArray
+    """The level at the end of the posture, without the steps of the turns in between."""
+    usual_uv: FloatArray
+    """The same, over the posture's last third."""
+    seen_s: float
+    ended_by: int | None
+    """The movement that took the step back."""
+
+
+class _Earlier(NamedTuple):
+    """What the time before a turn says of its step."""
+
+    baseline_uv: FloatArray
+    """The resting level in the posture before it."""
+    owed_uv: FloatArray
+    """The step that would undo an earlier postural one."""
+    barred_uv: FloatArray
+    """The step that would undo one that was not taken for posture: the end of an episode."""
 
 
 def follow_posture(
     level_uv: FloatArray,
+    uncertainty_uv: FloatArray,
     heart_rate_bpm: FloatArray,
     turns_s: FloatArray,
     *,
     window_s: float,
     max_step_uv: float,
 ) -> Posture:
-    """Test one lead's level for a postural step at each turn, in time order."""
+    """Test (leads, windows) of levels for a postural step at each turn, in time order."""
+    movements = measure_movements(level_uv, uncertainty_uv, heart_rate_bpm, turns_s, window_s)
+    posture = Posture(np.zeros_like(level_uv), [[] for _ in level_uv])
+    sharp_uv = np.nan_to_num([np.where(_ramps(each), 0, each.jump_uv) for each in movements])
+    owed_uv, barred_uv = np.zeros_like(sharp_uv), np.zeros_like(sharp_uv)
     offset_uv = np.zeros(len(level_uv))
-    corrected_uv = level_uv.copy()
-    steps = []
-    for movement in _movements(turns_s, len(level_uv) * window_s):
-        step = _test_step(corrected_uv, heart_rate_bpm, movement, window_s, max_step_uv)
-        if max(abs(step.jump_uv), abs(step.absorbed_uv)) >= MIN_STEP_UV:
-            steps.append(step)
-        if step.absorbed_uv:
-            first, part_uv = _taken_so_far(corrected_uv, movement, step.absorbed_uv, window_s)
-            offset_uv[first:] += part_uv
-            corrected_uv[first:] -= part_uv
-    return Posture(offset_uv, steps)
+    for index, movement in enumerate(movements):
+        absorbed_uv = np.zeros(len(level_uv))
+        if (np.abs(movement.jump_uv) >= MIN_STEP_UV).any():
+            past = windows_between(movement.start_s - BASELINE_S, movement.start_s, window_s)
+            baseline_uv = median(level_uv[:, past] - posture.offset_uv[:, past]) + offset_uv
+            hold = _follow(level_uv, movements, sharp_uv, index, window_s)
+            earlier = _Earlier(baseline_uv, owed_uv[index], barred_uv[index])
+            absorbed_uv, doubts = _test(movement, hold, earlier, max_step_uv)
+            if hold.ended_by is not None and not (earlier.owed_uv.any() or earlier.barred_uv.any()):
+                owed_uv[hold.ended_by] -= absorbed_uv
+                rest_uv = np.nan_to_num(hold.final_uv - movement.before_uv) - absorbed_uv
+                barred_uv[hold.ended_by] -= np.where(np.array(doubts) == "", 0, rest_uv)
+            for lead in np.flatnonzero(np.abs(movement.jump_uv) >= MIN_STEP_UV):
+                sizes_uv = float(movement.jump_uv[lead]), float(absorbed_uv[lead])
+                posture.steps[lead].append(Step(movement.time_s, *sizes_uv, Doubt(doubts[lead])))
+        during = windows_between(movement.start_s, movement.end_s, window_s)
+        taken_uv = _between(level_uv[:, during].T - movement.before_uv, absorbed_uv)
+        posture.offset_uv[:, during] = (offset_uv + taken_uv).T
+        offset_uv = offset_uv + absorbed_uv
+        after = slice(during.stop, windows_between(0, movement.until_s, window_s).stop)
+        posture.offset_uv[:, after] = offset_uv[:, None]
+    return posture
 
 
-def _movements(turns_s: FloatArray, duration_s: float) -> Iterator[_Movement]:
-    if len(turns_s) == 0:
-        return
-    groups = np.split(turns_s, np.flatnonzero(np.diff(turns_s) > SAME_MOVEMENT_S) + 1)
-    starts_s = [*(each[0] - MOVING_S for each in groups), duration_s]
-    ends_s = [0.0, *(each[-1] + MOVING_S for each in groups)]
-    for index, group in enumerate(groups):
-        bounds_s = (ends_s[index], starts_s[index], ends_s[index + 1], starts_s[index + 1])
-        yield _Movement(float(group[0]), *bounds_s)
+def _between(value_uv: FloatArray, limit_uv: FloatArray) -> FloatArray:
+    """The value, held between 0 and the limit. 0 where either is unknown."""
+    return np.nan_to_num(np.clip(value_uv, np.minimum(limit_uv, 0), np.maximum(limit_uv, 0)))
 
 
-def _test_step(
+def _creep_uv(movement: Movement) -> FloatArray:
+    noise_uv = CREEP_UV + CREEP_ERRORS * np.nan_to_num(movement.error_uv)
+    return noise_uv + CREEP_FRACTION * np.abs(movement.change_uv)
+
+
+def _ramps(movement: Movement) -> BoolArray:
+    """The leads whose level moved the same way before or after the turn as during it."""
+    beyond_uv = np.sign(movement.jump_uv) * (movement.change_uv - movement.prompt_uv)
+    too_long = movement.end_s - movement.start_s > LONGEST_MOVEMENT_S
+    ramps: BoolArray = (beyond_uv > _creep_uv(movement)) | too_long
+    return ramps
+
+
+def _follow(
     level_uv: FloatArray,
-    rate_bpm: FloatArray,
-    movement: _Movement,
+    movements: list[Movement],
+    sharp_uv: FloatArray,
+    index: int,
     window_s: float,
+) -> _Hold:
+    """Follow a step through the later turns, until they take it back or `HOLD_S` is over."""
+    first = movements[index]
+    step_uv = np.nan_to_num(first.jump_uv)
+    limit_s = first.end_s + HOLD_S
+    since_uv = np.zeros(len(level_uv))
+    held_uv, ended_by = [], None
+    while True:
+        end_s = min(movements[index].until_s, limit_s)
+        during = windows_between(movements[index].end_s, end_s, window_s)
+        held_uv.append(level_uv[:, during] - since_uv[:, None])
+        index += 1
+        if index == len(movements) or movements[index].start_s > limit_s:
+            break
+        back_uv = since_uv + np.nan_to_num(movements[index].jump_uv)
+        if back_uv @ step_uv <= -RETURN_FRACTION * (step_uv @ step_uv):
+            ended_by = index
+            break
+        since_uv = since_uv + sharp_uv[index]
+    trend_uv = np.hstack(held_uv)
+    seen_s = trend_uv.shape[1] * window_s
+    last_s = min(max(SIDE_S, seen_s / 8), FLAT_S)
+    final_uv = median_between(trend_uv, seen_s - last_s, seen_s, window_s)
+    usual_uv = median_between(trend_uv, seen_s * 2 / 3, seen_s, window_s)
+    return _Hold(np.where(np.isnan(final_uv), usual_uv, final_uv), usual_uv, seen_s, ended_by)
+
+
+def _test(
+    movement: Movement,
+    hold: _Hold,
+    earlier: _Earlier,
     max_step_uv: float,
-) -> Step:
-    time_s, since_s, start_s, end_s, until_s = movement
+) -> tuple[FloatArray, list[str]]:
+    """Each lead's postural step, and its doubt.
 
-    def typical(first_s: float, last_s: float, trend: FloatArray = level_uv) -> float:
-        return median_between(trend, max(first_s, since_s), min(last_s, until_s), window_s)
-
-    before_uv, after_uv = typical(start_s - SIDE_S, start_s), typical(end_s, end_s + SIDE_S)
-    jump_uv = after_uv - before_uv
-    held_s = min(until_s, end_s + HOLD_S)
-    final_uv = typical(max(held_s - SIDE_S * 2, end_s), held_s)
-    baseline_uv = median_between(level_uv, start_s - BASELINE_S, start_s, window_s)
-    lasting_uv = final_uv - baseline_uv
-    if math.isnan(jump_uv + lasting_uv):
-        return Step(time_s, jump_uv, 0.0, Doubt.UNMEASURED)
-
-    sign, size_uv = math.copysign(1, jump_uv), abs(jump_uv)
-    later_uv = typical(end_s + SIDE_S, end_s + FLAT_S)
-    creep_uv = CREEP_UV + CREEP_FRACTION * size_uv
-    led_in = sign * (before_uv - typical(start_s - FLAT_S, start_s - SIDE_S)) > creep_uv
-    ran_on = sign * (later_uv - after_uv) > creep_uv
-    rise_bpm = typical(end_s + SIDE_S / 2, end_s + FLAT_S, rate_bpm) - typical(
-        start_s - FLAT_S, start_s, rate_bpm
-    )
-    faster = rise_bpm > RATE_RISE_BPM
+    What is absorbed both came with the turn and lasted, so an episode on top of it remains.
+    """
+    baseline_uv, owed_uv, barred_uv = earlier
+    sign, size_uv = np.sign(movement.jump_uv), np.abs(movement.jump_uv)
+    lasting_uv = sign * (hold.final_uv - baseline_uv)
+    taken_back = hold.ended_by is not None
+    if not taken_back:
+        lasting_uv = np.minimum(lasting_uv, sign * (hold.usual_uv - baseline_uv))
     # An episode that came with the turn and went again leaves the postural step to be seen.
-    passed = ran_on and sign * (later_uv - final_uv) > creep_uv and sign * lasting_uv <= size_uv
-
-    if size_uv > max_step_uv:
-        doubt = Doubt.TOO_LARGE
-    elif (led_in or ran_on) and not passed:
-        doubt = Doubt.RAMP
-    elif faster and not passed:
-        doubt = Doubt.FASTER_HEART
-    elif sign * lasting_uv < max(LASTING_FRACTION * size_uv, MIN_STEP_UV):
-        doubt = Doubt.PASSING
-    else:
-        doubt = Doubt.NONE
-    if doubt or size_uv < MIN_STEP_UV:
-        return Step(time_s, jump_uv, 0.0, doubt)
-    return Step(time_s, jump_uv, sign * min(size_uv, sign * lasting_uv), doubt)
-
-
-def _taken_so_far(
-    level_uv: FloatArray, movement: _Movement, step_uv: float, window_s: float
-) -> tuple[int, FloatArray]:
-    """The movement's first window, and the step from there on. Within it, it follows the level."""
-    first, stop = (round(each / window_s) for each in (movement.start_s, movement.end_s))
-    before_uv = median_between(level_uv, movement.start_s - SIDE_S, movement.start_s, window_s)
-    part = np.ones(len(level_uv) - first)
-    part[: stop - first] = np.nan_to_num((level_uv[first:stop] - before_uv) / step_uv).clip(0, 1)
-    return first, part * step_uv
+    receded_uv = sign * (movement.later_uv - hold.final_uv)
+    passed = (receded_uv > _creep_uv(movement)) & (lasting_uv <= size_uv + _creep_uv(movement))
+    # So does one that runs against the step: left in, the step would mask it.
+    swung_back = sign * movement.change_uv < size_uv - _creep_uv(movement)
+    seen_enough = movement.start_s >= SIDE_S and (taken_back or hold.seen_s >= MIN_HOLD_S)
+    tests = {
+        Doubt.UNMEASURED: np.isnan(lasting_uv) | (not seen_enough),
+        Doubt.TOO_LARGE: size_uv - np.maximum(sign * owed_uv, 0) > max_step_uv,
+        Doubt.RAMP: _ramps(movement) & ~passed,
+        Doubt.FASTER_HEART: (movement.rate_rise_bpm > RATE_RISE_BPM) & ~passed & ~swung_back,
+        Doubt.PASSING: lasting_uv < (0 if taken_back else LASTING_FRACTION) * size_uv,
+    }
+    doubts = np.select(list(tests.values()), [each.value for each in tests], "")
+    free_uv = np.maximum(size_uv - np.maximum(sign * barred_uv, 0), 0)
+    allowed_uv = np.maximum(np.where(doubts == "", free_uv, 0), sign * owed_uv)
+    returned_uv = _between(np.minimum(size_uv, HARMLESS_UV), np.maximum(sign * owed_uv, 0))
+    returned_uv[_ramps(movement)] = 0
+    absorbed_uv = np.nan_to_num(sign * np.maximum(_between(lasting_uv, allowed_uv), returned_uv))
+    whole = np.abs(absorbed_uv) >= LASTING_FRACTION * size_uv
+    return absorbed_uv, np.where(whole, "", np.where(doubts == "", "passing", doubts)).tolist()

@@ -1,18 +1,40 @@
-"""The level from which the ST deviation is measured: it follows drift, and no episode."""
+"""The level from which the ST deviation is measured: it follows drift, and no episode.
+
+First the minutes of the surrounding hours vote for a resting level, the restful ones with more
+weight. That lags a drift, so a second pass follows what is left, through the calm stretches only.
+"""
 
 import numpy as np
 
-from ...core.arrays import FloatArray
-from .trends import bridge, median, neighbourhoods
+from ...core.arrays import BoolArray, FloatArray
+from .trends import bridge, median, neighbourhoods, runs
 
 BIN_S = 60.0
+BINS_A_KNOT = 5
+
+# Chosen on the Long-Term ST Database (benchmarks/st_tuning.py).
 REACH_S = 7200.0
+FINE_REACH_S = 1800.0
+QUANTILE = 0.65
+"""Above the median, because most episodes are depressions."""
+
+# A minute's weight falls by e for each of these: in heart rate, in distance from the
+# isoelectric line, and in movement of the level.
 RATE_SCALE_BPM = 20.0
 LEVEL_SCALE_UV = 100.0
 UNREST_SCALE_UV = 20.0
-PAST = 1.0
-Q = 0.65
-DRIFT_UV_PER_H = 60.0
+LEAST_LOG_WEIGHT = -50.0
+
+END_S = 180.0
+STEADY_UV = 40.0
+OPENING_VOTE_S = 600.0
+"""A steady opening counts as this much more time, so that a lasting change stays a deviation."""
+BRACKET_VOTE_S = 900.0
+"""So does each end where both agree: what leaves a level and comes back to it is the episode."""
+
+QUICK_S = 600.0
+"""A level that moves by `STEADY_UV` within this time is not drifting."""
+DRIFT_UV_PER_H = 100.0
 USUAL_S = 4 * 3600.0
 
 
@@ -23,33 +45,84 @@ def track_reference(
     per_bin = max(round(BIN_S / window_s), 1)
     bin_s = per_bin * window_s
     binned_uv = _bin_medians(level_uv, per_bin)
-    rate_bpm = np.nan_to_num(bridge(_bin_medians(heart_rate_bpm, per_bin)))
-    resting_uv = [
-        bridge(_resting_level(each, rate_bpm, round(REACH_S / bin_s))) for each in binned_uv
-    ]
-    limited_uv = _limit_drift(np.array(resting_uv), bin_s)
+    weight = _restfulness(binned_uv, _bin_medians(heart_rate_bpm, per_bin))
+    weight += _votes_of_the_ends(binned_uv, weight, bin_s)
+    coarse_uv = _limit_drift(_running_quantile(binned_uv, weight, round(REACH_S / bin_s)), bin_s)
+    rest_uv = binned_uv - coarse_uv
+    calm = [_calm(*pair, bin_s) for pair in zip(binned_uv, rest_uv, strict=True)]
+    fine_uv = _running_quantile(
+        np.where(calm, rest_uv, 0), np.ones_like(weight), round(FINE_REACH_S / bin_s)
+    )
     place = (np.arange(level_uv.shape[1]) + 0.5) / per_bin - 0.5
-    return np.array([np.interp(place, np.arange(len(each)), each) for each in limited_uv])
+    return np.array([np.interp(place, np.arange(len(each)), each) for each in coarse_uv + fine_uv])
 
 
 def _bin_medians(trend: FloatArray, per_bin: int) -> FloatArray:
     return median(neighbourhoods(trend, 0, per_bin - 1)[..., ::per_bin, :])
 
 
-def _resting_level(level_uv: FloatArray, rate_bpm: FloatArray, reach: int) -> FloatArray:
-    unrest = np.nan_to_num(np.ptp(neighbourhoods(level_uv, 1, 1), axis=-1), nan=UNREST_SCALE_UV)
-    weight = np.exp(
-        -rate_bpm / RATE_SCALE_BPM - np.abs(level_uv) / LEVEL_SCALE_UV - unrest / UNREST_SCALE_UV
-    )
-    around = neighbourhoods(level_uv, reach, reach)
-    order = np.argsort(around, axis=1)
-    weights = np.nan_to_num(neighbourhoods(weight, reach, reach))
-    weights[:, :reach] *= PAST
-    total = np.take_along_axis(weights, order, axis=1).cumsum(axis=1)
-    middle = (total >= total[:, -1:] * Q).argmax(axis=1)
-    rows = np.arange(len(order))
-    resting_uv: FloatArray = around[rows, order[rows, middle]]
-    return resting_uv
+def _running_range(trend: FloatArray, reach: int) -> FloatArray:
+    around = neighbourhoods(trend, reach, reach)
+    spread: FloatArray = np.fmax.reduce(around, axis=-1) - np.fmin.reduce(around, axis=-1)
+    return spread
+
+
+def _size(leads_uv: FloatArray) -> FloatArray:
+    """The norm over the leads. More than four count as four, since they repeat each other."""
+    power: FloatArray = np.mean(np.nan_to_num(leads_uv) ** 2, axis=0)
+    return np.sqrt(power * min(len(leads_uv), 4))
+
+
+def _restfulness(level_uv: FloatArray, rate_bpm: FloatArray) -> FloatArray:
+    """One weight a bin for all leads, so that they agree on which time is the episode."""
+    level_uv = np.array([bridge(each) for each in level_uv])
+    cost = np.nan_to_num(bridge(rate_bpm)) / RATE_SCALE_BPM + _size(level_uv) / LEVEL_SCALE_UV
+    cost += _size(_running_range(level_uv, 1)) / UNREST_SCALE_UV
+    weight: FloatArray = np.exp(np.maximum(cost.min() - cost, LEAST_LOG_WEIGHT))
+    return weight
+
+
+def _votes_of_the_ends(level_uv: FloatArray, weight: FloatArray, bin_s: float) -> FloatArray:
+    count = round(END_S / bin_s)
+    votes = np.zeros_like(weight)
+    if len(weight) <= 2 * count:
+        return votes
+    opening_uv, closing_uv = level_uv[:, :count], level_uv[:, -count:]
+    if _steady(np.hstack([opening_uv, closing_uv])):
+        votes[:count] = votes[-count:] = np.percentile(weight, 75) * BRACKET_VOTE_S / END_S
+    elif _steady(opening_uv):
+        votes[:count] = weight[:count] * OPENING_VOTE_S / END_S
+    return votes
+
+
+def _steady(level_uv: FloatArray) -> bool:
+    range_uv = np.ptp(level_uv, axis=1)
+    return bool(np.fmax.reduce(range_uv) <= STEADY_UV)
+
+
+def _running_quantile(level_uv: FloatArray, weight: FloatArray, reach: int) -> FloatArray:
+    """The weighted `QUANTILE` of the bins within `reach`, found at knots and joined by lines."""
+    bins = np.arange(level_uv.shape[1])
+    knots, reach = np.union1d(bins[::BINS_A_KNOT], bins[-1:]), min(reach, len(bins))
+    weights, rows = neighbourhoods(weight, reach, reach)[knots], np.arange(len(knots))
+    found_uv = []
+    for lead_uv in level_uv:
+        around = neighbourhoods(lead_uv, reach, reach)[knots]
+        order = np.argsort(around, axis=1)
+        total = np.take_along_axis(np.where(np.isnan(around), 0, weights), order, 1).cumsum(axis=1)
+        chosen = (total >= total[:, -1:] * QUANTILE).argmax(axis=1)
+        found_uv.append(np.interp(bins, knots, bridge(around[rows, order[rows, chosen]])))
+    return np.array(found_uv)
+
+
+def _calm(level_uv: FloatArray, rest_uv: FloatArray, bin_s: float) -> BoolArray:
+    """The bins outside any excursion that the level entered or left quickly."""
+    quick = _running_range(bridge(level_uv), round(QUICK_S / bin_s / 2)) > STEADY_UV
+    calm = ~np.isnan(level_uv)
+    for first, stop in runs(np.abs(bridge(rest_uv)) > STEADY_UV):
+        if quick[first:stop].any():
+            calm[first:stop] = False
+    return calm
 
 
 def _limit_drift(resting_uv: FloatArray, bin_s: float) -> FloatArray:
@@ -60,6 +133,6 @@ def _limit_drift(resting_uv: FloatArray, bin_s: float) -> FloatArray:
     for index, target_uv in enumerate(resting_uv.T):
         lowest_uv = np.minimum(last_uv - stride_uv, usual_uv)
         highest_uv = np.maximum(last_uv + stride_uv, usual_uv)
-        reference_uv[:, index] = last_uv = np.clip(target_uv, lowest_uv, highest_uv)
+        reference_uv[:, index] = last_uv = np.minimum(np.maximum(target_uv, lowest_uv), highest_uv)
         usual_uv = usual_uv + (last_uv - usual_uv) * bin_s / USUAL_S
     return reference_uv

@@ -1,8 +1,5 @@
 """Small tools for a trend: one value a window, NaN where there is none."""
 
-import math
-import statistics
-
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -56,9 +53,6 @@ def windows_between(start_s: float, end_s: float, window_s: float) -> slice:
     return slice(max(round(start_s / window_s), 0), max(round(end_s / window_s), 0))
 
 
-def median_between(trend: FloatArray, start_s: float, end_s: float, window_s: float) -> float:
-    """A trend's median between two times; NaN if it has no value there."""
-    # In plain Python: this is called thousands of times, on a handful of values.
-    part = trend[windows_between(start_s, end_s, window_s)].tolist()
-    values = [each for each in part if not math.isnan(each)]
-    return statistics.median(values) if values else math.nan
+def median_between(trend: FloatArray, start_s: float, end_s: float, window_s: float) -> FloatArray:
+    """The median of each row between two times; NaN if it has no value there."""
+    return median(trend[..., windows_between(start_s, end_s, window_s)])

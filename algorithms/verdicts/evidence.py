@@ -11,9 +11,14 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray
 from ...core.times import clock
 from ...core.vocabulary import Verdict
+from ..st.episodes import Excursion
 from ..st.posture import Step
 from ..st.trends import bridge, median, windows_between
 
+QUIET_UV = 50.0
+"""A smaller deviation is none: the databases end their episodes here."""
+ONSET_S = 60.0
+"""A turn this near to an alarm's start is weighed as its cause."""
 OPENING_S = 60.0
 """A fixed-reference monitor is taken to learn its reference over this much of the start."""
 REST_S = 1200.0
@@ -28,6 +33,18 @@ class Judgement(NamedTuple):
     verdict: Verdict
     score: float
     reason: str
+
+
+class Finding(NamedTuple):
+    """An episode, its verdict, and the figures behind that. NaN where one does not apply."""
+
+    excursion: Excursion
+    judgement: Judgement
+    turn_s: float
+    step_uv: float
+    residual_uv: float
+    uncertainty_uv: float
+    rate_rise_bpm: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,13 +71,22 @@ class LeadTrends:
         return float(np.isnan(self.level_uv).argmin()) * self.window_s
 
     @cached_property
+    def opening_uv(self) -> float:
+        """A fixed-reference monitor's reference."""
+        return self.at_opening(self.level_uv)
+
+    @cached_property
+    def ever_measured(self) -> bool:
+        return not np.isnan(self.level_uv).all()
+
+    @cached_property
     def usual_uncertainty_uv(self) -> float:
         return float(median(self.uncertainty_uv))
 
     @cached_property
     def noisy(self) -> BoolArray:
-        """The windows with a noisy level, or with none."""
-        return ~(self.uncertainty_uv <= max(NOISY_UV, NOISY_FACTOR * self.usual_uncertainty_uv))
+        """The windows with a noisy level."""
+        return self.uncertainty_uv > max(NOISY_UV, NOISY_FACTOR * self.usual_uncertainty_uv)
 
     def windows(self, start_s: float, end_s: float) -> slice:
         """The windows between two times: at least one."""
@@ -87,6 +113,10 @@ class RateEvidence(NamedTuple):
     @property
     def rise_bpm(self) -> float:
         return self.highest_bpm - self.resting_bpm
+
+    @property
+    def wording(self) -> str:
+        return f"the heart rate went from {self.resting_bpm:.0f} to {self.highest_bpm:.0f} bpm"
 
 
 def rate_evidence(trends: LeadTrends, start_s: float, end_s: float, sign: float) -> RateEvidence:

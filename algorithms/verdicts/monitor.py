@@ -1,77 +1,197 @@
 """The verdict on another monitor's alarm, where none of our own episodes stands.
 
 The monitor is taken to measure from the level at the recording's start. Its alarm is cleared only
-if the level is at our tracked reference, and the way from the start to there is accounted for.
+if every lead is near our tracked reference, and a turn, noise or drift accounts for it.
 """
 
 import math
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from ...core.arrays import BoolArray
 from ...core.vocabulary import Verdict
-from ..st.episodes import BRIDGED_S, Excursion
+from ..st.episodes import BRIDGED_S
 from ..st.trends import bridge, neighbourhoods, runs
-from .evidence import Judgement, LeadTrends, duration, microvolts
-from .rules import judge_shift, noise_burst
+from .evidence import ONSET_S, QUIET_UV, Judgement, LeadTrends, duration, microvolts, rate_evidence
+from .noise import FLANK_S, noise_burst
+from .shifts import positional, step_towards
+
+# An alarm with no end: its time may be the onset, or the moment that a duration was reached.
+LOOK_BACK_S = 60.0
+LOOK_AHEAD_S = 180.0
 
 SUSTAINED_S = 30.0
-NEAR_UV = 50.0
+DEVIATION_UV = 75.0
+"""With `SUSTAINED_S`, the mildest protocol's episode: in any lead, it keeps an alarm standing."""
+SHOWN_UV = 60.0
+"""Drift or an old posture explains an alarm only if we too see the level this far out."""
+NOISY_SHARE = 0.3
+
+# Chosen on the Long-Term ST Database (benchmarks/st_tuning.py).
 CAUSE_UV = 25.0
+NEAR_UV = 60.0
+"""With more than this left, in the alarm's direction, the cause does not account for it."""
+RATE_RISE_BPM = 15.0
+DRIFT_UV_PER_H = 120.0
+MIN_DRIFT_S = 600.0
 
 
-def unanalysed(trends: LeadTrends, start_s: float, end_s: float) -> bool:
-    """Whether so much of the level is missing that an episode could hide there."""
-    missing = np.isnan(trends.level_uv[trends.windows(start_s, end_s)])
-    longest_s = np.diff(runs(missing)).max(initial=0) * trends.window_s
-    return bool(missing.mean() > 0.5 or longest_s > BRIDGED_S)
+class Span(NamedTuple):
+    """The time that is searched for a deviation, and the part in which the alarm surely rang."""
+
+    start_s: float
+    end_s: float
+    ringing_s: tuple[float, float]
 
 
-def sustained_uv(trends: LeadTrends, start_s: float, end_s: float, sign: float) -> float:
-    """The largest deviation in one direction that lasted `SUSTAINED_S`."""
-    size_uv = sign * bridge(trends.deviation_uv[trends.windows(start_s, end_s)])
-    length = min(max(round(SUSTAINED_S / trends.window_s), 1), len(size_uv))
-    return float(np.nanmax(neighbourhoods(size_uv, 0, length - 1).min(axis=1)))
-
-
-def shift_uv(trends: LeadTrends, start_s: float, end_s: float) -> float:
-    """What a fixed-reference monitor shows at its furthest."""
-    shown_uv = trends.level_uv[trends.windows(start_s, end_s)] - trends.at_opening(trends.level_uv)
-    return float(max(np.nanpercentile(shown_uv, (20, 80)), key=abs))
-
-
-def judge_alarm(leads: list[LeadTrends], start_s: float, end_s: float) -> Judgement:
-    """Judge an alarm that one of these leads raised."""
-    analysed = [each for each in leads if not unanalysed(each, start_s, end_s)]
-    if not analysed:
-        return stands("The ST level could not be measured at this time.")
-    trends = max(analysed, key=lambda each: abs(shift_uv(each, start_s, end_s)))
-    if burst := noise_burst(trends, start_s, end_s):
-        return burst
-    shown_uv = shift_uv(trends, start_s, end_s)
-    sign = math.copysign(1, shown_uv)
-    left_uv = sustained_uv(trends, start_s, end_s, sign)
-    if left_uv >= NEAR_UV:
-        return stands(
-            f"ST in {trends.lead} lay {microvolts(sign * left_uv)} from its tracked reference, short of an episode but too far to clear.",
-            0.35,
-        )
-    posture_uv = trends.typical(trends.posture_uv, start_s, end_s)
-    moved_uv = trends.typical(
-        trends.reference_uv - trends.posture_uv, start_s, end_s
-    ) - trends.at_opening(trends.level_uv)
-    if sign * posture_uv >= max(CAUSE_UV, sign * moved_uv):
-        return judge_shift(trends, Excursion(start_s, end_s, start_s, shown_uv)).judgement
-    if sign * moved_uv >= CAUSE_UV:
-        return Judgement(
-            Verdict.DRIFT,
-            0.1,
-            f"ST in {trends.lead} has moved {microvolts(moved_uv)} in the {duration(start_s)} since the start.",
-        )
-    return stands(
-        f"ST in {trends.lead} was at its tracked reference, but no cause for the alarm was found.",
-        0.3,
-    )
+def alarm_span(time_s: float, end_s: float | None) -> Span:
+    """An alarm too short to hold an episode is searched like one with no end."""
+    if end_s is not None and end_s - time_s >= SUSTAINED_S:
+        return Span(time_s, end_s, (time_s, end_s))
+    return Span(time_s - LOOK_BACK_S, time_s + LOOK_AHEAD_S, (time_s - FLANK_S, time_s + FLANK_S))
 
 
 def stands(reason: str, score: float = 0.3) -> Judgement:
     return Judgement(Verdict.UNCERTAIN, score, reason)
+
+
+def judge_alarm(
+    leads: Sequence[LeadTrends], named: LeadTrends | None, span: Span, disturbed: BoolArray
+) -> Judgement:
+    """Judge an alarm in the `named` lead, or in any. `disturbed` marks windows of noisy beats."""
+    working = [each for each in leads if each.ever_measured]
+    suspects = [named] if named else working
+    if not suspects:
+        return stands("The ST level could not be measured in any lead.")
+    for each in suspects:
+        if _unanalysed(each, span):
+            return stands(f"ST in {each.lead} could not be measured at this time.")
+    deviations = [(_sustained_uv(each, span, sign), each) for each in working for sign in (1, -1)]
+    for size_uv, each in sorted(deviations, key=lambda pair: -abs(pair[0])):
+        if abs(size_uv) >= DEVIATION_UV and not noise_burst(each, *span[:2], each.noisy):
+            return _too_far(each, size_uv)
+    trends = max(suspects, key=lambda each: abs(_shown_uv(each, span)))
+    shift = _explain_shift(trends, span)
+    return (
+        (shift if shift and not shift.verdict.stands else None)
+        or _explain_step(suspects, span)
+        or _explain_noise(trends, span, disturbed)
+        or shift
+        or stands(
+            f"ST in {trends.lead} stayed near its tracked reference "
+            f"({microvolts(_residual_uv(trends, span))}), but no turn, noise or drift "
+            "accounts for the alarm."
+        )
+    )
+
+
+def _unanalysed(trends: LeadTrends, span: Span) -> bool:
+    """Whether so much of the level is missing that an episode could hide there."""
+    missing = np.isnan(trends.level_uv)
+    during = trends.windows(span.start_s, span.end_s)
+    gaps = runs(missing)
+    touching = gaps[(gaps[:, 0] < during.stop) & (gaps[:, 1] > during.start)]
+    longest_s = np.diff(touching).max(initial=0) * trends.window_s
+    return bool(longest_s > BRIDGED_S or missing[during].mean() > 0.5)
+
+
+def _sustained_uv(trends: LeadTrends, span: Span, sign: float) -> float:
+    """The furthest deviation in one direction that lasted `SUSTAINED_S`; 0 if there is none."""
+    size_uv = sign * bridge(trends.deviation_uv[trends.windows(span.start_s, span.end_s)])
+    length = min(max(round(SUSTAINED_S / trends.window_s), 1), len(size_uv))
+    held_uv = neighbourhoods(size_uv, 0, length - 1).min(axis=1)
+    return sign * float(np.fmax.reduce(held_uv, initial=0))
+
+
+def _furthest(trends: LeadTrends, span: Span) -> int:
+    """The window in which a fixed-reference monitor shows most, blips aside."""
+    ringing = trends.windows(*span.ringing_s)
+    size_uv = np.nan_to_num(np.abs(trends.level_uv[ringing] - trends.opening_uv))
+    return ringing.start + int(np.argsort(size_uv)[int(0.8 * len(size_uv))])
+
+
+def _shown_uv(trends: LeadTrends, span: Span) -> float:
+    return float(np.nan_to_num(trends.level_uv[_furthest(trends, span)] - trends.opening_uv))
+
+
+def _residual_uv(trends: LeadTrends, span: Span) -> float:
+    return trends.typical(trends.deviation_uv, span.start_s, span.end_s)
+
+
+def _too_far(trends: LeadTrends, deviation_uv: float) -> Judgement:
+    return stands(
+        f"ST in {trends.lead} lay {microvolts(deviation_uv)} from its tracked reference for "
+        f"{duration(SUSTAINED_S)} or more: short of an episode, but too far to clear.",
+        0.35,
+    )
+
+
+def _explain_shift(trends: LeadTrends, span: Span) -> Judgement | None:
+    """The level is away from where it began: by posture, by drift, or by a small deviation."""
+    shown_uv, window = _shown_uv(trends, span), _furthest(trends, span)
+    if abs(shown_uv) < SHOWN_UV:
+        return None
+    sign, time_s = math.copysign(1, shown_uv), (window + 0.5) * trends.window_s
+    left_uv = _sustained_uv(trends, span, sign)
+    posture_uv = float(trends.posture_uv[window])
+    moved_uv = float(trends.reference_uv[window]) - posture_uv - trends.opening_uv
+    if abs(left_uv) >= NEAR_UV or sign * (posture_uv + moved_uv) < CAUSE_UV:
+        return _too_far(trends, left_uv) if abs(left_uv) >= QUIET_UV else None
+    rate = rate_evidence(trends, span.start_s, span.end_s, sign)
+    if rate.rise_bpm >= RATE_RISE_BPM and abs(left_uv) >= CAUSE_UV:
+        return Judgement(
+            Verdict.RATE_RELATED,
+            0.3,
+            f"ST in {trends.lead} lay {microvolts(left_uv)} from its tracked reference while "
+            f"{rate.wording}.",
+        )
+    step = step_towards(trends, time_s, shown_uv)
+    if step and sign * posture_uv >= sign * moved_uv:
+        return positional(trends, step, _residual_uv(trends, span))
+    elapsed_s = span.ringing_s[0] - trends.opening_s
+    if elapsed_s < MIN_DRIFT_S or abs(moved_uv) > DRIFT_UV_PER_H * elapsed_s / 3600:
+        return stands(
+            f"ST in {trends.lead} lay near its tracked reference but {microvolts(shown_uv)} from "
+            "its level at the start, which is too quick for drift: either level may be the "
+            "abnormal one."
+        )
+    return Judgement(
+        Verdict.DRIFT,
+        0.05 + 0.2 * abs(left_uv) / NEAR_UV,
+        f"The resting ST level in {trends.lead} has moved {microvolts(moved_uv)} in the "
+        f"{duration(time_s)} since the start; {microvolts(_residual_uv(trends, span))} remains "
+        "without that.",
+    )
+
+
+def _explain_step(leads: Sequence[LeadTrends], span: Span) -> Judgement | None:
+    """A postural step as the alarm began. It sets off a monitor that learns its reference anew."""
+    onset_s = span.ringing_s[0]
+    near = [
+        (step, trends)
+        for trends in leads
+        for step in trends.steps
+        if abs(step.time_s - onset_s) <= ONSET_S and abs(step.absorbed_uv) >= SHOWN_UV
+    ]
+    if not near:
+        return None
+    step, trends = max(near, key=lambda pair: abs(pair[0].absorbed_uv))
+    left_uv = _sustained_uv(trends, span, math.copysign(1, step.absorbed_uv))
+    if abs(left_uv) >= NEAR_UV:
+        return _too_far(trends, left_uv)
+    return positional(trends, step, _residual_uv(trends, span))
+
+
+def _explain_noise(trends: LeadTrends, span: Span, disturbed: BoolArray) -> Judgement | None:
+    """Noise must fill much of an alarm with an end, or lie close to one without."""
+    noisy = disturbed | trends.noisy
+    share = noisy[trends.windows(*span.ringing_s)].mean()
+    if share <= (NOISY_SHARE if span.ringing_s == span[:2] else 0):
+        return None
+    bursts_s = runs(noisy) * trends.window_s
+    first_s, last_s = span.ringing_s
+    touching_s = bursts_s[(bursts_s[:, 0] <= last_s) & (bursts_s[:, 1] >= first_s)]
+    start_s, end_s = touching_s.min(initial=first_s), touching_s.max(initial=last_s)
+    return noise_burst(trends, start_s, end_s, noisy)

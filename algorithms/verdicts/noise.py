@@ -1,0 +1,59 @@
+"""When noise explains an alarm. Long noise never does: ischemia may lie under it."""
+
+import numpy as np
+
+from ...core.arrays import BoolArray, Float32Array, FloatArray
+from ...core.vocabulary import Verdict
+from ..st.trends import median, running_median
+from .evidence import QUIET_UV, Judgement, LeadTrends, duration
+
+BURST_S = 120.0
+FLANK_S = 30.0
+NOISE_REACH = 3.0
+"""Noise can account for a deviation of this many standard errors."""
+
+SNR_FALL_DB = 8.0
+"""Chance gives up to this much on one lead (see the noise stage in `position`)."""
+DISTURBED_SHARE = 0.25
+USUAL_SNR_S = 600.0
+
+
+def disturbed_windows(
+    beats_s: FloatArray, snr_db: Float32Array, *, window_s: float, n_windows: int
+) -> BoolArray:
+    """Where many beats are far noisier than in the minutes around. `snr_db` is (leads, beats).
+
+    Our averages shrug off most bursts, so only the beats show what another monitor had to bear.
+    """
+    beat_db = median(snr_db.T.astype(float))
+    known = np.isfinite(beat_db)
+    window = np.minimum(beats_s[known] // window_s, n_windows - 1).astype(int)
+    count = np.bincount(window, minlength=n_windows)
+    mean_db = np.bincount(window, beat_db[known], n_windows) / np.where(count, count, np.nan)
+    usual_db = running_median(mean_db, round(USUAL_SNR_S / window_s / 2))
+    fallen = np.bincount(window, beat_db[known] < usual_db[window] - SNR_FALL_DB, n_windows)
+    disturbed: BoolArray = fallen > DISTURBED_SHARE * count
+    return disturbed
+
+
+def noise_burst(
+    trends: LeadTrends, start_s: float, end_s: float, noisy: BoolArray
+) -> Judgement | None:
+    """`artifact`, if the level left its reference in `noisy` windows only, and those are few."""
+    flanked = trends.windows(start_s - FLANK_S, end_s + FLANK_S)
+    noisy, size_uv = noisy[flanked], np.abs(trends.deviation_uv[flanked])
+    uncertainty_uv = trends.uncertainty_uv[flanked]
+    clean, deviant = ~noisy & ~np.isnan(size_uv), size_uv >= QUIET_UV
+    burst_s = noisy.sum() * trends.window_s
+    if not 0 < burst_s <= BURST_S or not clean[[0, -1]].all() or (deviant & clean).any():
+        return None
+    if deviant.any() and np.median((size_uv / uncertainty_uv)[deviant]) > NOISE_REACH:
+        return None
+    return Judgement(
+        Verdict.ARTIFACT,
+        0.2,
+        f"{trends.lead} held {duration(burst_s)} of noise from "
+        f"{trends.clock((flanked.start + noisy.argmax()) * trends.window_s)} (ST uncertain by "
+        f"{np.nanmax(uncertainty_uv):.0f} µV, usually {trends.usual_uncertainty_uv:.0f} µV), and "
+        f"the clean beats around it lie within {size_uv[clean].max():.0f} µV of the reference.",
+    )
