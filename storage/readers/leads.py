@@ -31,6 +31,7 @@ ALIASES = {
 
 _ECG_WORDS = re.compile(r"(?<![a-z])(?:ecg|ekg|экг)|(?<![a-z])(?:mdc|lead|ableitung|derivation)")
 _CHANNEL_WORDS = re.compile(r"^(?:channel|chan|ch|kanal)(?=\d)")
+_ABOUT_LEADS = ("lead", "leads", "lead_name", "ecg_id")  # columns of tables
 # Accelerometers have axes, and EEG caps have electrodes C3 and D1.
 _SHARED_NAMES = re.compile(r"[xyz]|[cd]\d")
 _NOT_ECG = re.compile(
@@ -82,6 +83,8 @@ def find_lead(name: str, leads: Sequence[str]) -> str:
 def kind_of(name: str) -> Kind:
     """What the name alone tells of a channel."""
     key = name_key(name)
+    if key in _ABOUT_LEADS:
+        return Kind.UNKNOWN
     if _NOT_ECG.search(key):
         return Kind.UNKNOWN if _ECG_WORDS.search(key) else Kind.OTHER
     if _ECG_WORDS.search(key):

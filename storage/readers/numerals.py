@@ -14,6 +14,7 @@ def _pattern(mark: str, other: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_HUNDREDS = re.compile(r"[-+−]?[1-9]\d\d")
 _GROUPING = " '’"  # noqa: RUF001
 _TO_PLAIN = {
     ".": str.maketrans("", "", _GROUPING + ","),
@@ -47,16 +48,19 @@ def decimal_marks(cells: Iterable[str]) -> list[str]:
     return [mark for mark, count in counts.items() if count == max(counts.values())]
 
 
-def sample_mark(cells: Sequence[str]) -> str | None:
-    """The decimal mark of a signal's samples; None if they show no mark at all.
+def sample_marks(columns: Sequence[Sequence[str]]) -> list[str | None]:
+    """Each column's decimal mark: the one that it proves, else the file's. None if there is none.
 
     `1,234` among `987` and `-145` is a whole number, since a signal passes through the values
     between. Where all are like `1,234`, the comma is decimal.
     """
-    marked = [cell for cell in cells if "." in cell or "," in cell]
-    marks = decimal_marks(marked)
-    if len(marks) == 1 or not marked:
-        return marks[0] if marked else None
-    shown, other = (",", ".") if "," in marked[0] else (".", ",")
-    grouped = any(re.fullmatch(r"[-+−]?[1-9]\d\d", cell) for cell in cells)
-    return other if grouped else shown
+    marked = [[cell for cell in cells if "." in cell or "," in cell] for cells in columns]
+    every = [cell for cells in marked for cell in cells]
+    if not every:
+        return [None] * len(columns)
+    usual, *rivals = decimal_marks(every)
+    if rivals:
+        shown, other = (",", ".") if "," in every[0] else (".", ",")
+        grouped = any(_HUNDREDS.fullmatch(cell) for cells in columns for cell in cells)
+        usual = other if grouped else shown
+    return [own[0] if len(own) == 1 else usual for own in map(decimal_marks, marked)]

@@ -17,7 +17,7 @@ from typing import NamedTuple
 from ...core.errors import RecordingError
 from .dates import parse_stamp, possible_dates
 from .limits import MAX_CHANNELS, MAX_LINE_CHARACTERS, MAX_TITLE_LINES
-from .numerals import is_missing, is_number, parse_number, sample_mark
+from .numerals import is_missing, is_number, parse_number, sample_marks
 from .text import ONE_COLUMN, SEPARATORS, SPACES, find_encoding, split_cells
 from .text_columns import Heading, is_name
 from .text_header import find_headings
@@ -39,22 +39,23 @@ class Column(NamedTuple):
     holds: Cell
     cells: tuple[str, ...]
     """Its first few."""
+    mark: str | None
+    """The decimal mark; None if the file's first lines hold whole numbers only."""
 
-    def steps(self, mark: str) -> list[float]:
+    def steps(self) -> list[float]:
         """From each of its first numbers to the next."""
+        mark = self.mark or "."
         numbers = [n for cell in self.cells if (n := parse_number(cell, mark)) is not None]
         return [later - earlier for earlier, later in pairwise(numbers)]
 
-    def rises(self, mark: str) -> bool:
-        steps = self.steps(mark)
+    def rises(self) -> bool:
+        steps = self.steps()
         return bool(steps) and min(steps) >= 0 and sum(step > 0 for step in steps) > len(steps) / 5
 
 
 class Layout(NamedTuple):
     encoding: str
     separator: str
-    mark: str | None
-    """The decimal mark; None if the first lines hold whole numbers only."""
     first_line: int
     """The number of lines above the samples."""
     columns: tuple[Column, ...]
@@ -95,9 +96,9 @@ def find_layout(path: Path) -> Layout:
     headings, fs_hz = find_headings(path, lines[:first], separator, len(kinds), numbered=numbered)
     cells = [tuple(row[n] for row in samples if n < len(row)) for n in range(len(headings))]
     kinds += [Cell.EMPTY] * (len(headings) - len(kinds))
-    columns = tuple(map(Column, headings, kinds, cells))
-    numbers = [cell for each in columns if each.holds is Cell.NUMBER for cell in each.cells]
-    return Layout(encoding, separator, sample_mark(numbers), first, columns, fs_hz)
+    numbers = [each if kind is Cell.NUMBER else () for each, kind in zip(cells, kinds, strict=True)]
+    columns = tuple(map(Column, headings, kinds, cells, sample_marks(numbers)))
+    return Layout(encoding, separator, first, columns, fs_hz)
 
 
 def first_lines(path: Path, count: int = _SAMPLED_LINES) -> tuple[str, list[str]]:

@@ -138,7 +138,7 @@ class TextFile(Source):
         self, path: Path, layout: Layout, roles: Roles, times: _Spool, given_hz: float | None
     ) -> Timeline:
         if roles.time is not None:
-            heading, holds, _ = layout.columns[roles.time]
+            heading, holds, *_ = layout.columns[roles.time]
             unit_s = 1.0 if holds is Cell.CLOCK else heading.unit_s
             if roles.counts_samples and given_hz:
                 unit_s = 1 / given_hz

@@ -12,13 +12,14 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ...core.errors import RecordingError
 from .limits import MAX_LINE_CHARACTERS
-from .numerals import is_missing, parse_number, sample_mark
+from .numerals import is_missing, is_number, parse_number, sample_marks
 from .text import SPACES, printable, split_cells
 from .text_columns import is_name
 from .text_layout import Cell, Layout, is_blank, kind_of_cell, require_short_lines
 
 _CHUNK_CHARACTERS = 2**20
 _LARGEST = 1e30
+_CLOCK_FRACTION = re.compile(r":\d\d[.,]")
 # Without a time column, more empty rows than this in a row are missing samples, and not spacing.
 _SPACING_ROWS = 2
 
@@ -37,7 +38,8 @@ class RowReader:
         self, path: Path, layout: Layout, numbers: Sequence[int], texts: Sequence[int], timed: bool
     ) -> None:
         self.notes: list[str] = []
-        self._path, self._layout, self._mark = path, layout, layout.mark
+        self._path, self._layout = path, layout
+        self._marks = [layout.columns[n].mark for n in numbers]
         self._numbers, self._texts, self._timed = numbers, texts, timed
         self._needed = max([*numbers, *texts]) + 1
         self._odd_row: RecordingError | None = None
@@ -67,17 +69,18 @@ class RowReader:
 
     def _read(self, text: str, lines: list[str], first_line: int) -> Rows:
         separator = self._layout.separator
-        if self._mark is None and (
-            "." in text or ("," in text and separator != ",") or '"' in text
-        ):
-            rows = [split_cells(line, separator) for line in lines if not is_blank(line)]
-            cells = [row[n] for row in rows if len(row) >= self._needed for n in self._numbers]
-            self._mark = sample_mark([cell for cell in cells if kind_of_cell(cell) is Cell.NUMBER])
+        if not any(self._marks) and _has_marks(_CLOCK_FRACTION.sub("", text), separator):
+            self._marks = self._find_marks(lines)
         numbers = None if self._odd_row else self._plain_numbers(text, lines)
         if numbers is None:
             return self._cell_by_cell(lines, first_line)
         split = None if separator == SPACES else separator
         return Rows(numbers, [[line.split(split, n + 1)[n] for line in lines] for n in self._texts])
+
+    def _find_marks(self, lines: list[str]) -> list[str | None]:
+        rows = [split_cells(line, self._layout.separator) for line in lines]
+        rows = [row for row in rows if len(row) >= self._needed]
+        return sample_marks([[row[n] for row in rows if is_number(row[n])] for n in self._numbers])
 
     def _plain_numbers(self, text: str, lines: list[str]) -> FloatArray | None:
         separator, first = self._layout.separator, split_cells(lines[0], self._layout.separator)
@@ -85,8 +88,8 @@ class RowReader:
         is_even = n_cells == len(lines) * len(first) and len(first) >= self._needed
         if not is_even or any(first[len(self._layout.columns) :]) or not all(map(str.strip, lines)):
             return None
-        if self._mark == ",":
-            if separator == ",":
+        if "," in self._marks:
+            if separator == "," or "." in self._marks:
                 return None
             text = text.replace(".", "?").replace(",", ".")
         delimiter = None if separator == SPACES else separator
@@ -131,7 +134,8 @@ class RowReader:
     def _row(self, line: int, cells: list[str]) -> list[float] | None:
         """None for a repeated header, and for an odd row, which is an error if samples follow."""
         width = len(self._layout.columns)
-        values = [self._value(cells[n]) for n in self._numbers if n < len(cells)]
+        marks = zip(self._numbers, self._marks, strict=True)
+        values = [_value(cells[n], mark) for n, mark in marks if n < len(cells)]
         is_text = (
             kind_of_cell(cells[0]) is Cell.TEXT and self._layout.columns[0].holds is not Cell.TEXT
         )
@@ -152,12 +156,6 @@ class RowReader:
             raise self._odd_row
         return None
 
-    def _value(self, cell: str) -> float | None:
-        if is_missing(cell) or cell.lower().lstrip("+-") == "inf":
-            return np.nan
-        number = parse_number(cell, self._mark or ".")
-        return parse_number(cell, "." if self._mark == "," else ",") if number is None else number
-
     def _describe(self, line: int, cells: list[str], values: list[float | None]) -> RecordingError:
         width = len(self._layout.columns)
         if len(cells) < self._needed or any(cells[width:]):
@@ -172,3 +170,14 @@ class RowReader:
 
     def _error(self, line: int, message: str) -> RecordingError:
         return RecordingError(f"{self._path}, line {line}: {message}")
+
+
+def _value(cell: str, mark: str | None) -> float | None:
+    if is_missing(cell) or cell.lower().lstrip("+-") == "inf":
+        return np.nan
+    number = parse_number(cell, mark or ".")
+    return parse_number(cell, "." if mark == "," else ",") if number is None else number
+
+
+def _has_marks(text: str, separator: str) -> bool:
+    return "." in text or ("," in text and (separator != "," or '"' in text))

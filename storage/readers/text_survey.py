@@ -2,6 +2,7 @@
 
 import re
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
@@ -32,7 +33,7 @@ class Roles(NamedTuple):
 
 
 def find_roles(layout: Layout) -> Roles:
-    columns, mark = layout.columns, layout.mark or "."
+    columns = layout.columns
     numeric = [n for n, column in enumerate(columns) if column.holds is Cell.NUMBER]
     clocks = [n for n, column in enumerate(columns) if column.holds is Cell.CLOCK]
     dates = [n for n, column in enumerate(columns) if column.holds is Cell.DATE]
@@ -40,8 +41,8 @@ def find_roles(layout: Layout) -> Roles:
     indices = []
     for n in numeric if len(columns) > 1 else ():
         heading = columns[n].heading
-        if n not in times and (n == 0 or heading.is_index) and columns[n].rises(mark):
-            if median(columns[n].steps(mark)) == 1 and not heading.unit_s:
+        if n not in times and (n == 0 or heading.is_index) and columns[n].rises():
+            if median(columns[n].steps()) == 1 and not heading.unit_s:
                 indices.append(n)
             elif n == 0 and not heading.is_ecg and not microvolts_in(heading.unit):
                 times.append(n)
@@ -67,15 +68,15 @@ def holds_samples(path: Path, head: bytes) -> bool:
     n_rows = max(len(column.cells) for column in layout.columns)
     labels = [n for n in roles.others if layout.columns[n].holds is Cell.TEXT]
     is_named = any(column.heading.is_ecg for column in signals)
-    step_s = None if roles.time is None else _step_s(layout, layout.columns[roles.time])
+    step_s = None if roles.time is None else _step_s(layout.columns[roles.time])
     if not signals:
         return False
     if step_s is not None and not roles.counts_samples:
         return step_s < 1 / _SLOWEST_HZ and (is_named or (n_rows > _LONG_ROWS and step_s > 0))
     if labels or len(signals) < len(roles.others):
         return is_named and n_rows > _LONG_ROWS and (roles.counts_samples or len(labels) < 2)
-    varies = not all(column.rises(layout.mark or ".") for column in signals)
-    return varies and (is_named or (n_rows > _LONG_ROWS and _is_smooth(layout, signals)))
+    varies = not all(column.rises() for column in signals)
+    return varies and (is_named or (n_rows > _LONG_ROWS and _is_smooth(signals)))
 
 
 def _may_be_signal(column: Column) -> bool:
@@ -88,13 +89,13 @@ def _may_be_signal(column: Column) -> bool:
     return False
 
 
-def _step_s(layout: Layout, column: Column) -> float | None:
+def _step_s(column: Column) -> float | None:
     """About how far apart the rows are in time; None if the unit is not stated."""
     if column.holds is Cell.CLOCK:
         times = [stamp.seconds for cell in column.cells if (stamp := parse_stamp(cell))]
-        steps, unit_s = [b - a for a, b in zip(times, times[1:], strict=False)], 1.0  # noqa: RUF007
+        steps, unit_s = [later - earlier for earlier, later in pairwise(times)], 1.0
     elif unit_s := column.heading.unit_s or 0.0:
-        steps = column.steps(layout.mark or ".")
+        steps = column.steps()
     else:
         return None
     if not steps:
@@ -103,13 +104,11 @@ def _step_s(layout: Layout, column: Column) -> float | None:
     return unit_s * max(sum(ordinary) / len(ordinary), 1e-9 * any(steps))
 
 
-def _is_smooth(layout: Layout, signals: list[Column]) -> bool:
+def _is_smooth(signals: list[Column]) -> bool:
     """Whether some column's samples follow on from each other, as ages and scores do not."""
     for column in signals:
-        steps = column.steps(layout.mark or ".")
-        levels = [0.0]
-        for step in steps:
-            levels.append(levels[-1] + step)
+        steps = column.steps()
+        levels = list(accumulate(steps, initial=0.0))
         if not steps or median(map(abs, steps)) <= (max(levels) - min(levels)) / 8:
             return True
     return False

@@ -16,6 +16,7 @@ _MICROVOLTS_IN = {
     **dict.fromkeys(("v", "volt"), 1e6),
     **dict.fromkeys(("mv", "mvolt", "millivolt", "milliv", "мв"), 1e3),
     **dict.fromkeys(("uv", "μv", "uvolt", "μvolt", "microvolt", "microv", "mcv", "мкв"), 1.0),
+    **{"ìâ": 1e3, "ìêâ": 1.0},  # the two Cyrillic ones, in their code page read as Western
     **dict.fromkeys(("nv", "nanovolt"), 1e-3),
 }
 # µ is the only prefix outside ASCII, so whatever a wrong code page made of it is still µ.
