@@ -1,6 +1,7 @@
 """How far an averaged beat can be trusted, judged from the scatter of the beats about it."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -9,7 +10,8 @@ from ...core.kernel import kernel
 from ..lanes import LANES, load, spread, total
 
 # From the fiducial point. Only the noise is measured here, so typical places are near enough.
-_PQ_S, _QRS_S, _ST_S, _ST_T_S = (-0.08, -0.06), (-0.06, 0.06), (0.10, 0.14), (0.08, 0.24)
+# The PQ and ST spans are as long as those that the ST level is read over.
+_PQ_S, _QRS_S, _ST_S, _ST_T_S = (-0.08, -0.06), (-0.06, 0.06), (0.11, 0.13), (0.08, 0.24)
 # Over this lag a QRS changes much, and baseline wander little.
 _SLOPE_LAG_S = 0.02
 # The power of an average's QRS slopes over what its noise alone would give: 1 where a lead is off.
@@ -29,18 +31,26 @@ def judge_averages(
     Average k was made from rows `edges[k]` to `edges[k + 1]` of `beats`, with `weights`. Rows are
     a whole number of lanes wide.
     """
-
-    def mean_over(span_s: tuple[float, float]) -> Float32Array:
-        first, last = (fiducial_index + round(time_s * fs_hz) for time_s in span_s)
-        shares = np.zeros(beats.shape[1], np.float32)
-        shares[first : last + 1] = 1 / (last + 1 - first)
-        return shares
-
-    shares = mean_over(_ST_S) - mean_over(_PQ_S), mean_over(_ST_T_S), mean_over(_QRS_S)
+    shares = _span_shares(fs_hz, fiducial_index, beats.shape[1])
     lag = max(round(_SLOPE_LAG_S * fs_hz), 1)
     errors, powers = np.empty((2, len(averages)), np.float32)
     _judge(beats, edges, weights, averages, *shares, lag, errors, powers)
     return errors, powers > _MIN_QRS_POWER
+
+
+@lru_cache(maxsize=16)
+def _span_shares(
+    fs_hz: float, fiducial_index: int, width: int
+) -> tuple[Float32Array, Float32Array, Float32Array]:
+    """Weights for a beat's samples that give its ST level, its ST-T mean and its QRS mean."""
+
+    def mean_over(span_s: tuple[float, float]) -> Float32Array:
+        first, last = (fiducial_index + round(time_s * fs_hz) for time_s in span_s)
+        shares = np.zeros(width, np.float32)
+        shares[first : last + 1] = 1 / (last + 1 - first)
+        return shares
+
+    return mean_over(_ST_S) - mean_over(_PQ_S), mean_over(_ST_T_S), mean_over(_QRS_S)
 
 
 @kernel

@@ -13,6 +13,10 @@ _CLIP_SCALES = 3.0
 # Slow noise leaves few independent samples in a beat, so the quietest beat is partly just lucky.
 # This many times its variance is added to every beat's, which evens out the best ones' weights.
 _SHARED_VARIANCE = 2.0
+# Where most beats scatter more than their noise explains, as breathing makes an R peak do, none
+# is an outlier. The half-weight distance grows by this many times that excess. A residual counts
+# towards it up to twice the scatter so far, so a minority of the weight can't inflate it.
+_HALF_WEIGHT_EXCESSES = 8.0
 # For one average: the least scale, the last step as a share of the standard error, and the steps.
 _LEAST_SCALE, _TOLERANCE, _MAX_ITERATIONS = 1e-5, 1e-3, 200
 
@@ -45,7 +49,7 @@ def student_averages(
     `averages` holds their medians to start from. Rows are a whole number of lanes wide, and zero
     after `n_samples`.
     """
-    scales = np.empty(len(beats), np.float32)
+    scales, excess = np.empty(len(beats), np.float32), np.empty(beats.shape[1], np.float32)
     for k in range(len(averages)):
         start, stop = edges[k], edges[k + 1]
         if start == stop:
@@ -53,12 +57,14 @@ def student_averages(
         group, average = beats[start:stop], averages[k]
         for i in range(start, stop):
             scales[i], weights[i] = np.inf, 0
+        for column in range(len(excess)):
+            excess[column] = 0
         converged[k] = False
         for _ in range(max_iterations):
             precision = _rescale(
                 group, average, n_samples, least_scale, scales[start:], weights[start:]
             )
-            moved = _reweigh(group, scales[start:], weights[start:], average)
+            moved = _reweigh(group, scales[start:], weights[start:], excess, average)
             if moved * precision <= tolerance**2 * n_samples:
                 converged[k] = True
                 break
@@ -116,21 +122,28 @@ def _rescale(
 
 @kernel
 def _reweigh(
-    beats: Float32Array, scales: Float32Array, weights: Float32Array, average: Float32Array
+    beats: Float32Array,
+    scales: Float32Array,
+    weights: Float32Array,
+    excess: Float32Array,
+    average: Float32Array,
 ) -> float:
-    """Move the average by one step. Returns the step's squared length."""
+    """Move the average and the excess scatter by one step. Returns the step's squared length."""
     count, width = beats.shape
     moved = spread(0)
     for column in range(0, width, LANES):
-        before = load(average, column)
-        pull, summed = spread(0), spread(0)
+        before, beyond = load(average, column), load(excess, column)
+        allowance = beyond * beyond * _HALF_WEIGHT_EXCESSES**2
+        pull, summed, scatter = spread(0), spread(0), spread(0)
         for i in range(count):
             residual = load(beats, i * width + column) - before
             half_weight = np.float32(_HALF_WEIGHT_SCALES) * scales[i]
-            square = half_weight * half_weight
-            weight = weights[i] * square / (residual * residual + square)
+            square = half_weight * half_weight + allowance
+            weight = weights[i] * (square / (residual * residual + square))
             pull += weight * residual
             summed += weight
+            scatter += weights[i] * (lesser(abs(residual), 2 * (scales[i] + beyond)) - scales[i])
+        store(excess, column, greater(scatter, 0))
         step = pull / summed
         store(average, column, before + step)
         moved += step * step

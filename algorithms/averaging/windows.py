@@ -20,7 +20,7 @@ _FLAT_UV = 2.0
 # Signals are stored in steps of 1 µV, which leaves this mean error in the cleanest beat.
 _LEAST_SCALE_UV = 0.25
 # Iterating stops at a step of this share of the standard error: more would not lower the error.
-_TOLERANCE, _MAX_ITERATIONS = 0.2, 8
+_TOLERANCE, _MAX_ITERATIONS = 0.1, 8
 
 
 class WindowAverages(NamedTuple):

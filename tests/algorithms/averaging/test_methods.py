@@ -100,13 +100,16 @@ def test_wacfm_follows_equations_7_and_9(cost, per_sample, rho, omega):
 
 def test_the_default_is_the_fixed_point_of_its_plain_form():
     beats = SHORT + np.linspace(5, 40, 9)[:, None] * ha.stable_noise((9, 195), alpha=1.3, rng=0)
-    beat, scales, weights = np.median(beats, axis=0), np.full((9, 1), np.inf), 0
+    beat, scales, weights, excess = np.median(beats, axis=0), np.full((9, 1), np.inf), 0, 0
     for _ in range(200):
         residuals = beats - beat
         scales = np.minimum(np.abs(residuals) / (1 - weights), 3 * scales).mean(1, keepdims=True)
         weights = 1 / (scales**2 + 2 * scales.min() ** 2)
         weights /= weights.sum()
-        beat = np.average(beats, 0, weights / (1 + (residuals / (2.5 * scales)) ** 2))
+        half_weight = np.hypot(2.5 * scales, 8 * excess)
+        beat = np.average(beats, 0, weights / (1 + (residuals / half_weight) ** 2))
+        scatter = np.minimum(np.abs(residuals), 2 * (scales + excess))
+        excess = np.maximum((weights * (scatter - scales)).sum(axis=0), 0)
     ours = ha.weighted_average(beats)
     assert_allclose(ours.weights, weights[:, 0], rtol=0.01)
     assert np.median(np.abs(ours.beat - beat)) < 0.01
@@ -185,6 +188,12 @@ def test_the_default_is_not_drawn_to_a_minority_of_identical_beats():
     flat[:7], repeated[:4] = 0, repeated[0]
     assert rmse(ha.weighted_average(flat), SHORT) < 6
     assert rmse(ha.weighted_average(repeated), SHORT) < 7
+
+
+def test_the_default_takes_the_middle_of_an_r_peak_that_moves_with_breathing():
+    gains = 1 + 0.05 * np.array([1, 1, 1, 1, 1, 1, 0.5, -1, -1, -1, -1, -1])[:, None]
+    beats = noisy_beats() - SHORT + gains * np.where(SHORT > 400, SHORT, 0)
+    assert ha.weighted_average(beats).beat.max() == pytest.approx(beats.mean(0).max(), abs=10)
 
 
 def test_the_default_keeps_the_beat_that_most_agree_on_exactly():
