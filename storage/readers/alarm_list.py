@@ -1,7 +1,7 @@
 """A monitor's alarms, from a table of seconds or clock times."""
 
 import math
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from os import PathLike
 
 from ...core.errors import HolterError
@@ -9,6 +9,7 @@ from ..groups.read import Read
 from ..monitor_alarms import MonitorAlarm
 from .dates import DAY_S, DateOrder, Stamp, parse_stamp, possible_dates
 from .leads import find_lead
+from .limits import MAX_DURATION_S
 from .numerals import is_missing
 from .tables import Row, Table, read_table
 from .text import printable
@@ -28,6 +29,7 @@ _DURATION = _with_units("duration")
 _DATE = ("date", "start_date", "alarm_date")
 _LEAD = ("lead", "lead_name", "leads", "channel")
 _RECORDING = ("recording", "record")
+_SPREADSHEET_EPOCH = datetime(1899, 12, 30)  # a date that lost its format counts days from here
 _ROUNDING_S = 1.0  # a clock time cut to whole seconds may fall just before the first sample
 
 
@@ -105,6 +107,22 @@ def _end_times(
 def _seconds(table: Table, column: str, recording: Read) -> list[float | None]:
     unit_s = SECONDS_IN.get(column.rpartition("_")[2], 1.0)
     numbers = table.numbers(column, largest=recording.duration_s / unit_s)
+    given = [number for number in numbers if number is not None]
+    if given and column.rpartition("_")[2] not in SECONDS_IN and column not in _DURATION:
+        start = recording.start_time
+        first_day = (start - _SPREADSHEET_EPOCH) / timedelta(days=1) if start else math.inf
+        if all(-1 < number - first_day < 1 + recording.duration_s / DAY_S for number in given):
+            return [None if n is None else round((n - first_day) * DAY_S, 3) for n in numbers]
+        if 0 < max(given) < 1:
+            raise HolterError(
+                f"{table.path}: {column} could be seconds, or a spreadsheet's fractions of a day. "
+                f"Format it as a time, or name it {column}_s."
+            )
+    for row, number in zip(table.rows, numbers, strict=True):
+        if number is not None and abs(number) * unit_s > MAX_DURATION_S:
+            raise table.error(
+                row, f"{column} is {number:g}. Give seconds from the recording's start."
+            )
     return [None if number is None else number * unit_s for number in numbers]
 
 

@@ -6,6 +6,8 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Literal, NamedTuple
 
+from .units import SECONDS_IN
+
 DAY_S = 86_400
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
@@ -16,6 +18,8 @@ _CLOCK = re.compile(
     r"\s*(?:(?P<half>[ap])\.?\s?m\b\.?)?\s*(?P<zone>z|utc|gmt|[-+]\d\d(?::?\d\d)?)?",
     re.A,
 )
+_DAYS = re.compile(r"(\d{1,4}) days?", re.A)
+_DURATION = re.compile(r"(\d{1,20}(?:[.,]\d{1,20})?(?:e-\d\d)?) ?([a-zμ]+)", re.A)
 _LONGEST_STAMP = 64
 
 
@@ -49,10 +53,20 @@ def parse_stamp(cell: str) -> Stamp | None:
             return None
         hours = hours % 12 + (12 if match["half"] == "p" else 0)
     day = (cell[: match.start()].removesuffix("t") + cell[match.end() :]).strip(" ,_")
+    if days := _DAYS.fullmatch(day):  # a time elapsed, as pandas writes it
+        hours, day = hours + 24 * int(days[1]), ""
     if day and not possible_dates(day):
         return None
     total = 3600 * hours + 60 * minutes + seconds + float(f"0.{match['fraction'] or 0}")
     return Stamp(total, day, _zone_s(match["zone"]), has_seconds)
+
+
+def parse_time(cell: str) -> Stamp | None:
+    """As `parse_stamp`, and a time elapsed with its unit: `0.004 sec`, as MATLAB writes it."""
+    match = _DURATION.fullmatch(cell.casefold())
+    if match and match[2] in SECONDS_IN:
+        return Stamp(float(match[1].replace(",", ".")) * SECONDS_IN[match[2]], "", None, True)
+    return parse_stamp(cell)
 
 
 def possible_dates(text: str) -> dict[DateOrder, date]:

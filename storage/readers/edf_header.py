@@ -56,7 +56,7 @@ def read_header(path: Path) -> EdfHeader:
     record_bytes, annotations_offset = 0, None
     for signal in range(n_signals):
         label = _field(n_signals, signal, 0, _LABEL_BYTES)
-        if content[label].strip() in (b"EDF Annotations", b"BDF Annotations"):
+        if bytes(content[label]).strip() in (b"EDF Annotations", b"BDF Annotations"):
             content[label] = f"{family} Annotations ".encode()
             annotations_offset = record_bytes if annotations_offset is None else annotations_offset
         field = _field(n_signals, signal, _BEFORE_SAMPLES, _NUMBER_BYTES)

@@ -91,7 +91,7 @@ def _peaks(magnitude: FloatArray, fs_hz: float, margin: int) -> IntArray:
     peaks = np.flatnonzero(rising & (magnitude == around.max(axis=1)))
     parts = np.array_split(magnitude, max(int(len(magnitude) / fs_hz / _LONGEST_RR_S), 1))
     tall = magnitude[peaks] >= np.median([part.max() for part in parts]) / 2
-    return peaks[tall & (peaks >= margin) & (peaks < len(magnitude) - margin)]
+    return np.extract(tall & (peaks >= margin) & (peaks < len(magnitude) - margin), peaks)
 
 
 def _likeness(shapes: FloatArray) -> float:

@@ -21,10 +21,8 @@ def interpolated(read: Read, n_samples: int, ratio: float, start: int, stop: int
     a, b, c, d = (known.take(before - first + k, axis=1, mode="clip") for k in (-1, 0, 1, 2))
     t = (places - before).astype(np.float32)
     # Keys, 1981, with a = -1/2.
-    samples: Float32Array = b + t / 2 * (
-        c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a))
-    )
-    return samples
+    curve = c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a))
+    return np.asarray(b + t / 2 * curve, np.float32)
 
 
 def averaged(read: Read, factor: int, start: int, stop: int) -> Float32Array:

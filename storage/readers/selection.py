@@ -11,7 +11,16 @@ import numpy as np
 from ...core.errors import RecordingError
 from ...core.vocabulary import FRANK_LEADS, STANDARD_LEADS
 from ...settings.read import ReadSettings
-from .leads import Kind, distinct, is_scalp_electrode, kind_of, lead_key, lead_name, lead_names
+from .leads import (
+    ALIASES,
+    Kind,
+    distinct,
+    is_scalp_electrode,
+    kind_of,
+    lead_key,
+    lead_name,
+    lead_names,
+)
 from .limits import MAX_LEADS, MAX_SOURCE_FS_HZ, MIN_DURATION_S, MIN_FS_HZ
 from .probe import Look, look_at
 from .source import Channel, Source, require_duration
@@ -54,6 +63,9 @@ def select_leads(path: Path, source: Source, settings: ReadSettings) -> Selectio
     looks = _look(path, source, [number for number in kinds if number not in ignored])
     taken = [n for n, look in looks.items() if kinds[n] is Kind.ECG or look.shows_qrs]
     notes = []
+    if any(_is_aliased(labels[n]) and kinds[n] is Kind.UNKNOWN for n in taken):
+        # X shows QRS complexes, so Y is no accelerometer's axis, even if it is flat.
+        taken = [n for n in looks if n in taken or _is_aliased(labels[n])]
     if not any(looks[n].size for n in taken):
         # With nothing better at hand, a voltage is given the benefit of the doubt.
         doubtful = [n for n in looks if n not in taken and microvolts_in(source.channels[n].unit)]
@@ -103,6 +115,10 @@ def _kind(channel: Channel, name: str, labels: Sequence[str]) -> Kind:
         return kind
     # `ECG` in bpm is a heart rate, but `ECG` in a unit that we don't know may be the signal.
     return Kind.UNKNOWN if kind is Kind.ECG else Kind.OTHER
+
+
+def _is_aliased(name: str) -> bool:
+    return lead_key(name) in ALIASES
 
 
 def _objection(channel: Channel, kind: Kind, *, left_out: bool) -> str:

@@ -25,6 +25,7 @@ from .text import (
     split_cells,
     split_lines,
 )
+from .units import SECONDS_IN
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # Read as Western European, another code page gives symbols, or accents several in a row.
@@ -105,7 +106,10 @@ def read_table(
     try:
         header_line, separator = _find_header(path, lines, wanted)
         columns = tuple(name_key(cell) for cell in split_cells(lines[header_line], separator))
-        rows = tuple(_rows(path, lines, header_line + 1, separator, columns))
+        first = header_line + 1
+        if units := _time_units(split_cells("".join(lines[first : first + 1]), separator)):
+            columns, first = tuple(map(_with_unit, columns, units + [""] * len(columns))), first + 1
+        rows = tuple(_rows(path, lines, first, separator, columns))
     except csv.Error as error:
         raise HolterError(f"{path}: not a CSV table ({error}). Check its quotes.") from None
     return Table(path, columns, rows, separator, encoding == LEGACY_ENCODING)
@@ -146,6 +150,16 @@ def _find_header(
     if not fullness:
         raise _no_column(path, lacking[0])
     return fullness.most_common(1)[0][0]
+
+
+def _time_units(cells: list[str]) -> list[str]:
+    """Each column's unit, if these cells are a row of units."""
+    units = [name_key(cell) for cell in cells]
+    return units if any(units) and all(unit in SECONDS_IN for unit in units if unit) else []
+
+
+def _with_unit(column: str, unit: str) -> str:
+    return column if not unit or column.rpartition("_")[2] in SECONDS_IN else f"{column}_{unit}"
 
 
 def _rows(

@@ -10,11 +10,12 @@ import numpy as np
 
 from ...core.arrays import FloatArray
 from ...core.errors import RecordingError
-from .dates import DAY_S, DateOrder, Stamp, parse_stamp, possible_dates, start_of
+from .dates import DAY_S, DateOrder, Stamp, parse_time, possible_dates, start_of
 from .numerals import is_missing
 from .text import clean_cell, printable
 
 _SECONDS = re.compile(r"(.*?\d:\d\d:|\[?\d+:(?=\d\d[.,]))(\d\d(?:[.,]\d+)?)(?![\d:])(.*)", re.A)
+_USUAL_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy")  # the year leads only with four digits
 _HOUR_S = 3600
 _WRAP_WITHIN_S = 60
 
@@ -75,7 +76,7 @@ class Clock:
         """The days since the first row's, in the order of day and month that makes them fewest."""
         dates = possible_dates(day)
         if not self._days:
-            usual = {order: each for order, each in dates.items() if order != "ymd"} or dates
+            usual = {order: dates[order] for order in _USUAL_ORDERS if order in dates} or dates
             self._first_dates = {self._order: dates[self._order]} if self._order in dates else usual
         spans = {o: (dates[o] - first).days for o, first in self._first_dates.items() if o in dates}
         if not spans:
@@ -88,6 +89,6 @@ class Clock:
         return nearest
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=8)
 def _stamp(cell: str) -> Stamp | None:
-    return parse_stamp(clean_cell(cell))
+    return parse_time(clean_cell(cell))

@@ -16,6 +16,7 @@ _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{<]\s*(?:in\s+)?([^(\[{<]*?)\s*[)\]}>]"
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_]+in)?[\s_/,.-]+([^\s_/,.-]+)")
 _RUN_TOGETHER = re.compile(r"(time(?:stamp)?)(?:in)?(ms|us|ns|secs?|seconds)", re.I)
 _OTHER_UNITS = {"%", "bpm", "hz", "mmhg", "g", "mg", "deg", "°", "°c", "ohm", "m/s2", "m/s^2"}
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type
 _CLOCK_FORM = re.compile(r"h*:?m+:s+.*")
 
 
@@ -51,9 +52,9 @@ class Heading(NamedTuple):
 
 def parse_heading(cell: str, unit_cell: str = "") -> Heading:
     """`II (mV)`, `II [uV]`, `II_mV`, `time/s`, `mV`; or a name with a unit from the row below."""
-    cell, unit_cell = printable(cell), printable(unit_cell).strip("()[] ")
-    heading = _split(cell)
-    return heading._replace(unit=unit_cell) if unit_cell else heading
+    heading = _split(printable(cell).translate(_FULL_WIDTH))
+    unit = printable(unit_cell).translate(_FULL_WIDTH).strip("()[] ")
+    return heading if is_unitless(unit) and heading.unit else heading._replace(unit=unit)
 
 
 def is_unit(text: str) -> bool:

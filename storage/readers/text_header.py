@@ -30,7 +30,7 @@ def find_headings(
     """
     lines = [line.lstrip("#%/ ") for line in above if line.strip(" \t,;|-=_+#\ufeff")]
     rows = [_cells(line, separator, width) for line in lines[-2:]]
-    units = rows.pop() if len(rows) == 2 and _gives_units(*rows, width) else []
+    units = rows.pop() if len(rows) == 2 and _gives_units(rows[0], rows[1], width) else []
     names = rows[-1] if rows else []
     if numbered and names and len(names) == width - 1:
         names = ["", *names]

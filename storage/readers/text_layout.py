@@ -15,13 +15,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import RecordingError
-from .dates import parse_stamp, possible_dates
+from .dates import parse_time, possible_dates
 from .limits import MAX_CHANNELS, MAX_LINE_CHARACTERS, MAX_TITLE_LINES
 from .numerals import is_missing, is_number, parse_number, sample_marks
 from .text import ONE_COLUMN, SEPARATORS, SPACES, find_encoding, split_cells
 from .text_columns import Heading, is_name
 from .text_header import find_headings
 
+_SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _BODY_LINES = 40
 _SAMPLED_LINES = MAX_TITLE_LINES + 2 * _BODY_LINES
 
@@ -80,7 +81,8 @@ def find_layout(path: Path) -> Layout:
         )
     first = None
     if {Cell.NUMBER, Cell.CLOCK} & set(kinds):
-        data = (n for n, row in enumerate(rows) if not is_blank(lines[n]) and _is_data(row, kinds))
+        pairs = enumerate(zip(rows, [[], *rows], strict=False))
+        data = (n for n, (row, up) in pairs if not is_blank(lines[n]) and _is_data(row, up, kinds))
         first = next(data, None)
     if first is None:
         raise RecordingError(
@@ -123,7 +125,7 @@ def require_short_lines(path: Path, lines: Sequence[str]) -> None:
 def is_blank(line: str) -> bool:
     """An empty row, a comment or a rule."""
     bare = line.strip(" \t,;|\x00\x1a\ufeff")
-    is_comment = bare.startswith(("#", "%", "//")) and not bare.upper().startswith("#N/A")
+    is_comment = bare.startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(bare)
     return (
         not bare or is_comment or (bare.startswith(("---", "===")) and not re.search(r"\d", bare))
     )
@@ -135,7 +137,7 @@ def kind_of_cell(cell: str) -> Cell:
         return Cell.EMPTY
     if is_number(cell):
         return Cell.NUMBER
-    if parse_stamp(cell):
+    if parse_time(cell):
         return Cell.CLOCK
     return Cell.DATE if possible_dates(cell) else Cell.TEXT
 
@@ -173,7 +175,7 @@ def _kinds(rows: Sequence[Sequence[str]]) -> list[Cell]:
     return [kind or Cell.EMPTY for kind in kinds]
 
 
-def _is_data(row: Sequence[str], kinds: Sequence[Cell]) -> bool:
+def _is_data(row: Sequence[str], above: Sequence[str], kinds: Sequence[Cell]) -> bool:
     wanted = [n for n, kind in enumerate(kinds) if kind in (Cell.NUMBER, Cell.CLOCK)]
     if len(row) <= wanted[-1]:
         return False
@@ -181,7 +183,9 @@ def _is_data(row: Sequence[str], kinds: Sequence[Cell]) -> bool:
     empty = sum(is_missing(row[n]) for n in wanted)
     if fitting + empty == len(wanted):
         return bool(fitting) or all(row[n] for n in wanted)
-    return 2 * fitting > len(wanted) and not any(map(is_name, row))
+    is_under_names = len(above) == len(row) and all(is_name(above[n]) for n in wanted)
+    is_mostly = 2 * fitting > len(wanted) or (fitting > 0 and is_under_names)
+    return is_mostly and not any(map(is_name, row))
 
 
 def _numbers_the_columns(row: Sequence[str], below: Sequence[Sequence[str]]) -> bool:

@@ -72,9 +72,9 @@ class TextFile(Source):
         if not roles.signals:
             raise RecordingError(f"{path}: has no ECG lead: no column holds a signal's samples.")
         if given_hz is None and (roles.time is None or roles.counts_samples):
-            raise RecordingError(
-                f"{path}: has no time column. Give the sampling rate with {_GIVE_RATE}."
-            )
+            named = any(column.heading.is_time for column in layout.columns)
+            cause = "its time column holds text" if named else "has no time column"
+            raise RecordingError(f"{path}: {cause}. Give the sampling rate with {_GIVE_RATE}.")
         self._samples = _Spool(np.float32, len(roles.signals))
         times = self._parse(path, layout, roles, order)
         if self._samples.n_rows < 2:

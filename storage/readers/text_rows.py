@@ -19,6 +19,7 @@ from .text_layout import Cell, Layout, is_blank, kind_of_cell, require_short_lin
 
 _CHUNK_CHARACTERS = 2**20
 _LARGEST = 1e30
+_FOOTER_LINES = 50
 _CLOCK_FRACTION = re.compile(r":\d\d[.,]")
 # Without a time column, more empty rows than this in a row are missing samples, and not spacing.
 _SPACING_ROWS = 2
@@ -43,7 +44,7 @@ class RowReader:
         self._numbers, self._texts, self._timed = numbers, texts, timed
         self._needed = max([*numbers, *texts]) + 1
         self._odd_row: RecordingError | None = None
-        self._has_footer = False
+        self._footer_lines = 0
 
     def __iter__(self) -> Iterator[Rows]:
         line = self._layout.first_line + 1
@@ -62,7 +63,7 @@ class RowReader:
                     numbers=np.where(abs(rows.numbers) < _LARGEST, rows.numbers, np.nan)
                 )
                 line += len(lines)
-        if self._odd_row and not self._has_footer:
+        if self._odd_row and not self._footer_lines:
             self.notes.append(
                 "The last row is incomplete, and is not read. Was the copy cut short?"
             )
@@ -71,7 +72,8 @@ class RowReader:
         separator = self._layout.separator
         if not any(self._marks) and _has_marks(_CLOCK_FRACTION.sub("", text), separator):
             self._marks = self._find_marks(lines)
-        numbers = None if self._odd_row else self._plain_numbers(text, lines)
+        ends_oddly = self._odd_row or self._opens_with_text(split_cells(lines[-1], separator))
+        numbers = None if ends_oddly else self._plain_numbers(text, lines)
         if numbers is None:
             return self._cell_by_cell(lines, first_line)
         split = None if separator == SPACES else separator
@@ -136,25 +138,23 @@ class RowReader:
         width = len(self._layout.columns)
         marks = zip(self._numbers, self._marks, strict=True)
         values = [_value(cells[n], mark) for n, mark in marks if n < len(cells)]
-        is_text = (
-            kind_of_cell(cells[0]) is Cell.TEXT and self._layout.columns[0].holds is not Cell.TEXT
-        )
-        if (
-            len(cells) >= self._needed
-            and None not in values
-            and not any(cells[width:])
-            and not is_text
-        ):
+        is_text, is_full = self._opens_with_text(cells), len(cells) >= self._needed
+        if is_full and None not in values and not any(cells[width:]) and not is_text:
             if self._odd_row:
                 raise self._odd_row
             return [value for value in values if value is not None]
-        if len(cells) >= self._needed and any(map(is_name, cells)) and set(values) == {None}:
+        if is_full and any(map(is_name, cells)) and set(values) == {None}:
             return None
-        if self._odd_row is None:
-            self._odd_row, self._has_footer = self._describe(line, cells, values), is_text
-        elif not self._has_footer and not is_text:
+        self._footer_lines += is_text or self._footer_lines > 0
+        if self._odd_row and not 0 < self._footer_lines <= _FOOTER_LINES:
             raise self._odd_row
+        self._odd_row = self._odd_row or self._describe(line, cells, values)
         return None
+
+    def _opens_with_text(self, cells: list[str]) -> bool:
+        """As a footer does: `Total`, `End of export`."""
+        is_text = bool(cells) and kind_of_cell(cells[0]) is Cell.TEXT
+        return is_text and self._layout.columns[0].holds not in (Cell.TEXT, Cell.EMPTY)
 
     def _describe(self, line: int, cells: list[str], values: list[float | None]) -> RecordingError:
         width = len(self._layout.columns)

@@ -8,7 +8,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ...core.errors import RecordingError
-from .dates import parse_stamp
+from .dates import parse_time
 from .text import SEPARATORS, decode, split_cells
 from .text_columns import parse_heading
 from .text_layout import Cell, Column, Layout, find_layout
@@ -92,7 +92,7 @@ def _may_be_signal(column: Column) -> bool:
 def _step_s(column: Column) -> float | None:
     """About how far apart the rows are in time; None if the unit is not stated."""
     if column.holds is Cell.CLOCK:
-        times = [stamp.seconds for cell in column.cells if (stamp := parse_stamp(cell))]
+        times = [stamp.seconds for cell in column.cells if (stamp := parse_time(cell))]
         steps, unit_s = [later - earlier for earlier, later in pairwise(times)], 1.0
     elif unit_s := column.heading.unit_s or 0.0:
         steps = column.steps()

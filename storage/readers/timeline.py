@@ -158,7 +158,7 @@ def _gaps(rows: IntArray, late_s: FloatArray, jitter_s: float, period_s: float) 
     lasting_s = np.array([late_s[at : at + wait].min() - late_s[at - 1] for at in suspects])
     near_end = suspects + wait > len(late_s)
     is_coarse = rows[suspects] - rows[suspects - 1] > 1  # it may tick over a row early or late
-    return suspects[lasting_s > least_s + near_end * jitter_s + is_coarse * period_s]
+    return np.extract(lasting_s > least_s + near_end * jitter_s + is_coarse * period_s, suspects)
 
 
 def _refined(period_s: float, fits: list[_Fit]) -> float:

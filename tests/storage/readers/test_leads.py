@@ -57,6 +57,11 @@ def test_d2_is_lead_ii_unless_it_sits_on_a_scalp(tmp_path):
     assert opened(write_wfdb(tmp_path, ecg(n_leads=3), ["D2", "Cz", "ECG"])).leads == ("ECG",)
 
 
+def test_a_flat_frank_lead_is_known_by_its_fellows(tmp_path):
+    header = write_wfdb(tmp_path, ecg(n_leads=3) * [[1], [0], [1]], "xyz")
+    assert opened(header).leads == ("X", "Y", "Z")
+
+
 def test_repeated_names_are_told_apart(tmp_path):
     assert opened(write_wfdb(tmp_path, ecg(), ["ECG", "ECG"])).leads == ("ECG", "ECG (2)")
 

@@ -74,6 +74,9 @@ SPELLINGS = [
     ("time;II (mV);V5 (mV)", {**GERMAN, "time": clock("%d/%m/%Y %H:%M:%S.%f")}),
     ("datetime,II (mV),V5 (mV)", {"time": clock("%Y-%m-%dT%H:%M:%S.%f+01:00", cut=0)}),
     ("Date,Time,II (mV),V5 (mV)", {"time": clock("%m/%d/%Y,%H:%M:%S.%f")}),
+    (",II (mV),V5 (mV)", {"time": "0 days 00:00:{:09.6f}".format}),
+    ("Time,II (mV),V5 (mV)", {"time": "{:g} sec".format}),
+    ("time_s,II \uff08mV\uff09,V5 (mV)\ns,-,-", {}),
     ("Sampling rate: 250 Hz\nII (mV),V5 (mV)", NO_TIME),
     ("# fs=250.0\nsample,II (mV),V5 (mV)", {"time": lambda s: f"{s * 250:.0f}"}),
 ]
@@ -212,6 +215,21 @@ def test_a_file_that_cannot_be_trusted_is_found_and_refused(path, style, cause):
 )
 def test_a_bad_row_is_named_by_its_line(path, new, cause):
     assert cause in refusal(edit(write_text(path, ecg()), "8.000,", new))
+
+
+def test_a_bad_first_row_is_not_taken_for_the_header(path):
+    write_text(path, ecg()[:1], "time,II")
+    assert "line 2: time is '#DIV/0!'" in refusal(edit(path, "0.000", "#DIV/0!"))
+
+
+def test_rows_of_another_kind_are_not_taken_for_a_footer(path):
+    path.write_text(write_text(path, ecg()).read_text() + "Second part\n" + "1;2;3\n" * 99)
+    assert "line 3002" in refusal(path)
+
+
+def test_a_total_under_clock_times_is_a_footer(path):
+    path.write_text(write_text(path, ecg(), time=clock("%X.%f")).read_text() + "Total,1,2\n")
+    assert_holds(opened(path), ecg())
 
 
 def test_a_signal_on_one_line_is_refused_unread(path):
