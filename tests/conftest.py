@@ -1,10 +1,18 @@
+import atexit
 import os
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
-# Prefect reads these when it is imported.
+# Prefect reads these when it is imported. No test may reach the developer's own server or profile.
+for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+    del os.environ[name]
+_PREFECT_HOME = tempfile.TemporaryDirectory(prefix="holter-tests-")
+atexit.register(_PREFECT_HOME.cleanup)
+os.environ["PREFECT_HOME"] = _PREFECT_HOME.name
+os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
 os.environ["DO_NOT_TRACK"] = "1"
 os.environ["PREFECT_SERVER_ANALYTICS_ENABLED"] = "false"
 
