@@ -2,17 +2,20 @@
 
 import hashlib
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.errors import HolterError
 from ..storage.alarms import Alarm, episodes_by_event, event_alarm
-from ..storage.decisions import MatchedDecision, decisions_for
+from ..storage.decisions import MatchedDecision, decisions_for, result_fingerprint
 from ..storage.decisions_log import Finding
 from ..storage.groups.verdicts import Episode
 from ..storage.monitor_alarms import MonitorAlarm, kept_alarms
 from ..storage.result import Result
-from ..tasks.explain import explain_alarms
+from ..tasks.explain import Explanation, explain_alarms
 from . import wording
+
+_explanations: dict[Path, tuple[object, list[Explanation]]] = {}
 
 
 @dataclass(frozen=True)
@@ -105,7 +108,7 @@ def _monitor_cases(
     if not alarms:
         return []
     cases = {}
-    for explained in explain_alarms(result, alarms):
+    for explained in _explained(result, alarms):
         alarm = Alarm(
             origin="monitor",
             start_s=explained.time_s,
@@ -120,6 +123,15 @@ def _monitor_cases(
         ]
         cases[alarm] = Case(alarm, explained.reason, explained.score, [], own)
     return list(cases.values())
+
+
+def _explained(result: Result, alarms: list[MonitorAlarm]) -> list[Explanation]:
+    """Remembered until the result or the alarms change: a day's take longer than a view may."""
+    stamp = result_fingerprint(result), alarms
+    known = _explanations.get(result.path)
+    if known is None or known[0] != stamp:
+        known = _explanations[result.path] = stamp, explain_alarms(result, alarms)
+    return known[1]
 
 
 def describe_case(case: Case, result: Result) -> dict[str, Any]:

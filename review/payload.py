@@ -24,6 +24,8 @@ def refusal(request: Request, status: int, message: str) -> Response:
 
 def _plain(value: Any) -> Any:
     """Named tuples become objects, and NaN null."""
+    if isinstance(value, str | int):
+        return value
     if isinstance(value, Trace):
         return {"time_s": _rounded(value.time_s, 4), "values": _rounded(value.values, 2)}
     if isinstance(value, np.ndarray):
@@ -38,6 +40,9 @@ def _plain(value: Any) -> Any:
 
 
 def _rounded(array: np.ndarray, decimals: int) -> Any:
-    cells = array.astype(np.float64).round(decimals).astype(object)
-    cells[~np.isfinite(array)] = None
+    rounded, finite = array.astype(np.float64).round(decimals), np.isfinite(array)
+    if finite.all():
+        return rounded.tolist()
+    cells = rounded.astype(object)
+    cells[~finite] = None
     return cells.tolist()

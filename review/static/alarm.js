@@ -85,7 +85,7 @@ function trendPanel({ trends, sides, recording, alarms, path, key }, alarm, onTi
   ];
   const legends = h("footer.legends", Object.entries(TREND_LEGEND).map((each) => legend(...each)));
   return {
-    element: panel(".trend", [h("h2", "Trend"), h("span.quiet", "Click for the beat and ECG then ", h("kbd", ","), h("kbd", "."))], host, legends),
+    element: panel(".trend", [h("h2", "Trend"), h("span.quiet", "Click to move the beat and strip ", h("kbd", ","), h("kbd", "."))], host, legends),
     draw: () => drawLanes(host, "trend", { ...trends, lanes, recording, alarms, path, key, onPick: ({ time_s }) => onTime(Math.round(time_s)) }),
   };
 }

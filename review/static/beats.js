@@ -2,10 +2,12 @@
 // and the VCG loops. `sides` are the reference and the alarm at its height.
 
 import { h } from "./dom.js";
-import { INK, REFERENCE, RULE, dots, extent, label, line, mapped, nothingToPlot, plot, segments, signed } from "./plot.js";
+import { INK, REFERENCE, RULE, dots, extent, label, line, mapped, multiples, nothingToPlot, plain, plot, segments, signed } from "./plot.js";
 
 const COLOURS = [REFERENCE, INK];
 const WIDTHS = [2.4, 1.5];
+const STEPS_UV = [50, 100, 200, 500, 1000, 2000, 5000];
+const TICK_PX = 24;
 const NO_BEAT = "No averaged beat: ST could not be measured here.";
 const PLANES = [
   { name: "Frontal (X, Y)", down: 1 },
@@ -26,17 +28,26 @@ export function drawBeat(host, sides, lead) {
   const margin = { l: 42, r: 8, t: 16, b: 20 };
   const [first, last] = [time_ms[0], time_ms.at(-1)];
   const toPixel = (ms) => margin.l + ((ms - first) / (last - first)) * (host.clientWidth - margin.l - margin.r);
-  const ticks = { showticklabels: true, showgrid: true, nticks: 7 };
+  const [bottom, top, height] = [low - pad, high + pad, host.clientHeight - margin.t - margin.b];
+  const toHeight = (uv) => margin.t + ((top - uv) / (top - bottom)) * height;
+  const step_uv = STEPS_UV.find((step) => (step * height) / (top - bottom) >= TICK_PX) ?? top - bottom;
+  const [ticks_ms, ticks_uv] = [multiples(first, last, 200), multiples(bottom, top, step_uv)];
   return plot(host, "beat", {
     traces: [
-      segments(Object.values(points_ms).map((ms) => [ms, low - pad, ms, high + pad]), "#8a96a8", 1, "2px,3px"),
+      segments([...ticks_ms.map((ms) => [ms, bottom, ms, top]), ...ticks_uv.map((uv) => [first, uv, last, uv])], RULE),
+      segments([[first, 0, last, 0]], "#b9c3d1"),
+      segments(Object.values(points_ms).map((ms) => [ms, bottom, ms, top]), "#8a96a8", 1, "2px,3px"),
       ...beats.map((beat) => line(beat.time_ms, beat.leads_uv[lead], beat.colour, beat.width)),
       ...beats.map((beat) => measuringPoints(beat, lead)),
     ],
-    x: { range: [first, last], ...ticks },
-    y: { range: [low - pad, high + pad], ...ticks, tickformat: "d", zeroline: true, zerolinecolor: "#b9c3d1" },
+    x: [first, last],
+    y: [bottom, top],
     margin,
-    labels: Object.entries(points_ms).map(([name, ms]) => label(".point", toPixel(ms), 8, name)),
+    labels: [
+      Object.entries(points_ms).map(([name, ms]) => label(".point", toPixel(ms), 8, name)),
+      ticks_ms.map((ms) => label("", toPixel(ms), margin.t + height + margin.b / 2, plain(ms))),
+      ticks_uv.map((uv) => label(".tick", margin.l - 5, toHeight(uv), plain(uv))),
+    ],
   });
 }
 
@@ -79,8 +90,8 @@ export function drawLeads(host, sides, { leads, lead, inAlarm, onLead }) {
   };
   return plot(host, "leads", {
     traces: beats.map(curve),
-    x: { range: [0, host.clientWidth] },
-    y: { range: [host.clientHeight, 0] },
+    x: [0, host.clientWidth],
+    y: [host.clientHeight, 0],
     labels: leads.map(tile),
   });
 }
@@ -104,8 +115,8 @@ export function drawLoops(host, sides) {
   });
   return plot(host, "loops", {
     traces,
-    x: { range: [0, width] },
-    y: { range: [host.clientHeight, 0] },
+    x: [0, width],
+    y: [host.clientHeight, 0],
     labels: PLANES.map(({ name }, i) => label(".plane", 10, i * height + 8, name)),
   });
 }

@@ -3,7 +3,7 @@
 
 import { h } from "./dom.js";
 import { markerRows } from "./markers.js";
-import { INK, REFERENCE, RULE, boxes, dots, label, line, mapped, plot, segments } from "./plot.js";
+import { INK, REFERENCE, RULE, boxes, dots, label, line, mapped, plain, plot, segments } from "./plot.js";
 import { looks } from "./session.js";
 import { clock, timeTicks } from "./time.js";
 
@@ -34,25 +34,28 @@ export async function drawLanes(host, name, view) {
   const rows = markerRows(view, axis);
   const bands = stack(view.lanes, rows.height + GAP_PX, height);
   const turnLines = turns.filter((turn) => turn.confirmed).map(({ time_s }) => [time_s, rows.height, time_s, height]);
+  const ticks = timeTicks(start_s, end_s, width, recording);
+  const times = ticks.map(([time_s, text]) => label(".time", axis.toPixel(time_s), height + MARGIN.b / 2, text));
   const cursor = h(".cursor", { hidden: true, style: `height: ${height}px` }, h("span"));
   const picked = picked_s >= start_s && picked_s <= end_s && h(".picked", { style: `left: ${axis.toPixel(picked_s)}px; height: ${height}px` });
   await plot(host, name, {
     traces: [
+      segments(ticks.map(([time_s]) => [time_s, rows.height, time_s, height]), RULE),
       ...shading(bands, axis, width),
       ...rules(bands, axis),
       segments(turnLines.length > MOST_TURN_LINES ? [] : turnLines, `${looks.verdicts.positional.colour}88`),
       ...bands.flatMap(curves),
     ],
-    x: { range: [start_s, end_s], showticklabels: true, showgrid: true, ...timeTicks(start_s, end_s, width, recording) },
-    y: { range: [height, 0] },
+    x: [start_s, end_s],
+    y: [height, 0],
     margin: MARGIN,
-    labels: [rows.labels, bands.map(bandLabels), picked, cursor],
+    labels: [rows.labels, bands.map(bandLabels), times, picked, cursor],
     onZoom,
   });
   const pointed = ({ clientX, clientY }) => {
     const { left, top } = host.getBoundingClientRect();
     const time_s = axis.toTime(clientX - left);
-    const band = bands.find((each) => clientY - top >= each.top && clientY - top <= each.bottom + GAP_PX);
+    const band = bands.findLast((each) => clientY - top >= each.top && clientY - top <= height);
     return band && time_s >= start_s && time_s <= end_s ? { time_s, lane: band.lane } : null;
   };
   host.onpointermove = host.onpointerleave = (event) => {
@@ -70,11 +73,12 @@ const caption = ({ bare, hint, unit }) => (bare ? "" : (hint ?? unit));
 
 function stack(lanes, top, bottom) {
   const weights = lanes.map((lane) => lane.weight ?? 1);
-  const unit = (bottom - top - GAP_PX * (lanes.length - 1)) / weights.reduce((a, b) => a + b);
+  const gap = Math.min(GAP_PX, (0.12 * (bottom - top)) / lanes.length);
+  const unit = (bottom - top - gap * (lanes.length - 1)) / weights.reduce((a, b) => a + b);
   return lanes.map((lane, i) => {
     const band = { lane, top, bottom: top + unit * weights[i], readout: h("small", caption(lane)) };
     band.toY = (value) => band.bottom - ((value - lane.low) / (lane.high - lane.low)) * (band.bottom - band.top);
-    top = band.bottom + GAP_PX;
+    top = band.bottom + gap;
     return band;
   });
 }
@@ -120,7 +124,7 @@ function curves({ lane, toY }) {
 
 function bandLabels({ lane, top, bottom, toY, readout }) {
   const roomy = !lane.bare && bottom - top >= ROOM_FOR_SCALE_PX;
-  const tick = (value, y) => label(".tick", MARGIN.l - 5, y, String(value).replace("-", "−"));
+  const tick = (value, y) => label(".tick", MARGIN.l - 5, y, plain(value));
   const clear = (value) => toY(value) - top > 17 && bottom - toY(value) > 17;
   const inner = lane.low < 0 ? [0, ...lane.guides].filter(clear) : [];
   const spaced = inner.filter((value) => value === 0 || Math.abs(toY(value) - toY(0)) > 12);
@@ -138,5 +142,5 @@ function nearest({ time_s, values }, at_s) {
 function valueAt({ trace, unit }, time_s) {
   const value = nearest(trace, time_s);
   if (value == null) return "none";
-  return (unit ? `${Math.round(value)} ${unit}` : value.toFixed(1)).replace("-", "−");
+  return plain(unit ? `${Math.round(value)} ${unit}` : value.toFixed(1));
 }

@@ -1,6 +1,6 @@
-// Plotly, as every plot here uses it: one pair of axes, which draws several times faster than
-// subplots, and labels laid over it as HTML. Plotly reads markup in its own labels, so no text
-// from a file is ever given to it.
+// Plotly, as every plot here uses it: one pair of hidden axes, which draws several times faster
+// than subplots with ticks, and labels laid over it as HTML. Plotly reads markup in its own labels,
+// so no text from a file is ever given to it.
 
 import { fill, h } from "./dom.js";
 
@@ -18,25 +18,26 @@ export function loadPlotly() {
   return loading;
 }
 
-/** Draw into `host`. Plots of one `name` share an element, which Plotly then only updates. */
-export async function plot(host, name, { traces, x, y, margin, labels = [], onZoom }) {
+/**
+ * Draw into `host`, over the ranges `x` and `y`. Plots of one `name` share an element, which Plotly
+ * then only updates.
+ */
+export async function plot(host, name, { traces, x, y, margin, labels = [], under, onZoom }) {
   if (!canvases.has(name)) canvases.set(name, h(".canvas"));
   const canvas = canvases.get(name);
-  fill(host, canvas, labels);
-  const axis = { zeroline: false, showgrid: false, showticklabels: false, gridcolor: RULE };
   const layout = {
     width: Math.max(host.clientWidth, 10),
     height: Math.max(host.clientHeight, 10),
     margin: { l: 0, r: 0, t: 0, b: 0, ...margin, autoexpand: false },
-    xaxis: { ...axis, ...x },
-    yaxis: { ...axis, ...y, fixedrange: true },
-    font: { family: getComputedStyle(host).fontFamily, size: 11, color: "#566274" },
+    xaxis: { visible: false, range: x },
+    yaxis: { visible: false, range: y, fixedrange: true },
     paper_bgcolor: "rgba(0,0,0,0)",
     plot_bgcolor: "rgba(0,0,0,0)",
     showlegend: false,
     hovermode: false,
   };
   const config = { staticPlot: !onZoom, displayModeBar: false, doubleClick: false, showTips: false, showAxisDragHandles: false };
+  fill(host, under, canvas, labels);
   await Plotly.react(canvas, traces, layout, config);
   canvas.removeAllListeners("plotly_relayout");
   if (onZoom) canvas.on("plotly_relayout", () => onZoom(...canvas.layout.xaxis.range));
@@ -77,9 +78,18 @@ export function extent(values) {
   return values.reduce(([low, high], v) => [Math.min(low, v ?? 0), Math.max(high, v ?? 0)], [0, 0]);
 }
 
+export function multiples(from, to, step) {
+  const first = Math.ceil(from / step);
+  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, i) => (first + i) * step);
+}
+
+export function plain(value) {
+  return String(value).replace("-", "−");
+}
+
 export function signed(value) {
   const rounded = Math.round(value);
-  return rounded > 0 ? `+${rounded}` : String(rounded).replace("-", "−");
+  return rounded > 0 ? `+${rounded}` : plain(rounded);
 }
 
 export function nothingToPlot(host, reason) {

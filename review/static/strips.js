@@ -1,7 +1,7 @@
 // ECG strips on the usual paper: 25 mm/s and 10 mm/mV, in squares of 1 and 5 mm.
 
-import { button, h } from "./dom.js";
-import { INK, extent, line, mapped, nothingToPlot, plot, segments } from "./plot.js";
+import { button, h, svg } from "./dom.js";
+import { INK, extent, line, mapped, multiples, nothingToPlot, plot } from "./plot.js";
 
 const MM_PER_S = 25;
 const MM_PER_UV = 10 / 1000;
@@ -52,25 +52,23 @@ function drawStrip(host, name, { time_s, values }, { scale, middle_mm, calibrate
   // Of a strip too long for the paper, the middle is shown.
   const skipped_s = Math.max(time_s.at(-1) - (width - PULSE_MM) / MM_PER_S, 0) / 2;
   const x = time_s.map((s) => (s < skipped_s ? null : PULSE_MM + (s - skipped_s) * MM_PER_S));
-  const grid = (step) => [
-    ...multiples(0, width, step).map((mm) => [mm, bottom, mm, top]),
-    ...multiples(bottom, top, step).map((mm) => [0, mm, width, mm]),
-  ];
   const foot = Math.min(0, 5 * Math.floor((top - 10.5) / 5));
   const pulse = line([0.5, 2, 2, 7, 7, 8.5], [0, 0, 10, 10, 0, 0].map((mm) => mm + foot), INK, 1);
   return plot(host, name, {
-    traces: [
-      segments(grid(1), "#f8dfdd", 0.7),
-      segments(grid(5), "#eeaeaa", 0.9),
-      ...(calibrated ? [pulse] : []),
-      line(x, mapped(values, (uv) => uv * MM_PER_UV), INK, 1.15),
-    ],
-    x: { range: [0, width] },
-    y: { range: [bottom, top] },
+    traces: [...(calibrated ? [pulse] : []), line(x, mapped(values, (uv) => uv * MM_PER_UV), INK, 1.15)],
+    x: [0, width],
+    y: [bottom, top],
+    under: paper(width, bottom, top),
   });
 }
 
-function multiples(from, to, step) {
-  const first = Math.ceil(from / step);
-  return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, i) => (first + i) * step);
+/** The squares as two paths in mm, upwards. Plotly would make an element of each line. */
+function paper(width, bottom, top) {
+  const drawing = svg("svg", { class: "canvas", viewBox: `0 ${-top} ${width} ${top - bottom}` });
+  for (const [step, kind] of [[1, "small"], [5, "large"]]) {
+    const upright = multiples(0, width, step).map((mm) => `M${mm} ${-top}V${-bottom}`);
+    const level = multiples(bottom, top, step).map((mm) => `M0 ${-mm}H${width}`);
+    drawing.append(svg("path", { class: `squares ${kind}`, d: [...upright, ...level].join("") }));
+  }
+  return drawing;
 }

@@ -15,16 +15,15 @@ export function clock(time_s, recording) {
   return parts.map((part, i) => String(i ? ((part % 60) + 60) % 60 : part).padStart(2, "0")).join(":");
 }
 
-/** Ticks at round times of the clock. Midnight shows the date. */
+/** Ticks, each [time_s, text], at round times of the clock. Midnight shows the date. */
 export function timeTicks(start_s, end_s, width, recording) {
   const step_s = STEPS_S.find((step) => (step * width) / (end_s - start_s) >= LABEL_PX) ?? 7 * DAY_S;
   const zero_s = origin_s(recording);
-  const ticks = { tickvals: [], ticktext: [] };
+  const ticks = [];
   for (let at_s = Math.ceil((zero_s + start_s) / step_s) * step_s; at_s <= zero_s + end_s; at_s += step_s) {
     const time = clock(at_s - zero_s, recording);
     const date = recording.start && at_s % DAY_S === 0 && dayName(at_s, recording);
-    ticks.tickvals.push(at_s - zero_s);
-    ticks.ticktext.push(date || (step_s < 60 ? time : time.slice(0, -3)));
+    ticks.push([at_s - zero_s, date || (step_s < 60 ? time : time.slice(0, -3))]);
   }
   return ticks;
 }

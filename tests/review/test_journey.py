@@ -81,7 +81,7 @@ def test_finding_a_recording_and_viewing_it_while_it_is_replaced(page, put, fold
     put("quiet", [])
     for name in ("cut", "empty"):
         fail(folder, name, f"{name}.hea: can't be read.")
-    rows, ticks = page.locator(".list tbody tr"), page.locator(".day .xtick")
+    rows, ticks = page.locator(".list tbody tr"), page.locator(".day .time")
     with serving(folder) as address:
         page.goto(address)
         press(page, *["ArrowDown"] * 3)
