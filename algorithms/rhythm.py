@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
 
+_HOUR_S = 3600.0
 _MIN_INTERVALS = 5
 _MIN_MINUTE_COVER_S = 30.0
 _SDANN_WINDOW_S = 300.0
@@ -34,6 +35,12 @@ class Variability(NamedTuple):
     sdnn_ms: float = np.nan
     rmssd_ms: float = np.nan
     pnn50_percent: float = np.nan
+
+
+def hours(duration_s: float) -> list[tuple[float, float]]:
+    """The start and end of each hour from time 0. The last may be shorter."""
+    starts_s = np.arange(0, duration_s, _HOUR_S).tolist()
+    return [(start_s, min(start_s + _HOUR_S, duration_s)) for start_s in starts_s]
 
 
 def intervals(beat_s: FloatArray, trusted: BoolArray, breaks_s: FloatArray) -> Intervals:

@@ -50,6 +50,12 @@ def available_method(leads: Sequence[str], preferred: VcgMethod = "dower") -> Vc
     return next((method for method in choices if allowed[method]), None)
 
 
+def informative_leads(leads: Sequence[str]) -> list[int]:
+    """The rows of the leads, less the limb leads that follow from I and II."""
+    derived = LIMB_LEADS.keys() - {"I", "II"} if {"I", "II"} <= set(leads) else ()
+    return [row for row, lead in enumerate(leads) if lead not in derived]
+
+
 @lru_cache(maxsize=256)
 def vcg_matrix(
     leads: tuple[str, ...], method: VcgMethod = "dower", dead: frozenset[str] = frozenset()

@@ -14,6 +14,7 @@ from .groups.average import Average
 from .groups.baseline import Baseline
 from .groups.beats import Beats, Span
 from .groups.denoise import Denoise
+from .groups.hrv import Hrv
 from .groups.kl import Kl
 from .groups.position import Position
 from .groups.quality import Quality
@@ -148,6 +149,10 @@ class Result:
     def episodes(self) -> tuple[Episode, ...]:
         """Every ST episode with its verdict, explained ones too, in time order."""
         return self._group(Verdicts).episodes
+
+    @cached_property
+    def hrv(self) -> Hrv:
+        return self._group(Hrv)
 
     @cached_property
     def summary(self) -> Summary:

@@ -32,7 +32,8 @@ STAGES = {
     "average": Stage(1, ("denoise",), "signals"),
     "st": Stage(1, ("average", "position")),
     "verdicts": Stage(1, ("position", "st")),
-    "summary": Stage(1, ("verdicts",)),
+    "hrv": Stage(1, ("beats",)),
+    "summary": Stage(1, ("verdicts", "hrv")),
 }
 
 

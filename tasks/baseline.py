@@ -3,6 +3,7 @@
 import numpy as np
 
 from ..algorithms import baseline
+from ..algorithms.vcg import informative_leads
 from ..core.arrays import Float32Array, FloatArray, Signal
 from ..core.vocabulary import BeatLabel
 from ..settings import Settings
@@ -20,7 +21,8 @@ def run(draft: Draft, settings: Settings) -> Baseline:
     source = open_source(draft, settings)
     window_ms, max_gap_s = settings.baseline.knot_window_ms, settings.baseline.max_gap_s
     normal_s = draft.beats.time_s[draft.beats.label == BeatLabel.NORMAL]
-    offset_ms = baseline.pq_offset_ms(_pq_profiles(source, normal_s, window_ms))
+    profiles = _pq_profiles(source, normal_s, window_ms)
+    offset_ms = baseline.pq_offset_ms(profiles[informative_leads(source.leads)])
     knot_s = np.unique(normal_s) + offset_ms / 1000
     knot_s = knot_s[(knot_s >= 0) & (knot_s < source.n_samples / source.fs_hz)]
 

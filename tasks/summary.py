@@ -10,45 +10,41 @@ from ..storage.alarms import episodes_by_event, event_alarm
 from ..storage.draft import Draft
 from ..storage.groups.summary import Hour, LeadSummary, Summary
 
-_HOUR_S = 3600.0
-
 
 def run(draft: Draft, settings: Settings) -> Summary:
-    beats, recording = draft.beats, draft.recording
+    beats, recording, hrv = draft.beats, draft.recording, draft.hrv
     breaks_s = np.array([span.start_s for span in beats.unusable])
     rr = rhythm.intervals(beats.time_s, beats.label != BeatLabel.NOISY, breaks_s)
-    nn = rhythm.intervals(beats.time_s, beats.label == BeatLabel.NORMAL, breaks_s)
     alarms = [event_alarm(episodes) for episodes in episodes_by_event(draft.episodes).values()]
     onsets_s = [alarm.start_s for alarm in alarms if alarm.verdict.stands]
     cover = _standing_cover(draft)
 
-    hours, hourly_hrv = [], []
-    for start_s in np.arange(0, recording.duration_s, _HOUR_S).tolist():
-        span_s = (start_s, min(start_s + _HOUR_S, recording.duration_s))
+    hours = []
+    for number, span_s in enumerate(rhythm.hours(recording.duration_s)):
+        start_s, end_s = span_s
         labels = beats.label[slice(*np.searchsorted(beats.time_s, span_s))]
         burden = cover.burden(windows=slice(*np.searchsorted(draft.st.time_s, span_s)))
-        hourly_hrv.append(rhythm.variability(nn.within(*span_s)))
         hours.append(
             Hour(
                 start_s=start_s,
-                end_s=span_s[1],
+                end_s=end_s,
                 analysable_s=burden.analysable_s,
                 beats=len(labels),
                 ventricular=int(np.sum(labels == BeatLabel.VENTRICULAR)),
                 premature=int(np.sum(labels == BeatLabel.PREMATURE)),
                 **rhythm.heart_rate(rr.within(*span_s))._asdict(),
-                sdnn_ms=hourly_hrv[-1].sdnn_ms,
-                rmssd_ms=hourly_hrv[-1].rmssd_ms,
+                sdnn_ms=hrv.hourly_sdnn_ms[number],
+                rmssd_ms=hrv.hourly_rmssd_ms[number],
                 position_changes=sum(
-                    start_s <= change.time_s < span_s[1] for change in draft.position.changes
+                    start_s <= change.time_s < end_s for change in draft.position.changes
                 ),
-                alarms_standing=sum(start_s <= onset_s < span_s[1] for onset_s in onsets_s),
+                alarms_standing=sum(start_s <= onset_s < end_s for onset_s in onsets_s),
                 burden_min=burden.minutes,
                 deepest_uv=burden.deepest_uv,
             )
         )
 
-    hrv, burden = rhythm.pool(hourly_hrv), cover.burden()
+    burden = cover.burden()
     standing = [episode for episode in draft.episodes if episode.verdict.stands]
     deepest = max(standing, key=lambda episode: abs(episode.peak_uv), default=None)
     return Summary(
@@ -59,7 +55,7 @@ def run(draft: Draft, settings: Settings) -> Summary:
         noisy=int(np.sum(beats.label == BeatLabel.NOISY)),
         **rhythm.heart_rate(rr)._asdict(),
         sdnn_ms=hrv.sdnn_ms,
-        sdann_ms=rhythm.sdann_ms(nn),
+        sdann_ms=hrv.sdann_ms,
         rmssd_ms=hrv.rmssd_ms,
         pnn50_percent=hrv.pnn50_percent,
         position_changes=len(draft.position.changes),
