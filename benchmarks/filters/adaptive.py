@@ -34,21 +34,26 @@ def snrs_db(cycle: np.ndarray, variance: float, rng: np.random.Generator) -> lis
     return [10 * np.log10(SIGNAL_VARIANCE / noise.mse(clean, output)) for output in outputs]
 
 
+def every_snr_db(held_out: bool) -> np.ndarray:
+    """As (noise levels, beats, filters)."""
+    rng, cycles = np.random.default_rng(0), ptb_cycles_uv(FS_HZ, 0.93, held_out)
+    return np.array([[snrs_db(cycle, variance, rng) for cycle in cycles] for variance in PRINTED])
+
+
 def main() -> None:
-    rng = np.random.default_rng(0)
-    cycles = ptb_cycles_uv(FS_HZ, duration_s=0.93)
-    snrs = np.array([[snrs_db(cycle, variance, rng) for cycle in cycles] for variance in PRINTED])
+    snrs = every_snr_db(held_out=False)
     for title, chosen in (
-        (f"the {N_SMOOTH} smoothest", snrs[:, :N_SMOOTH]),
-        (f"all {len(cycles)}", snrs),
+        (f"the {N_SMOOTH} smoothest PTB", snrs[:, :N_SMOOTH]),
+        ("all PTB", snrs),
+        ("held-out PTB-XL", every_snr_db(held_out=True)),
     ):
         rows = []
         for each, printed in zip(chosen, PRINTED.values(), strict=True):
             *published, restored = np.median(each, axis=0)
             worst = each.min(axis=0)
-            rows.append([*beside(published, printed, 1), restored, worst[1], worst[-1]])
+            rows.append([*beside(published, printed), f"{restored:.2f}", worst[1], worst[-1]])
         print_table(
-            f"Locally adaptive filters: SNR in dB, median of {title} PTB beats (printed)",
+            f"Locally adaptive filters: SNR in dB, median of {title} beats (printed)",
             ["none", *ALL, "worst amh", "worst amh_restored"],
             rows,
         )

@@ -2,12 +2,14 @@
 
 import time
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
 import wfdb
 from scipy import signal
 
+from holter.core.errors import RecordingError
 from holter.simulation.hearts import BEAT_FS_HZ, Heart, real_heart
 
 from .. import data_folder
@@ -19,16 +21,24 @@ N_SMOOTH = 5
 
 
 @cache
-def ptb_hearts() -> list[Heart]:
-    return [real_heart(path) for path in sorted((data_folder() / "ptbdb").glob("*.hea"))]
+def ptb_hearts(held_out: bool = False) -> list[Heart]:
+    """The 12 PTB patients, or 24 of PTB-XL, on which no constant was chosen."""
+    paths = sorted((data_folder() / ("ptbxl" if held_out else "ptbdb")).glob("*.hea"))
+    hearts = []
+    for path in paths:
+        with suppress(RecordingError):  # too few regular beats
+            hearts.append(real_heart(path))
+        if len(hearts) == 24:
+            break
+    return hearts
 
 
-def ptb_cycles_uv(fs_hz: int, duration_s: float = 0.78) -> np.ndarray:
+def ptb_cycles_uv(fs_hz: int, duration_s: float = 0.78, held_out: bool = False) -> np.ndarray:
     """The mean beat of each PTB patient's eight leads, from 280 ms before its QRS.
 
     They come in the order of their RMS frequency, so the broadest QRS complexes are first.
     """
-    beats = np.vstack([heart.beats_uv[:, :, 70:].mean(axis=0) for heart in ptb_hearts()])
+    beats = np.vstack([heart.beats_uv[:, :, 70:].mean(axis=0) for heart in ptb_hearts(held_out)])
     beats = beats[np.argsort(np.diff(beats).std(axis=1) / beats.std(axis=1))]
     return signal.resample_poly(beats, fs_hz, BEAT_FS_HZ, axis=1)[:, : round(duration_s * fs_hz)]
 

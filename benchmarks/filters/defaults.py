@@ -33,9 +33,11 @@ class Case(NamedTuple):
     truth: np.ndarray
 
 
-def cases(fs_hz: int, muscle_uv: float, motion_uv: float, spikes_uv: float = 0) -> list[Case]:
+def cases(
+    fs_hz: int, muscle_uv: float, motion_uv: float, spikes_uv: float = 0, held_out: bool = False
+) -> list[Case]:
     noise, made = real_noise(data_folder() / "nstdb", fs_hz), []
-    for seed, heart in enumerate(ptb_hearts()):
+    for seed, heart in enumerate(ptb_hearts(held_out)):
         scene = Scene(
             duration_s=DURATION_S,
             muscle_uv=muscle_uv,
@@ -144,7 +146,7 @@ def each_filter(noisy: list[Case]) -> None:
 
 
 def each_average() -> None:
-    levels = (15, 5, 0), (50, 25, 0), (50, 25, 10), (200, 200, 0)
+    levels = (15, 5, 0), (50, 25, 0), (50, 25, 10), (200, 200, 0), (50, 25, 0, True)
     columns = [
         [filtered(case, filtering.DEFAULT_METHOD) for case in cases(250, *x)] for x in levels
     ]
@@ -152,7 +154,7 @@ def each_average() -> None:
         [name, *(rms_cell(all_errors_uv(patients, name)) for patients in columns)]
         for name in averaging.METHODS
     ]
-    header = ["average", "quiet", "noisy", "with spikes", "moving"]
+    header = ["average", "quiet", "noisy", "with spikes", "moving", "noisy, held out"]
     print_table("With the default filter: µV, ST level / R height", header, rows)
 
 
