@@ -34,7 +34,8 @@ def run_batch(batch: Batch) -> None:
     if (context := FlowRunContext.get()) and context.flow and context.flow.name == name:
         _work_through(batch)
         return
-    named = _batch_flow.with_options(name=name, flow_run_name=as_run_name(batch.report.title))
+    title = as_run_name(batch.report.title)
+    named = flow(_batch_flow, name=name, flow_run_name=title, persist_result=False)
     token = _batch.set(batch)
     try:
         state = named(return_state=True)
@@ -44,7 +45,6 @@ def run_batch(batch: Batch) -> None:
         raise error
 
 
-@flow(persist_result=False)
 def _batch_flow() -> State[Any]:
     """Bring a folder's results up to date."""
     _work_through(_batch.get())

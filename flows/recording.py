@@ -3,7 +3,7 @@
 from contextvars import ContextVar
 from typing import Any
 
-from prefect import flow, task
+from prefect import Task, flow
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
 
@@ -32,7 +32,16 @@ def _is_passing(task: Any, task_run: Any, state: State[Any]) -> bool:
     return isinstance(state.data, PassingFault)
 
 
-@task(
+def _try_once(job: Job, crew: Crew | None) -> Outcome:
+    """Each try starts a new draft. On a cluster there is no `crew` to pass: each node has one."""
+    with (crew or resident_crew()).attempt(job) as attempt:
+        _attempt.set(attempt)  # each task run has a context of its own
+        return recording_flow()
+
+
+# Not as a decorator: a function that keeps its name goes to a cluster as just that name.
+recording_task = Task(
+    _try_once,
     name="recording",
     task_run_name="{job.label}",
     retries=len(RETRY_DELAYS_S),
@@ -41,8 +50,3 @@ def _is_passing(task: Any, task_run: Any, state: State[Any]) -> bool:
     cache_policy=NO_CACHE,
     persist_result=False,
 )
-def recording_task(job: Job, crew: Crew | None) -> Outcome:
-    """Each try starts a new draft. On a cluster there is no `crew` to pass: each node has one."""
-    with (crew or resident_crew()).attempt(job) as attempt:
-        _attempt.set(attempt)  # each task run has a context of its own
-        return recording_flow()

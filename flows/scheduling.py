@@ -83,12 +83,12 @@ def schedule(
                 Dispatcher(client, _deploy(overnight_flow, names[0], shared | nightly, when), say),
                 Dispatcher(client, _deploy(patient_flow, names[1], shared), say),
             ]
-            say(f"Prefect's UI: {address.removesuffix('/api')}")
-            say(f"Serving {overnight_flow.name}/{names[0]} at '{cron}', {when.timezone} time.")
-            say(f"Serving {patient_flow.name}/{names[1]} on demand. Ctrl-C stops both.")
             on_demand.close_open_runs()
             overnight.close_open_runs()
             overnight.catch_up()
+            say(f"Prefect's UI: {address.removesuffix('/api')}")
+            say(f"Serving {overnight_flow.name}/{names[0]} at '{cron}', {when.timezone} time.")
+            say(f"Serving {patient_flow.name}/{names[1]} on demand. Ctrl-C stops both.")
             _serve(dispatchers, server, say)
 
 

@@ -41,12 +41,15 @@ async def _serve(listener: socket.socket, *, embedded: bool) -> None:
     from prefect.settings import Settings
     from starlette.middleware.trustedhost import TrustedHostMiddleware
 
+    from .server_retries import with_retries
+
     # `create_app` spends a second on hashing the settings, for a cache that one app has no use for.
     Settings.hash_key = lambda _: ""  # type: ignore[assignment, method-assign]
     if embedded:
         await _create_tables()
+    app = with_retries(create_app(ephemeral=embedded))
     # A web page can't reach it under a name of its own that it has pointed at loopback.
-    app = TrustedHostMiddleware(create_app(ephemeral=embedded), [LOOPBACK, "localhost"])
+    app = TrustedHostMiddleware(app, [LOOPBACK, "localhost"])
     server = uvicorn.Server(
         uvicorn.Config(app, log_level="error", lifespan="on", ws_per_message_deflate=False)
     )

@@ -15,7 +15,7 @@ from holter.storage import open_result
 from holter.storage.publishing import is_intact
 
 # Only a failing test waits this long. It allows for a loaded machine that has kernels to compile.
-PATIENCE_S = 100
+PATIENCE_S = 600
 FLOW, WORKER = "holter.cli", "worker_process"
 DRAFT = r"drafts/.*"
 

@@ -1,0 +1,85 @@
+"""Whose a recording is, and where its result goes."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from edfio import Edf, EdfSignal, Patient
+
+from holter.flows import Execution, analyze
+from holter.flows.planning import assign_results
+from holter.flows.run_report import RunReport
+from holter.storage import Entry, Findings, State, open_result
+from holter.storage.folder import OutputFolder
+from holter.storage.patients import PatientRule, listed_patient, patient_by_rule
+from holter.storage.readers import open_recording
+from holter.tasks.orders import Outcome
+from tests.flows.support import place
+
+ARCHIVE = Path("/archive")
+
+
+@pytest.mark.parametrize(
+    ("source", "patient"),
+    [("ward/a.hea", "by path"), ("other/a.hea", "by name"), ("b.edf", "B"), ("ward/aa.hea", "")],
+)
+def test_the_manifests_longest_match_wins(source, patient):
+    manifest = {"a": "by name", "ward/a": "by path", "b.edf": "B"}
+    assert listed_patient(ARCHIVE / source, manifest) == patient
+
+
+def test_the_rule_takes_the_folder_or_the_name():
+    assert patient_by_rule(ARCHIVE / "p1" / "a.hea", [ARCHIVE], PatientRule.FOLDER) == "p1"
+    assert patient_by_rule(ARCHIVE / "a.hea", [ARCHIVE], PatientRule.FOLDER) == "a"
+    assert patient_by_rule(ARCHIVE / "p1" / "a.hea", [ARCHIVE], PatientRule.NAME) == "a"
+
+
+def test_a_files_code_comes_after_the_manifest_and_its_patients_name_nowhere(
+    records, archive, out, api
+):
+    samples = open_recording(records[0]).read(0, 5000)[1].astype(np.float64)
+    signal = EdfSignal(samples, 250, label="ECG II", physical_dimension="uV")
+    (archive / "ward").mkdir(parents=True)
+    for name in ("coded", "overruled"):
+        edf = Edf([signal], patient=Patient(code="MCH-0234", name="Haagse_Harry"))
+        edf.write(archive / "ward" / f"{name}.edf")
+    other = place(records[0], archive.parent / "other archive", "overruled")
+    (archive / "manifest.csv").write_text("recording,patient\noverruled,P-17\n")
+
+    report = analyze([archive, other.parent], out, execution=Execution(workers=1))
+    patients = {each.source.name: each.patient for each in report.analysed}
+    assert patients == {
+        "coded.edf": "MCH-0234",
+        "overruled.edf": "P-17",
+        "overruled.hea": "overruled",
+    }
+    assert "does not list 1 recording" in " ".join(report.notes)
+    assert [f for f in out.rglob("*") if f.is_file() and b"Harry" in f.read_bytes()] == []
+    assert "Harry" not in api.post("/artifacts/filter", json={}).text
+
+    (archive / "manifest.csv").write_text("recording,patient\ncoded,P-18\n")
+    assert len(analyze(archive, out).skipped) == 2
+    with open_result(out / "coded.h5") as result:
+        assert result.patient == "P-18"
+
+
+def test_names_that_a_file_system_may_confuse_never_share_a_result(out):
+    names = ["a/José.hea", "b/Jose\u0301.hea", "c/JOSÉ.hea", "a/José.edf"]
+    sources = [ARCHIVE / name for name in names]
+    assigned = assign_results(sources, [], OutputFolder(out))
+    assert len({entry.result.parent for entry in assigned.values()}) == 4
+
+
+def test_a_newcomer_never_takes_the_result_of_its_namesake(out):
+    old, new = ARCHIVE / "z" / "day.hea", ARCHIVE / "a" / "day.hea"
+    assigned = assign_results([new, old], [Entry(out / "day.h5", old)], OutputFolder(out))
+    assert assigned[old].result == out / "day.h5" != assigned[new].result
+
+
+def test_a_summary_keeps_names_as_text_and_never_calls_unanalysed_time_free_of_alarms(out):
+    findings = Findings(60.0, 0.0, 70, 0, 0, 0, "the file gives no unit")
+    entry = Entry(out / "a|<b>\x1b.h5", ARCHIVE, "[x](y)", State.DONE, findings=findings)
+    text = RunReport(out, "Run", outcomes=[Outcome(entry, ("st",))]).markdown()
+    assert r"| a\|\<b\>? | \[x\](y) | done | 00:01:00 | none | 70 | 0 | unknown | - |" in text
+    assert "no ST analysis: the file gives no unit" in text
+    assert "0 alarms" not in text
