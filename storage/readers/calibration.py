@@ -12,6 +12,7 @@ from .units import microvolts_in
 
 # Peak to peak. A unit is mistaken by a factor of 1000, and the range is narrower than that.
 SMALLEST_QRS_UV, LARGEST_QRS_UV = 30.0, 20_000.0
+_LARGEST_ARTIFACT_UV = 200_000.0
 _USUAL_QRS_UV = 1500.0
 _SAME_GAIN_RATIO = 30.0
 _LEADS_OF_A_VCG = 8
@@ -34,7 +35,7 @@ def calibrate(leads: Sequence[Lead], settings: ReadSettings) -> Calibration:
     qrs_uv = {lead.number: lead.look.size * stated[lead.number] for lead in known}
     # What is small and shows no QRS is a lead that is off, and says nothing of the unit.
     judged = [each for each in known if each.look.shows_qrs] or [
-        each for each in known if qrs_uv[each.number] > _SAME_GAIN_RATIO * LARGEST_QRS_UV
+        each for each in known if qrs_uv[each.number] > _LARGEST_ARTIFACT_UV
     ]
     large = [lead for lead in judged if qrs_uv[lead.number] > LARGEST_QRS_UV]
     small = [lead for lead in judged if qrs_uv[lead.number] < SMALLEST_QRS_UV]
@@ -50,6 +51,11 @@ def calibrate(leads: Sequence[Lead], settings: ReadSettings) -> Calibration:
         f"{', and is left out' if lead in large else ''}. Check its unit (read.unit)."
         for lead in large + small
     ]
+    if not judged and 0 < (largest_uv := max(qrs_uv.values())) < SMALLEST_QRS_UV:
+        notes.append(
+            f"The signal is only {_voltage(largest_uv)}. Are the leads off, or is the unit wrong "
+            "(read.unit)?"
+        )
     bare = [lead for lead in leads if lead.number not in stated]
     if bare:
         notes.append(

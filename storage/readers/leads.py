@@ -40,6 +40,7 @@ _NOT_ECG = re.compile(
     r"snor|thorax|abd|chin|leg|pulse|press|pos|event|mark|annot|status|trig|batt|sound|pcg|"
     r"quality|label|imped|activity|heart_?rate|pace)[^_]*"
     r"|(?:hr|rr|rri|ibi|st|bp|abp|art|pap|cvp|icp|nibp|co2|etco2|loc|roc|thor?|mic|light|sqi|off)\d*"
+    r"|patient|subject|age|sex"
     r")(?:_|$)"
 )
 # The 10-20 system, alone or against a reference: Fp1, C3-A2, Pz-Oz.

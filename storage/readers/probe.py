@@ -3,6 +3,7 @@
 Nothing here depends on the unit. This decides what a channel is; the beats are found later.
 """
 
+from collections import defaultdict
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,11 +14,13 @@ from ...core.arrays import Float32Array, FloatArray, IntArray
 
 _WINDOW_S = 8.0
 _WINDOWS = 16
+_QRS_SHARE = 1 / 8
+_GOLDEN = 0.618  # an order of the windows in which any few lie far apart
 _WORKING_HZ = 125.0
 _QRS_S = 0.1
 _REFRACTORY_S = 0.25
 _LONGEST_RR_S = 2.0
-# Set on the public recordings: benchmarks/readers.py counts the leads and the other signals passed.
+# Lenient, since a lost lead may hide an alarm. benchmarks/readers.py counts what passes.
 _MIN_LIKENESS = 0.85
 _MIN_PROMINENCE = 4.0
 _MIN_SHARPNESS = 0.3
@@ -34,11 +37,16 @@ def look_at(read: Callable[[int, int], Float32Array], n_samples: int, fs_hz: flo
     """One `Look` for each row that `read(start, stop)` gives."""
     width = min(round(_WINDOW_S * fs_hz), n_samples)
     starts = np.linspace(0, n_samples - width, min(n_samples // width, _WINDOWS)).astype(int)
-    windows = [
-        [look_at_window(row, fs_hz) for row in read(start, start + width)]
-        for start in starts.tolist()
-    ]
-    return [_overall(list(looks)) for looks in zip(*windows, strict=True)]
+    seen: dict[int, list[Look]] = defaultdict(list)
+    for start in starts[
+        np.argsort(np.argsort(np.arange(1, len(starts) + 1) * _GOLDEN % 1))
+    ].tolist():
+        for row, samples in enumerate(read(start, start + width)):
+            if not _is_settled(seen[row]):
+                seen[row].append(look_at_window(samples, fs_hz))
+        if all(map(_is_settled, seen.values())):
+            break
+    return [_overall(looks) for looks in seen.values()]
 
 
 def look_at_window(samples: Float32Array, fs_hz: float) -> Look:
@@ -67,11 +75,15 @@ def look_at_window(samples: Float32Array, fs_hz: float) -> Look:
     return Look(bool(is_qrs), size)
 
 
+def _is_settled(looks: list[Look]) -> bool:
+    return sum(look.shows_qrs for look in looks) > _WINDOWS * _QRS_SHARE
+
+
 def _overall(looks: list[Look]) -> Look:
     """A lead may be off for most of a recording, so a few windows with QRS complexes will do."""
     with_qrs = [look.size for look in looks if look.shows_qrs]
     live = [look.size for look in looks if look.size]
-    if len(with_qrs) > len(live) / 8:
+    if len(with_qrs) > len(live) * _QRS_SHARE:
         return Look(True, float(np.median(with_qrs)))
     return Look(False, float(np.median(live)) if live else 0.0)
 
@@ -88,7 +100,8 @@ def _peaks(magnitude: FloatArray, fs_hz: float, margin: int) -> IntArray:
     reach = round(_REFRACTORY_S * fs_hz)
     around = sliding_window_view(np.pad(magnitude, reach), 2 * reach + 1)
     rising = np.diff(magnitude, prepend=np.inf) > 0
-    peaks = np.flatnonzero(rising & (magnitude == around.max(axis=1)))
+    peaks = np.flatnonzero(rising & (np.diff(magnitude, append=np.inf) <= 0))
+    peaks = peaks[magnitude[peaks] == around[peaks].max(axis=1)]
     parts = np.array_split(magnitude, max(int(len(magnitude) / fs_hz / _LONGEST_RR_S), 1))
     tall = magnitude[peaks] >= np.median([part.max() for part in parts]) / 2
     return np.extract(tall & (peaks >= margin) & (peaks < len(magnitude) - margin), peaks)

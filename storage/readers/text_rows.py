@@ -1,6 +1,7 @@
 """The rows of a text recording as numbers, a megabyte of text at a time."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from ...core.arrays import FloatArray
 from ...core.errors import RecordingError
@@ -33,7 +35,7 @@ class Rows(NamedTuple):
 
 
 class RowReader:
-    """NumPy reads a chunk of plain rows. Any other chunk is read cell by cell."""
+    """pandas reads a chunk of plain rows. Any other chunk is read cell by cell."""
 
     def __init__(
         self, path: Path, layout: Layout, numbers: Sequence[int], texts: Sequence[int], timed: bool
@@ -88,33 +90,29 @@ class RowReader:
         separator, first = self._layout.separator, split_cells(lines[0], self._layout.separator)
         n_cells = len(text.split()) if separator == SPACES else text.count(separator) + len(lines)
         is_even = n_cells == len(lines) * len(first) and len(first) >= self._needed
-        if not is_even or any(first[len(self._layout.columns) :]) or not all(map(str.strip, lines)):
+        if not is_even or any(first[len(self._layout.columns) :]) or "\0" in text:
             return None
         if "," in self._marks:
             if separator == "," or "." in self._marks:
                 return None
             text = text.replace(".", "?").replace(",", ".")
-        delimiter = None if separator == SPACES else separator
-        for fills_gaps in (False, True):
-            if fills_gaps:
-                edge = r"\s" if separator == SPACES else re.escape(separator) + r"\n"
-                if separator != SPACES and re.search(rf"(?m)^[{re.escape(separator)} ]*$", text):
-                    return None
-                empty = "NA|-" if separator == SPACES else "(?:NA|-)?"
-                text = re.sub(rf"(?<![^{edge}])(?:{empty})(?![^{edge}])", "nan", text)
-            try:
-                numbers = np.loadtxt(
-                    text.split("\n"),
-                    delimiter=delimiter,
-                    usecols=self._numbers,
-                    comments=None,
-                    quotechar='"',
-                    ndmin=2,
-                )
-            except ValueError:
-                continue
-            return numbers if len(numbers) == len(lines) else None
-        return None
+        try:
+            table = pd.read_csv(
+                io.BytesIO(text.encode()),
+                sep=r"\s+" if separator == SPACES else separator,
+                header=None,
+                usecols=self._numbers,
+                dtype=np.float64,
+                na_values=["-"],
+                skipinitialspace=True,
+            )
+        except ValueError:
+            return None
+        numbers: FloatArray = table[list(self._numbers)].to_numpy()
+        if len(numbers) != len(lines):
+            return None
+        empty = np.flatnonzero(np.isnan(numbers).all(axis=1)).tolist()
+        return None if any(is_blank(lines[row]) for row in empty) else numbers
 
     def _cell_by_cell(self, lines: list[str], first_line: int) -> Rows:
         numbers: list[list[float]] = []

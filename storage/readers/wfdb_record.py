@@ -69,7 +69,11 @@ class Record(Source):
         return samples
 
     def verify(self, picks: Sequence[int]) -> tuple[str, ...]:
-        return _checksum_note(self.damaged_files(picks))
+        wrapped = [self.channels[n].name for n in picks if SignalFile.wraps(*self._places[n])]
+        note = (
+            f"The samples of {', '.join(wrapped)} overflow and wrap around: doubt their ST levels."
+        )
+        return _checksum_note(self.damaged_files(picks)) + (note,) * bool(wrapped)
 
     def damaged_files(self, picks: Sequence[int]) -> list[str]:
         return [

@@ -42,6 +42,7 @@ _PACKINGS = {
 _FLAC_BITS = {508: 8, 516: 16, 524: 24}
 _SUBTYPE_BITS = {"PCM_S8": 8, "PCM_16": 16, "PCM_24": 24}
 _PASS_CODES = 2**20
+_WRAP_FRAMES, _MIN_WRAPS = 2**15, 4
 
 
 class SignalFile:
@@ -99,6 +100,14 @@ class SignalFile:
             )
         sums = np.add.reduceat(totals, self._columns)
         return [pick for pick in checked if (sums[pick] - self.lines[pick].checksum) % 2**16]
+
+    def wraps(self, pick: int) -> bool:
+        """Whether a signal overflows its format, and so leaps from one end of it to the other."""
+        first = max(self.n_frames - _WRAP_FRAMES, 0) // 2
+        last = min(first + min(_WRAP_FRAMES, self._pass_frames), self.n_frames)
+        codes = self._frames(first, last)[:, self._columns[pick]].astype(np.int64)
+        steps = np.diff(codes[codes != -(2 ** (self._bits - 1))])
+        return bool((abs(steps) > 0.9 * 2**self._bits).sum() >= _MIN_WRAPS)
 
     def _frames(self, first: int, last: int) -> NDArray[Any]:
         if first == last:

@@ -39,7 +39,7 @@ NO_RECORDINGS = {
     "empty.txt": b"",
     "scan.pdf": b"%PDF-1.4\n" + RANDOM.bytes(400),
     "truth.json": b'{"beats_s": [0.5, 1.3, 2.1]}',
-    "manifest.csv": table("recording,patient", "{0},{0}".format),
+    "manifest.csv": table("recording,patient", lambda n: f"{n},{n % 200}"),
     "events.csv": table("segment,time_s,label", "s20011,{}.5,sst0".format),
     "alarms.csv": table("time_s,end_s,lead", lambda n: f"{60 * n},{60 * n + 9},V5", 3),
     "no_alarms.csv": b"time_s,lead\n",

@@ -138,6 +138,11 @@ def test_a_lead_that_is_off_says_nothing_of_the_unit(tmp_path):
     assert opened(write_edf(tmp_path / "rec.edf", signal)).calibrated
 
 
+def test_a_faint_signal_with_no_qrs_is_reported(tmp_path):
+    path = write_edf(tmp_path / "rec.edf", NOT_ECG["noise"][None] / 100, ["II"])
+    assert "Are the leads off, or is the unit wrong" in opened(path).notes[0]
+
+
 def test_a_dead_lead_is_reported_and_a_flat_recording_refused(tmp_path):
     assert opened(write_wfdb(tmp_path, ecg() * [[1], [0]])).verify() == (
         "Flat or empty throughout: V5.",
