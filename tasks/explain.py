@@ -1,5 +1,6 @@
 """Verdicts on the alarms of a bedside monitor or of other software."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
@@ -76,6 +77,10 @@ class _Judge:
         return lead_trends(self.result)
 
     @cached_property
+    def standing(self) -> list[Episode]:
+        return [each for each in self.result.episodes if each.verdict.stands]
+
+    @cached_property
     def disturbed(self) -> BoolArray:
         result = self.result
         return disturbed_windows(
@@ -99,14 +104,16 @@ class _Judge:
         if alarm.lead is not None and alarm.lead not in self.leads:
             return stands(f"The recording has no lead {alarm.lead}, only {', '.join(self.leads)}.")
         named = None if alarm.lead is None else self.leads[alarm.lead]
-        return judge_alarm(list(self.leads.values()), named, span, self.disturbed)
+        ages_s = [alarm.time_s - each.end_s for each in self.standing if each.end_s < alarm.time_s]
+        since_s = min(ages_s, default=math.inf)
+        return judge_alarm(list(self.leads.values()), named, span, self.disturbed, since_s)
 
     def _worst_standing(self, span: Span, lead: str | None) -> Episode | None:
         """An episode of our own in any lead keeps the alarm, for monitors name leads their way."""
         standing = [
             each
-            for each in self.result.episodes
-            if each.start_s <= span.end_s and span.start_s <= each.end_s and each.verdict.stands
+            for each in self.standing
+            if each.start_s <= span.end_s and span.start_s <= each.end_s
         ]
         return min(
             standing,

@@ -117,7 +117,8 @@ def _ahead(reduction: np.ufunc, rows: Float32Array) -> Float32Array:
 def _at_rest(unrest: Float32Array, limit: Float32Array) -> BoolArray:
     """Noise or a sloping ST segment raises the limit, to a multiple of the calmest stretch."""
     floor = unrest[:, : -round(QUIET_MS / STEP_MS)].min(axis=1, keepdims=True)
-    return unrest <= np.maximum(limit, FLOOR_FACTOR * floor)
+    at_rest: BoolArray = unrest <= np.maximum(limit, FLOOR_FACTOR * floor)
+    return at_rest
 
 
 def _flattest_before(velocity: Float32Array, onset: IntArray) -> IntArray:

@@ -74,7 +74,7 @@ def find_episodes(
 
 def _spans_above(trend: FloatArray, limit: float) -> FloatArray:
     """(spans, 2), in windows. A span next to a gap or an end runs to the edge of its window."""
-    inner = runs(trend >= limit) - [0, 1]
+    inner = runs(trend >= limit) - np.arange(2)
     padded = np.pad(trend, 1, constant_values=np.nan)
     outward = np.array([-1, 1])
     inside, outside = padded[inner + 1], padded[inner + 1 + outward]

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import FloatArray
+from ...core.arrays import BoolArray, FloatArray
 from .trends import median_between
 
 MOVING_S = 8.0
@@ -16,6 +16,10 @@ SIDE_S = 30.0
 """The level on each side of a turn is the median over this long."""
 FLAT_S = 130.0
 """How far from the turn the level is followed for a ramp."""
+CREEP_UV, CREEP_FRACTION, CREEP_ERRORS = 10.0, 0.12, 1.5
+"""Flat is moving on by less than these µV, this share of the change, and these standard errors."""
+LONGEST_MOVEMENT_S = 45.0
+"""A whole ischemic onset could hide in a longer run of turns."""
 
 
 class Movement(NamedTuple):
@@ -35,8 +39,10 @@ class Movement(NamedTuple):
     """The change from the half minute before to the half minute after."""
     change_uv: FloatArray
     """The change from a minute or two before to a minute or two after."""
-    error_uv: FloatArray
-    """The standard error of `prompt_uv`."""
+    creep_uv: FloatArray
+    """How far the level may move on and still count as flat."""
+    ramps: BoolArray
+    """The level moved further than that before or after the turn, the way that it jumped."""
     rate_rise_bpm: float
 
 
@@ -63,17 +69,26 @@ def measure_movements(
         after, later = _side(trends, end_s, until_s, window_s)
         moments_s = group[0] - PROMPT_S, group[-1] + PROMPT_S
         first_uv, last_uv = (_at(level_uv, each, window_s) for each in moments_s)
-        jump_uv, change = (after - before)[:-1], later - earlier
+        error_uv = np.hypot(*(_at(uncertainty_uv, each, window_s) for each in moments_s))
+        jump_uv, change_uv = (after - before)[:-1], (later - earlier)[:-1]
+        prompt_uv = np.where(np.isnan(last_uv - first_uv), jump_uv, last_uv - first_uv)
+        creep_uv = CREEP_UV + CREEP_ERRORS * np.nan_to_num(error_uv)
+        creep_uv += CREEP_FRACTION * np.abs(change_uv)
+        ramps = np.sign(jump_uv) * (change_uv - prompt_uv) > creep_uv
         movements.append(
             Movement(
-                *(float(each) for each in (group[0], start_s, end_s, until_s)),
+                time_s=float(group[0]),
+                start_s=float(start_s),
+                end_s=float(end_s),
+                until_s=float(until_s),
                 before_uv=before[:-1],
                 later_uv=later[:-1],
-                prompt_uv=np.where(np.isnan(last_uv - first_uv), jump_uv, last_uv - first_uv),
+                prompt_uv=prompt_uv,
                 jump_uv=jump_uv,
-                change_uv=change[:-1],
-                error_uv=np.hypot(*(_at(uncertainty_uv, each, window_s) for each in moments_s)),
-                rate_rise_bpm=float(change[-1]),
+                change_uv=change_uv,
+                creep_uv=creep_uv,
+                ramps=ramps | (group[-1] - group[0] > LONGEST_MOVEMENT_S),
+                rate_rise_bpm=float(later[-1] - earlier[-1]),
             )
         )
     return movements

@@ -9,26 +9,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import BoolArray, FloatArray
-from .movements import FLAT_S, SIDE_S, Movement, measure_movements
-from .trends import median, median_between, windows_between
+from ...core.arrays import FloatArray
+from .holds import Hold, follow_step, matches
+from .movements import SIDE_S, Movement, measure_movements
+from .trends import median, windows_between
 
 MIN_STEP_UV = 25.0
-CREEP_UV, CREEP_FRACTION, CREEP_ERRORS = 10.0, 0.12, 1.5
-"""Flat is moving on by less than these µV, this share of the change, and these standard errors."""
-LONGEST_MOVEMENT_S = 60.0
 RATE_RISE_BPM = 10.0
-
-HOLD_S = 2700.0
-"""How long a step must last if no turn takes it back: longer than nearly any ischemic episode."""
 MIN_HOLD_S = 45.0
-"""How much of that the recording must still show."""
+"""A step that is seen for less before the recording ends can't be told from an onset."""
 LASTING_FRACTION = 0.6
-RETURN_FRACTION = 0.5
-"""Later turns have taken a step back once they have undone this much of it."""
-HARMLESS_UV = 75.0
-"""A sharp step that undoes an earlier one is absorbed up to this, whatever follows it."""
 BASELINE_S = 3600.0
+
+MIRROR_FRACTION = 0.25
+HARMLESS_UV = 75.0
+"""How much of a step that undoes an earlier one is absorbed unproven, if it is no mirror of it."""
+CLEAR_EPISODE_UV = 130.0
+STEADY_UV = 40.0
 
 
 class Doubt(StrEnum):
@@ -58,18 +55,6 @@ class Posture(NamedTuple):
     """For each lead, in time order."""
 
 
-class _Hold(NamedTuple):
-    """What became of a step."""
-
-    final_uv: FloatArray
-    """The level at the end of the posture, without the steps of the turns in between."""
-    usual_uv: FloatArray
-    """The same, over the posture's last third."""
-    seen_s: float
-    ended_by: int | None
-    """The movement that took the step back."""
-
-
 class _Earlier(NamedTuple):
     """What the time before a turn says of its step."""
 
@@ -93,22 +78,22 @@ def follow_posture(
     """Test (leads, windows) of levels for a postural step at each turn, in time order."""
     movements = measure_movements(level_uv, uncertainty_uv, heart_rate_bpm, turns_s, window_s)
     posture = Posture(np.zeros_like(level_uv), [[] for _ in level_uv])
-    sharp_uv = np.nan_to_num([np.where(_ramps(each), 0, each.jump_uv) for each in movements])
-    owed_uv, barred_uv = np.zeros_like(sharp_uv), np.zeros_like(sharp_uv)
+    owed_uv, barred_uv = np.zeros((2, len(movements), len(level_uv)))
     offset_uv = np.zeros(len(level_uv))
     for index, movement in enumerate(movements):
         absorbed_uv = np.zeros(len(level_uv))
         if (np.abs(movement.jump_uv) >= MIN_STEP_UV).any():
             past = windows_between(movement.start_s - BASELINE_S, movement.start_s, window_s)
             baseline_uv = median(level_uv[:, past] - posture.offset_uv[:, past]) + offset_uv
-            hold = _follow(level_uv, movements, sharp_uv, index, window_s)
+            hold = follow_step(level_uv, movements, index, window_s)
             earlier = _Earlier(baseline_uv, owed_uv[index], barred_uv[index])
             absorbed_uv, doubts = _test(movement, hold, earlier, max_step_uv)
             if hold.ended_by is not None and not (earlier.owed_uv.any() or earlier.barred_uv.any()):
                 owed_uv[hold.ended_by] -= absorbed_uv
                 rest_uv = np.nan_to_num(hold.final_uv - movement.before_uv) - absorbed_uv
                 barred_uv[hold.ended_by] -= np.where(np.array(doubts) == "", 0, rest_uv)
-            for lead in np.flatnonzero(np.abs(movement.jump_uv) >= MIN_STEP_UV):
+            largest_uv = np.fmax(np.abs(movement.jump_uv), np.abs(absorbed_uv))
+            for lead in np.flatnonzero(largest_uv >= MIN_STEP_UV):
                 sizes_uv = float(movement.jump_uv[lead]), float(absorbed_uv[lead])
                 posture.steps[lead].append(Step(movement.time_s, *sizes_uv, Doubt(doubts[lead])))
         during = windows_between(movement.start_s, movement.end_s, window_s)
@@ -125,55 +110,9 @@ def _between(value_uv: FloatArray, limit_uv: FloatArray) -> FloatArray:
     return np.nan_to_num(np.clip(value_uv, np.minimum(limit_uv, 0), np.maximum(limit_uv, 0)))
 
 
-def _creep_uv(movement: Movement) -> FloatArray:
-    noise_uv = CREEP_UV + CREEP_ERRORS * np.nan_to_num(movement.error_uv)
-    return noise_uv + CREEP_FRACTION * np.abs(movement.change_uv)
-
-
-def _ramps(movement: Movement) -> BoolArray:
-    """The leads whose level moved the same way before or after the turn as during it."""
-    beyond_uv = np.sign(movement.jump_uv) * (movement.change_uv - movement.prompt_uv)
-    too_long = movement.end_s - movement.start_s > LONGEST_MOVEMENT_S
-    ramps: BoolArray = (beyond_uv > _creep_uv(movement)) | too_long
-    return ramps
-
-
-def _follow(
-    level_uv: FloatArray,
-    movements: list[Movement],
-    sharp_uv: FloatArray,
-    index: int,
-    window_s: float,
-) -> _Hold:
-    """Follow a step through the later turns, until they take it back or `HOLD_S` is over."""
-    first = movements[index]
-    step_uv = np.nan_to_num(first.jump_uv)
-    limit_s = first.end_s + HOLD_S
-    since_uv = np.zeros(len(level_uv))
-    held_uv, ended_by = [], None
-    while True:
-        end_s = min(movements[index].until_s, limit_s)
-        during = windows_between(movements[index].end_s, end_s, window_s)
-        held_uv.append(level_uv[:, during] - since_uv[:, None])
-        index += 1
-        if index == len(movements) or movements[index].start_s > limit_s:
-            break
-        back_uv = since_uv + np.nan_to_num(movements[index].jump_uv)
-        if back_uv @ step_uv <= -RETURN_FRACTION * (step_uv @ step_uv):
-            ended_by = index
-            break
-        since_uv = since_uv + sharp_uv[index]
-    trend_uv = np.hstack(held_uv)
-    seen_s = trend_uv.shape[1] * window_s
-    last_s = min(max(SIDE_S, seen_s / 8), FLAT_S)
-    final_uv = median_between(trend_uv, seen_s - last_s, seen_s, window_s)
-    usual_uv = median_between(trend_uv, seen_s * 2 / 3, seen_s, window_s)
-    return _Hold(np.where(np.isnan(final_uv), usual_uv, final_uv), usual_uv, seen_s, ended_by)
-
-
 def _test(
     movement: Movement,
-    hold: _Hold,
+    hold: Hold,
     earlier: _Earlier,
     max_step_uv: float,
 ) -> tuple[FloatArray, list[str]]:
@@ -186,25 +125,50 @@ def _test(
     lasting_uv = sign * (hold.final_uv - baseline_uv)
     taken_back = hold.ended_by is not None
     if not taken_back:
-        lasting_uv = np.minimum(lasting_uv, sign * (hold.usual_uv - baseline_uv))
+        lasting_uv = np.minimum(lasting_uv, sign * (hold.last_third_uv - baseline_uv))
     # An episode that came with the turn and went again leaves the postural step to be seen.
     receded_uv = sign * (movement.later_uv - hold.final_uv)
-    passed = (receded_uv > _creep_uv(movement)) & (lasting_uv <= size_uv + _creep_uv(movement))
+    passed = (receded_uv > movement.creep_uv) & (lasting_uv <= size_uv + movement.creep_uv)
     # So does one that runs against the step: left in, the step would mask it.
-    swung_back = sign * movement.change_uv < size_uv - _creep_uv(movement)
+    swung_back = sign * movement.change_uv < size_uv - movement.creep_uv
     seen_enough = movement.start_s >= SIDE_S and (taken_back or hold.seen_s >= MIN_HOLD_S)
     tests = {
         Doubt.UNMEASURED: np.isnan(lasting_uv) | (not seen_enough),
         Doubt.TOO_LARGE: size_uv - np.maximum(sign * owed_uv, 0) > max_step_uv,
-        Doubt.RAMP: _ramps(movement) & ~passed,
+        Doubt.RAMP: movement.ramps & ~passed,
         Doubt.FASTER_HEART: (movement.rate_rise_bpm > RATE_RISE_BPM) & ~passed & ~swung_back,
         Doubt.PASSING: lasting_uv < (0 if taken_back else LASTING_FRACTION) * size_uv,
     }
     doubts = np.select(list(tests.values()), [each.value for each in tests], "")
     free_uv = np.maximum(size_uv - np.maximum(sign * barred_uv, 0), 0)
     allowed_uv = np.maximum(np.where(doubts == "", free_uv, 0), sign * owed_uv)
-    returned_uv = _between(np.minimum(size_uv, HARMLESS_UV), np.maximum(sign * owed_uv, 0))
-    returned_uv[_ramps(movement)] = 0
+    returned_uv = _returned_uv(movement, owed_uv)
     absorbed_uv = np.nan_to_num(sign * np.maximum(_between(lasting_uv, allowed_uv), returned_uv))
-    whole = np.abs(absorbed_uv) >= LASTING_FRACTION * size_uv
+    if _episode_passed(movement, hold, baseline_uv, max_step_uv):
+        absorbed_uv = np.nan_to_num(hold.final_uv - baseline_uv)
+    whole = sign * absorbed_uv >= LASTING_FRACTION * size_uv
     return absorbed_uv, np.where(whole, "", np.where(doubts == "", "passing", doubts)).tolist()
+
+
+def _returned_uv(movement: Movement, owed_uv: FloatArray) -> FloatArray:
+    """How much of a sharp step is a return to the posture before, whatever follows it."""
+    jump_uv = np.nan_to_num(movement.jump_uv)
+    mirrors = matches(jump_uv, owed_uv, MIRROR_FRACTION)
+    returned_uv = np.abs(_between(owed_uv if mirrors else jump_uv, owed_uv))
+    limit_uv = np.inf if mirrors else HARMLESS_UV
+    return np.where(movement.ramps, 0, np.minimum(returned_uv, limit_uv))
+
+
+def _episode_passed(
+    movement: Movement, hold: Hold, baseline_uv: FloatArray, max_step_uv: float
+) -> bool:
+    """Whether a clear episode came with the turn and gave way to a steady level.
+
+    The step can't be read at such a turn, so that level is the posture's. The episode stands.
+    """
+    early_uv, final_uv = movement.later_uv - baseline_uv, hold.final_uv - baseline_uv
+    sizes_uv = np.fmax.reduce(np.abs([early_uv - final_uv, early_uv, final_uv]), axis=1)
+    episode_uv, first_uv, last_uv = sizes_uv
+    steady = not (np.abs(hold.overall_uv - hold.final_uv) > STEADY_UV).any()
+    clear = episode_uv >= CLEAR_EPISODE_UV and last_uv <= min(first_uv, max_step_uv)
+    return bool(steady and clear)

@@ -1,7 +1,7 @@
 """The level from which the ST deviation is measured: it follows drift, and no episode.
 
-First the minutes of the surrounding hours vote for a resting level, the restful ones with more
-weight. That lags a drift, so a second pass follows what is left, through the calm stretches only.
+A steady slope is set aside. Then the minutes of the surrounding hours vote for a resting level,
+the restful ones with more weight. A second pass follows what is left, in calm stretches only.
 """
 
 import numpy as np
@@ -35,6 +35,9 @@ BRACKET_VOTE_S = 900.0
 QUICK_S = 600.0
 """A level that moves by `STEADY_UV` within this time is not drifting."""
 DRIFT_UV_PER_H = 100.0
+SHORTEST_DRIFT_S = 5400.0
+SHARED_BY = 0.65
+"""A slope is drift if this share of the surrounding time has at least as steep a one."""
 USUAL_S = 4 * 3600.0
 
 
@@ -47,11 +50,13 @@ def track_reference(
     binned_uv = _bin_medians(level_uv, per_bin)
     weight = _restfulness(binned_uv, _bin_medians(heart_rate_bpm, per_bin))
     weight += _votes_of_the_ends(binned_uv, weight, bin_s)
-    coarse_uv = _limit_drift(_running_quantile(binned_uv, weight, round(REACH_S / bin_s)), bin_s)
+    drift_uv = _steady_drift(binned_uv, bin_s)
+    voted_uv = _running_quantile(binned_uv - drift_uv, weight, round(REACH_S / bin_s), QUANTILE)
+    coarse_uv = _limit_drift(drift_uv + voted_uv, bin_s)
     rest_uv = binned_uv - coarse_uv
     calm = [_calm(*pair, bin_s) for pair in zip(binned_uv, rest_uv, strict=True)]
     fine_uv = _running_quantile(
-        np.where(calm, rest_uv, 0), np.ones_like(weight), round(FINE_REACH_S / bin_s)
+        np.where(calm, rest_uv, 0), np.ones_like(weight), round(FINE_REACH_S / bin_s), QUANTILE
     )
     place = (np.arange(level_uv.shape[1]) + 0.5) / per_bin - 0.5
     return np.array([np.interp(place, np.arange(len(each)), each) for each in coarse_uv + fine_uv])
@@ -100,8 +105,28 @@ def _steady(level_uv: FloatArray) -> bool:
     return bool(np.fmax.reduce(range_uv) <= STEADY_UV)
 
 
-def _running_quantile(level_uv: FloatArray, weight: FloatArray, reach: int) -> FloatArray:
-    """The weighted `QUANTILE` of the bins within `reach`, found at knots and joined by lines."""
+def _steady_drift(level_uv: FloatArray, bin_s: float) -> FloatArray:
+    """The sum of the slope that most of the surrounding hours share. Episodes are too brief."""
+    lag, bins = round(QUICK_S / bin_s), level_uv.shape[1]
+    if bins * bin_s < SHORTEST_DRIFT_S:
+        return np.zeros_like(level_uv)
+    around = neighbourhoods(level_uv, lag // 2, lag - lag // 2)
+    slope_uv = (around[..., -1] - around[..., 0]) / lag
+    reach = round(REACH_S / bin_s)
+    low_uv, high_uv = (
+        _running_quantile(slope_uv, np.ones(bins), reach, share)
+        for share in (1 - SHARED_BY, SHARED_BY)
+    )
+    limit_uv = DRIFT_UV_PER_H * bin_s / 3600
+    shared_uv = np.nan_to_num(np.clip(0, low_uv, high_uv))
+    drift_uv: FloatArray = shared_uv.clip(-limit_uv, limit_uv).cumsum(axis=1)
+    return drift_uv
+
+
+def _running_quantile(
+    level_uv: FloatArray, weight: FloatArray, reach: int, quantile: float
+) -> FloatArray:
+    """The weighted quantile of the bins within `reach`, found at knots and joined by lines."""
     bins = np.arange(level_uv.shape[1])
     knots, reach = np.union1d(bins[::BINS_A_KNOT], bins[-1:]), min(reach, len(bins))
     weights, rows = neighbourhoods(weight, reach, reach)[knots], np.arange(len(knots))
@@ -110,7 +135,7 @@ def _running_quantile(level_uv: FloatArray, weight: FloatArray, reach: int) -> F
         around = neighbourhoods(lead_uv, reach, reach)[knots]
         order = np.argsort(around, axis=1)
         total = np.take_along_axis(np.where(np.isnan(around), 0, weights), order, 1).cumsum(axis=1)
-        chosen = (total >= total[:, -1:] * QUANTILE).argmax(axis=1)
+        chosen = (total >= total[:, -1:] * quantile).argmax(axis=1)
         found_uv.append(np.interp(bins, knots, bridge(around[rows, order[rows, chosen]])))
     return np.array(found_uv)
 

@@ -13,6 +13,7 @@ import numpy as np
 from ...core.arrays import BoolArray
 from ...core.vocabulary import Verdict
 from ..st.episodes import BRIDGED_S
+from ..st.posture import Step
 from ..st.trends import bridge, neighbourhoods, runs
 from .evidence import ONSET_S, QUIET_UV, Judgement, LeadTrends, duration, microvolts, rate_evidence
 from .noise import FLANK_S, noise_burst
@@ -27,6 +28,8 @@ DEVIATION_UV = 75.0
 """With `SUSTAINED_S`, the mildest protocol's episode: in any lead, it keeps an alarm standing."""
 SHOWN_UV = 60.0
 """Drift or an old posture explains an alarm only if we too see the level this far out."""
+POSTURAL_REST_UV = 35.0
+FURTHEST_QUANTILE = 0.8
 NOISY_SHARE = 0.3
 
 # Chosen on the Long-Term ST Database (benchmarks/st_tuning.py).
@@ -36,6 +39,8 @@ NEAR_UV = 60.0
 RATE_RISE_BPM = 15.0
 DRIFT_UV_PER_H = 120.0
 MIN_DRIFT_S = 600.0
+RECOVERY_S = 300.0
+"""So soon after an episode that stands, the level may still be on its way back."""
 
 
 class Span(NamedTuple):
@@ -58,9 +63,17 @@ def stands(reason: str, score: float = 0.3) -> Judgement:
 
 
 def judge_alarm(
-    leads: Sequence[LeadTrends], named: LeadTrends | None, span: Span, disturbed: BoolArray
+    leads: Sequence[LeadTrends],
+    named: LeadTrends | None,
+    span: Span,
+    disturbed: BoolArray,
+    since_episode_s: float = math.inf,
 ) -> Judgement:
-    """Judge an alarm in the `named` lead, or in any. `disturbed` marks windows of noisy beats."""
+    """Judge an alarm in the `named` lead, or in any.
+
+    `disturbed` marks the windows of noisy beats. The last episode that stands ended
+    `since_episode_s` before the alarm.
+    """
     working = [each for each in leads if each.ever_measured]
     suspects = [named] if named else working
     if not suspects:
@@ -73,7 +86,7 @@ def judge_alarm(
         if abs(size_uv) >= DEVIATION_UV and not noise_burst(each, *span[:2], each.noisy):
             return _too_far(each, size_uv)
     trends = max(suspects, key=lambda each: abs(_shown_uv(each, span)))
-    shift = _explain_shift(trends, span)
+    shift = _explain_shift(trends, span, since_episode_s)
     return (
         (shift if shift and not shift.verdict.stands else None)
         or _explain_step(suspects, span)
@@ -109,7 +122,7 @@ def _furthest(trends: LeadTrends, span: Span) -> int:
     """The window in which a fixed-reference monitor shows most, blips aside."""
     ringing = trends.windows(*span.ringing_s)
     size_uv = np.nan_to_num(np.abs(trends.level_uv[ringing] - trends.opening_uv))
-    return ringing.start + int(np.argsort(size_uv)[int(0.8 * len(size_uv))])
+    return int(ringing.start + np.argsort(size_uv)[int(FURTHEST_QUANTILE * len(size_uv))])
 
 
 def _shown_uv(trends: LeadTrends, span: Span) -> float:
@@ -128,7 +141,7 @@ def _too_far(trends: LeadTrends, deviation_uv: float) -> Judgement:
     )
 
 
-def _explain_shift(trends: LeadTrends, span: Span) -> Judgement | None:
+def _explain_shift(trends: LeadTrends, span: Span, since_episode_s: float) -> Judgement | None:
     """The level is away from where it began: by posture, by drift, or by a small deviation."""
     shown_uv, window = _shown_uv(trends, span), _furthest(trends, span)
     if abs(shown_uv) < SHOWN_UV:
@@ -149,13 +162,18 @@ def _explain_shift(trends: LeadTrends, span: Span) -> Judgement | None:
         )
     step = step_towards(trends, time_s, shown_uv)
     if step and sign * posture_uv >= sign * moved_uv:
-        return positional(trends, step, _residual_uv(trends, span))
+        return _positional(trends, step, span) if sign * posture_uv >= QUIET_UV else None
     elapsed_s = span.ringing_s[0] - trends.opening_s
     if elapsed_s < MIN_DRIFT_S or abs(moved_uv) > DRIFT_UV_PER_H * elapsed_s / 3600:
         return stands(
             f"ST in {trends.lead} lay near its tracked reference but {microvolts(shown_uv)} from "
             "its level at the start, which is too quick for drift: either level may be the "
             "abnormal one."
+        )
+    if since_episode_s < RECOVERY_S:
+        return stands(
+            f"ST in {trends.lead} lay {microvolts(shown_uv)} from its level at the start, "
+            f"{duration(since_episode_s)} after an episode that stands: it may be its tail."
         )
     return Judgement(
         Verdict.DRIFT,
@@ -178,10 +196,16 @@ def _explain_step(leads: Sequence[LeadTrends], span: Span) -> Judgement | None:
     if not near:
         return None
     step, trends = max(near, key=lambda pair: abs(pair[0].absorbed_uv))
-    left_uv = _sustained_uv(trends, span, math.copysign(1, step.absorbed_uv))
-    if abs(left_uv) >= NEAR_UV:
+    return _positional(trends, step, span)
+
+
+def _positional(trends: LeadTrends, step: Step, span: Span) -> Judgement:
+    """Posture must account for nearly all of the shift: people turn, and then become ischemic."""
+    sign, residual_uv = math.copysign(1, step.absorbed_uv), _residual_uv(trends, span)
+    left_uv = _sustained_uv(trends, span, sign)
+    if abs(left_uv) >= NEAR_UV or sign * residual_uv >= POSTURAL_REST_UV:
         return _too_far(trends, left_uv)
-    return positional(trends, step, _residual_uv(trends, span))
+    return positional(trends, step, residual_uv)
 
 
 def _explain_noise(trends: LeadTrends, span: Span, disturbed: BoolArray) -> Judgement | None:

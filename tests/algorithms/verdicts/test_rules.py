@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+
+from holter.algorithms.st.episodes import PROTOCOLS, Excursion
+from holter.algorithms.verdicts.rules import judge_episode, number_events
+from holter.algorithms.verdicts.shifts import postural_shifts
+from holter.core.vocabulary import Verdict
+from tests.algorithms.st.trends import plateau, ramp, seconds, tracked
+
+TIME_S = seconds(40)
+EPISODE = plateau(TIME_S, 900, 1300, 90)
+POSTURE = plateau(TIME_S, 597, 1803, 6)
+
+
+def only_finding(found, protocol="clinical"):
+    (episode,) = found.episodes(protocol)
+    return judge_episode(found.lead, episode)
+
+
+@pytest.mark.parametrize(
+    ("peak_uv", "rise_bpm", "verdict"),
+    [
+        (-140, 0, Verdict.POSSIBLE_ISCHEMIA),
+        (-140, 40, Verdict.RATE_RELATED),
+        (-260, 40, Verdict.POSSIBLE_ISCHEMIA),
+    ],
+)
+def test_only_a_shallow_episode_is_put_down_to_the_pulse(peak_uv, rise_bpm, verdict):
+    finding = only_finding(tracked(peak_uv * EPISODE, rate_bpm=70 + rise_bpm * EPISODE))
+    assert finding.judgement.verdict is verdict
+    assert finding.rate_rise_bpm == pytest.approx(rise_bpm)
+
+
+def test_a_doubtful_step_at_a_turn_is_uncertain_and_says_why():
+    finding = only_finding(tracked(-150 * plateau(TIME_S, 900, 1100), [902]))
+    assert finding.judgement.verdict is Verdict.UNCERTAIN
+    assert "position change at 00:15:02, but it did not hold" in finding.judgement.reason
+    assert (finding.turn_s, finding.step_uv) == pytest.approx((902, -150), abs=15)
+
+
+def test_a_deeper_episode_scores_higher():
+    shallow, deep = (only_finding(tracked(each * EPISODE)).judgement for each in (-120, -300))
+    assert 0.3 < shallow.score < deep.score < 1
+
+
+@pytest.mark.parametrize(
+    ("length_s", "peak_uv", "stands"), [(60, -150, False), (300, -150, True), (60, -400, True)]
+)
+def test_noise_clears_only_a_short_episode_of_its_own_size(length_s, peak_uv, stands):
+    burst = plateau(TIME_S, 900, 900 + length_s, 1)
+    found = tracked(peak_uv * burst)
+    found.lead.uncertainty_uv[90 : 90 + length_s // 10] = 80
+    assert only_finding(found, "edb").judgement.verdict.stands is stands
+
+
+def test_a_shift_that_the_reference_absorbs_is_listed_as_positional():
+    (shift,) = postural_shifts(tracked(-160 * POSTURE, [600, 1800]).lead, [], PROTOCOLS["clinical"])
+    assert shift.judgement.verdict is Verdict.POSITIONAL
+    assert shift.excursion[:2] == pytest.approx((600, 1800), abs=10)
+    assert (shift.step_uv, shift.residual_uv) == pytest.approx((-160, 0), abs=12)
+    assert "at a position change at 00:10:00" in shift.judgement.reason
+
+
+def test_a_shift_too_small_for_a_monitor_is_not_listed():
+    assert not postural_shifts(tracked(-70 * POSTURE, [600, 1800]).lead, [], PROTOCOLS["clinical"])
+
+
+def test_nothing_is_cleared_during_an_episode_that_stands():
+    found = tracked(-160 * POSTURE - 200 * EPISODE, [600, 1800])
+    (episode,) = found.episodes()
+    before, after = postural_shifts(found.lead, [episode], PROTOCOLS["clinical"])
+    assert before.excursion.end_s <= episode.start_s < episode.end_s <= after.excursion.start_s
+
+
+def test_leads_at_once_share_an_event_unless_one_is_cleared():
+    standing = only_finding(tracked(-200 * EPISODE))
+    found = tracked(-160 * ramp(TIME_S, 597, 6), [600])
+    (cleared,) = postural_shifts(found.lead, [], PROTOCOLS["clinical"])
+    spans_s = np.array([(0, 100), (50, 300), (60, 90), (200, 250), (400, 500)])
+    kinds = [standing, standing, cleared, standing, standing]
+    findings = [
+        kind._replace(excursion=Excursion(*span, 0, 0))
+        for kind, span in zip(kinds, spans_s, strict=True)
+    ]
+    assert number_events(findings) == [0, 0, 1, 0, 2]
