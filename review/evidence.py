@@ -1,13 +1,14 @@
 """The waveforms that an alarm is judged on: averaged beats, VCG loops and ECG strips."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from ..algorithms.verdicts.monitor import alarm_span
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import HolterError
 from ..storage.result import Result
-from ..tasks.explain import LOOK_AHEAD_S, LOOK_BACK_S
 from . import wording
 from .cases import Case
 from .reduction import Trace, extremes
@@ -22,6 +23,7 @@ STRIP_BINS_PER_S = 250
 CLEARANCE_S = 30.0
 """The reference beat keeps this far from the alarm, clear of its onset and of a turn's noise."""
 SEARCH_S = 1800.0
+NEIGHBOURS = 2
 COST_UV_PER_S = 0.1
 """A reference one minute further off must be 6 µV nearer to no deviation to be preferred."""
 
@@ -112,9 +114,10 @@ def strip_at(result: Result, time_s: float, lead: int, length_s: float = STRIP_S
 
 
 def _span_s(case: Case) -> tuple[float, float]:
-    """For a monitor's alarm with no end, the time that its verdict was drawn from."""
-    start_s, end_s = case.alarm.start_s, case.alarm.end_s
-    return (start_s, end_s) if end_s > start_s else (start_s - LOOK_BACK_S, start_s + LOOK_AHEAD_S)
+    """For a monitor's alarm, the time that its verdict was drawn from."""
+    alarm = case.alarm
+    span = alarm if case.episodes else alarm_span(alarm.start_s, alarm.end_s)
+    return span.start_s, span.end_s
 
 
 def _windows_in(result: Result, case: Case) -> IntArray:
@@ -124,11 +127,15 @@ def _windows_in(result: Result, case: Case) -> IntArray:
     return np.flatnonzero((time_s >= start_s - reach_s) & (time_s <= end_s + reach_s))
 
 
-def _size_uv(result: Result, case: Case, lead: int) -> FloatArray:
-    """How far out a lead is, or -1. What explains an alarm has been taken out of the deviation."""
+def _trend_uv(result: Result, case: Case, lead: int) -> FloatArray:
+    """The trend that an alarm shows in. What explains one has been taken out of the deviation."""
     stands = case.alarm.verdict.stands
-    trend_uv = result.st.deviation_uv[lead].astype(np.float64) if stands else shift_uv(result, lead)
-    return np.nan_to_num(np.abs(trend_uv), nan=-1)
+    return result.st.deviation_uv[lead].astype(np.float64) if stands else shift_uv(result, lead)
+
+
+def _size_uv(result: Result, case: Case, lead: int) -> FloatArray:
+    """How far out a lead is, or -1."""
+    return np.nan_to_num(np.abs(_trend_uv(result, case, lead)), nan=-1)
 
 
 def _height(result: Result, case: Case, lead: int) -> Moment:
@@ -153,14 +160,25 @@ def _chosen(result: Result, time_s: float) -> Moment:
 
 
 def _reference(result: Result, case: Case, lead: int) -> Moment:
-    """A quiet window without deviation shortly before the alarm, or failing that after it."""
+    """A quiet window without deviation shortly before the alarm, or failing that after it.
+
+    It is in the posture that the patient had before the alarm, and before the turn behind it.
+    """
     st, (start_s, end_s) = result.st, _span_s(case)
-    size_uv = _size_uv(result, case, lead)
-    cost_uv = size_uv + np.nan_to_num(st.uncertainty_uv[lead])
+    start_s = min([start_s, *(e.turn_s for e in case.episodes if math.isfinite(e.turn_s))])
+    if case.episodes:
+        posture_uv = np.nan_to_num(st.posture_uv[lead])
+        former_uv = np.interp(start_s - CLEARANCE_S, st.time_s, posture_uv)
+        size_uv = np.abs(st.deviation_uv[lead]) + np.abs(posture_uv - former_uv)
+    else:
+        size_uv = np.abs(_trend_uv(result, case, lead))
+    # The foot of a ramp passes through zero too, so a window is judged with its neighbours.
+    nearby_uv = np.fmax.reduce([np.roll(size_uv, by) for by in range(-NEIGHBOURS, NEIGHBOURS + 1)])
+    cost_uv = nearby_uv + np.nan_to_num(st.uncertainty_uv[lead])
     sides = {"Before": start_s - st.time_s, "After": st.time_s - end_s}
     for label, distance_s in sides.items():
         near = (distance_s >= CLEARANCE_S) & (distance_s <= SEARCH_S)
-        if len(windows := np.flatnonzero(near & (size_uv >= 0))):
+        if len(windows := np.flatnonzero(near & np.isfinite(size_uv))):
             window = windows[(cost_uv + COST_UV_PER_S * distance_s)[windows].argmin()]
             return Moment(label, float(st.time_s[window]), int(window))
     return Moment("Before", max(start_s - 2 * CLEARANCE_S, 0.0), None)
@@ -187,9 +205,10 @@ def _beat(result: Result, window: int) -> Beat:
     points = {"PQ": st.pq_point_ms, "J": st.j_point_ms, "ST": st.st_point_ms}
     points_ms = {name: float(each[window]) for name, each in points.items()}
     leads_uv -= np.array([[np.interp(points_ms["PQ"], time_ms, each)] for each in leads_uv])
-    return Beat(
-        time_ms, leads_uv, points_ms, st.level_uv[:, window].tolist(), _loop(result, leads_uv)
-    )
+    next_pq_ms = points_ms["PQ"] + 60_000 / result.average.heart_rate_bpm[window]
+    own = (time_ms >= points_ms["PQ"]) & ~(time_ms > next_pq_ms)  # no rate, no limit
+    levels_uv = st.level_uv[:, window].tolist()
+    return Beat(time_ms, leads_uv, points_ms, levels_uv, _loop(result, leads_uv[:, own]))
 
 
 def _loop(result: Result, leads_uv: FloatArray) -> FloatArray | None:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
+from ..algorithms.st.episodes import PROTOCOLS
 from ..storage.decisions import result_fingerprint
 from ..storage.decisions_log import read_log
 from ..storage.result import Result
@@ -17,6 +18,7 @@ STAGE_NAMES = {
     "denoise": "filtering",
     "average": "averaging",
     "st": "ST",
+    "hrv": "heart rate variability",
 }
 
 
@@ -50,9 +52,14 @@ def analysed_percent(result: Result) -> int:
 def _warnings(result: Result) -> list[str]:
     """Whatever keeps "no alarm" from meaning "no ischemia"."""
     found = []
-    if round(missing_s := result.recording.duration_s - result.summary.analysable_s) > 0:
+    duration_s, analysed_s = result.recording.duration_s, result.summary.analysable_s
+    if not analysed_s:
+        found.append("ST could not be analysed: the recording is not known to be free of ischemia.")
+    elif duration_s < (least_s := PROTOCOLS[result.st.protocol].duration_s):
+        found.append(f"The recording is too short to hold an episode of {least_s:g} s.")
+    elif round(missing_s := duration_s - analysed_s) > 0:
         found.append(
-            f"{wording.duration(missing_s)} of {wording.duration(result.recording.duration_s)} "
+            f"{wording.duration(missing_s)} of {wording.duration(duration_s)} "
             "could not be analysed, and is not known to be free of ischemia."
         )
     if lines := read_log(result.path).unreadable_lines:
@@ -77,7 +84,8 @@ def _notes(result: Result) -> list[str]:
         notes.append("No ECG strips: the result was made with run.keep_signals off.")
     if not wording.clock_start(result.recording):
         notes.append("The clock time is not known: times count from the start.")
-    return notes + [_sentence(note) for note in result.recording.notes]
+    told = " ".join(result.skipped.values())
+    return notes + [_sentence(note) for note in result.recording.notes if note not in told]
 
 
 def _figures(result: Result) -> dict[str, str]:

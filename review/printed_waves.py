@@ -48,16 +48,18 @@ def draw_beats(
         return np.asarray(np.interp(np.asarray(values_uv), span_uv, [bottom, top]))
 
     step_uv = 100 * next(s for s in (1, 2, 5, 10, 20, 50, 200) if np.ptp(span_uv) <= 600 * s)
-    for tick_uv in _multiples(*span_uv, step_uv):
-        sheet.segments([(left, y_mm(tick_uv), right, y_mm(tick_uv))], "#dde3eb")
-        sheet.text(left - 1, float(y_mm(tick_uv)), number(tick_uv, spec=".0f"), "right")
-    for tick_ms in _multiples(*span_ms, 200):
+    for tick_uv in _multiples(span_uv[0], span_uv[1], step_uv):
+        y = float(y_mm(tick_uv))
+        sheet.segments([(left, y, right, y)], "#dde3eb")
+        sheet.text(left - 1, y, number(tick_uv, spec=".0f"), "right")
+    for tick_ms in _multiples(span_ms[0], span_ms[1], 200):
         sheet.text(
             float(x_mm(tick_ms)), bottom + 2.3, number(tick_ms, "" if tick_ms else "ms"), "center"
         )
     for name, point_ms in drawn[-1][0].points_ms.items():
-        sheet.segments([(x_mm(point_ms), top - 1, x_mm(point_ms), bottom)], "#8a96a8", style=":")
-        sheet.text(float(x_mm(point_ms)), top - 2.3, name, "center", INK)
+        x = float(x_mm(point_ms))
+        sheet.segments([(x, top - 1, x, bottom)], "#8a96a8", style=":")
+        sheet.text(x, top - 2.3, name, "center", INK)
     for beat, colour, width in drawn:
         points_ms = list(beat.points_ms.values())
         sheet.line(x_mm(beat.time_ms), y_mm(beat.leads_uv[lead]), colour, width)

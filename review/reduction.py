@@ -34,6 +34,15 @@ def extremes(
     return Trace(time_s[kept], shown[kept])
 
 
+def widened(trace: Trace, width_s: float) -> Trace:
+    """A value between two gaps becomes a dash of this width: a line would not show it."""
+    present = np.r_[False, np.isfinite(trace.values), False]
+    lone = present[1:-1] & ~present[:-2] & ~present[2:]
+    time_s, values = np.repeat(trace.time_s, 1 + lone), np.repeat(trace.values, 1 + lone)
+    time_s[np.repeat(lone, 1 + lone)] += np.tile([-width_s / 2, width_s / 2], lone.sum())
+    return Trace(time_s, values)
+
+
 def flagged_spans(
     flags: BoolArray, step_s: float, start_s: float, end_s: float, *, join_s: float
 ) -> FloatArray:
@@ -42,7 +51,7 @@ def flagged_spans(
     Spans less than `join_s` apart are joined, which can add flagged time but hides none.
     """
     edges_s = step_s * np.flatnonzero(np.diff(np.r_[False, flags, True]))
-    spans = np.r_[edges_s, np.inf].reshape(-1, 2).clip(start_s, end_s)
+    spans: FloatArray = np.r_[edges_s, np.inf].reshape(-1, 2).clip(start_s, end_s)
     spans = spans[spans[:, 1] > spans[:, 0]]
     if not len(spans):
         return spans

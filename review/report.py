@@ -108,7 +108,8 @@ def _evidence(result: Result, case: Case, cases: list[Case]) -> dict[str, Any] |
     if not (case.alarm.verdict.stands or case.called_ischemic):
         return None
     lead = own_lead(result, case)
-    sides, stretch = compare(result, case, lead), around(result, case.alarm)
+    sides = compare(result, case, lead)
+    stretch = around(result, case.alarm, sides[0].time_s)
     sheet = Sheet(WIDTH_MM, EVIDENCE_HEIGHT_MM)
     lanes = [(stretch.st_lane(lead), 3.0), (stretch.heart_rate_lane(), 1.0)]
     draw_trends(sheet, stretch, lanes, cases, (EVIDENCE_TREND_MM, EVIDENCE_HEIGHT_MM))

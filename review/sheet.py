@@ -6,6 +6,7 @@ import re
 import threading
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import matplotlib
 import numpy as np
@@ -19,7 +20,13 @@ MM_PER_INCH = 25.4
 INK = "#16212f"
 QUIET = "#566274"
 
-_SVG = {"svg.fonttype": "none", "svg.hashsalt": "holter", "hatch.linewidth": 0.3}
+_SVG: dict[Any, object] = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "holter",
+    "savefig.bbox": "standard",  # a user's "tight" would change the scale
+    "savefig.facecolor": "white",
+    "hatch.linewidth": 0.3,
+}
 _FONTS = b"font-family: Inter, 'Segoe UI', -apple-system, Roboto, 'Liberation Sans', sans-serif"
 """As in report.css."""
 _saving = threading.Lock()
@@ -81,6 +88,7 @@ class Sheet:
             color=colour,
             weight=weight,
             parse_math=False,
+            usetex=False,
         )
 
     def data_uri(self) -> str:

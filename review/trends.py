@@ -10,7 +10,7 @@ from ..algorithms.verdicts.evidence import OPENING_S
 from ..core.arrays import FloatArray
 from ..storage.alarms import Alarm
 from ..storage.result import Result
-from .reduction import Trace, extremes, flagged_spans
+from .reduction import Trace, extremes, flagged_spans, widened
 from .wording import about_turn
 
 BINS = 700
@@ -18,6 +18,9 @@ BINS = 700
 
 CONTEXT_S = 300.0
 """The least time shown on either side of an alarm."""
+
+NO_BEATS_S = 5.0
+"""A longer time between beats breaks their line."""
 
 _NO_SPANS = np.empty((0, 2))
 
@@ -59,8 +62,8 @@ class Stretch(NamedTuple):
         """A lead's ST deviation, and behind it the shift that posture and drift are still in."""
         st = self.result.st
         threshold_uv = PROTOCOLS[st.protocol].threshold_uv
-        trace = self._trace(st.time_s, st.deviation_uv[lead])
-        shift = self._trace(st.time_s, shift_uv(self.result, lead))
+        trace = self._windows(st.deviation_uv[lead])
+        shift = self._windows(shift_uv(self.result, lead))
         shown_uv = np.r_[trace.values, shift.values]
         return Lane(
             self.result.recording.leads[lead],
@@ -79,8 +82,7 @@ class Stretch(NamedTuple):
         )
 
     def heart_rate_lane(self) -> Lane:
-        average = self.result.average
-        trace = self._trace(average.time_s, average.heart_rate_bpm)
+        trace = self._windows(self.result.average.heart_rate_bpm)
         return Lane("Heart rate", "bpm", trace, *_limits(trace.values, 60, 100, step=10))
 
     def step_test_lane(self) -> Lane:
@@ -96,7 +98,10 @@ class Stretch(NamedTuple):
         measured = np.isfinite(snr_db)
         with np.errstate(invalid="ignore"):
             mean_db = np.where(measured, snr_db, 0).sum(axis=0) / measured.sum(axis=0)
-        trace = self._trace(time_s[: len(mean_db)], mean_db)
+        time_s = time_s[: len(mean_db)]
+        gaps = 1 + np.flatnonzero(np.diff(time_s) > NO_BEATS_S)
+        broken_db = np.insert(mean_db, gaps, np.nan)
+        trace = self._trace(np.insert(time_s, gaps, time_s[gaps - 1] + NO_BEATS_S), broken_db)
         best_db = np.nanmax(np.r_[trace.values, 20])
         return Lane("Beat SNR", "dB", trace, *_limits(trace.values, best_db - 20, best_db, step=5))
 
@@ -107,13 +112,18 @@ class Stretch(NamedTuple):
             if self.start_s <= candidate.time_s <= self.end_s
         ]
 
+    def _windows(self, values: np.ndarray) -> Trace:
+        average = self.result.average
+        return widened(self._trace(average.time_s[: len(values)], values), average.window_s)
+
     def _trace(self, time_s: FloatArray, values: np.ndarray) -> Trace:
         return extremes(time_s, values, self.start_s, self.end_s, BINS)
 
 
 def shift_uv(result: Result, lead: int) -> FloatArray:
     """The ST level less its opening value: what a monitor with a fixed reference sees."""
-    time_s, level_uv = result.st.time_s, result.st.level_uv[lead].astype(np.float64)
+    time_s = result.st.time_s
+    level_uv: FloatArray = result.st.level_uv[lead].astype(np.float64)
     measured = np.isfinite(level_uv)
     if not measured.any():
         return level_uv
@@ -125,11 +135,13 @@ def whole(result: Result) -> Stretch:
     return Stretch(result, 0.0, result.recording.duration_s)
 
 
-def around(result: Result, alarm: Alarm) -> Stretch:
+def around(result: Result, alarm: Alarm, reference_s: float) -> Stretch:
+    """An alarm with what led up to it and followed it, and the beat that it is compared with."""
     context_s = max(CONTEXT_S, (alarm.end_s - alarm.start_s) / 2)
     duration_s = result.recording.duration_s
-    start_s = max(min(alarm.start_s, duration_s) - context_s, 0.0)
-    return Stretch(result, start_s, min(max(alarm.end_s, 0.0) + context_s, duration_s))
+    start_s = min(min(alarm.start_s, duration_s) - context_s, reference_s - context_s / 5)
+    end_s = max(max(alarm.end_s, 0.0) + context_s, reference_s + context_s / 5)
+    return Stretch(result, max(start_s, 0.0), min(end_s, duration_s))
 
 
 def _limits(values: FloatArray, low: float, high: float, *, step: float) -> tuple[float, float]:

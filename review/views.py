@@ -30,14 +30,15 @@ def alarm_view(result: Result, key: str, lead: str | None, at_s: float | None) -
     case = docket.case(key)
     index = own_lead(result, case) if lead is None else find_lead(result, lead)
     here = [each for each in case.episodes if each.lead == result.recording.leads[index]]
-    stretch = around(result, case.alarm)
+    sides = compare(result, case, index, at_s)
+    stretch = around(result, case.alarm, sides[0].time_s)
     return {
         **_with_alarms(result, docket),
         "key": key,
         "lead": index,
         "reason": case.reason,
         "in_lead": {"verdict": here[0].verdict, "reason": here[0].reason} if here else None,
-        "sides": compare(result, case, index, at_s),
+        "sides": sides,
         "window_s": result.average.window_s,
         "trends": {
             "start_s": stretch.start_s,

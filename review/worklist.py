@@ -43,6 +43,8 @@ class Row:
     patient: str = ""
     path: str
     """The result's `name_inside` the folder."""
+    subfolder: str = ""
+    """Tells two recordings of one name apart."""
     failed: bool = False
     state: str = ""
     problem: str = ""
@@ -103,7 +105,8 @@ class Worklist:
                 return replace(row, failed=True, state="Can't be read", problem=str(error))
         if entry.state is not State.DONE:
             row = replace(row, failed=failed, state=STATES[entry.state], problem=entry.error)
-        return replace(row, patient=entry.patient or row.patient)
+        subfolder = entry.result.parent.relative_to(self.folder).name
+        return replace(row, patient=entry.patient or row.patient, subfolder=subfolder)
 
     def _result_row(self, relative: str) -> Row:
         path = result_inside(self.folder, relative)

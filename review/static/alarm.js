@@ -80,8 +80,8 @@ function trendPanel({ trends, sides, recording, alarms, path, key }, alarm, onTi
   const lanes = [
     { ...st, name: `ST ${st.name}`, weight: 3.2, width: 1.7, dotsBehind: !alarm.stands, dots_s: sides.map((side) => side.time_s), episodes: episodesIn(alarms, st.name) },
     { ...heart_rate, colour: "#7443b6" },
-    { ...step_test, colour: "#0b7476", hint: "step in shape" },
-    { ...snr, colour: "#566274", width: 1 },
+    { ...step_test, colour: "#0b7476", hint: "The step test: it peaks where the shape of the beats changes at once" },
+    { ...snr, colour: "#566274", width: 1, hint: "It dips with the noise of a movement" },
   ];
   const legends = h("footer.legends", Object.entries(TREND_LEGEND).map((each) => legend(...each)));
   return {

@@ -7,10 +7,10 @@ import { INK, REFERENCE, RULE, boxes, dots, label, line, mapped, plain, plot, se
 import { looks } from "./session.js";
 import { clock, timeTicks } from "./time.js";
 
-const MARGIN = { l: 112, r: 20, b: 22 };
+const MARGIN = { l: 112, r: 28, b: 22 };
 const GAP_PX = 8;
 const THINNEST_PX = 2;
-const ROOM_FOR_SCALE_PX = 30;
+const ROOM_FOR_SCALE_PX = 25;
 const MOST_TURN_LINES = 16; // more would bury the trends
 const SHIFT = "#5aa7e0";
 const HATCH = { shape: "/", size: 6, solidity: 0.22, fgcolor: "#8a96a8", bgcolor: "#e4e8ee" };
@@ -18,7 +18,7 @@ const HATCH = { shape: "/", size: 6, solidity: 0.22, fgcolor: "#8a96a8", bgcolor
 /**
  * `lanes` are the server's, each with an optional `weight` (its share of the height), `colour`,
  * line `width`, `episodes` to shade, times to mark (`dots_s`, on the fainter trace if `dotsBehind`),
- * a `hint` where it has no unit, and `bare` to leave its scale out. `onPick` is given the time and
+ * a `hint` that says what it is, and `bare` to leave its scale out. `onPick` is given the time and
  * the lane that were clicked, and `picked_s` marks that time.
  */
 export async function drawLanes(host, name, view) {
@@ -69,7 +69,7 @@ export async function drawLanes(host, name, view) {
   host.onclick = (event) => pointed(event) && onPick?.(pointed(event));
 }
 
-const caption = ({ bare, hint, unit }) => (bare ? "" : (hint ?? unit));
+const caption = ({ bare, unit }) => (bare ? "" : unit);
 
 function stack(lanes, top, bottom) {
   const weights = lanes.map((lane) => lane.weight ?? 1);
@@ -129,7 +129,7 @@ function bandLabels({ lane, top, bottom, toY, readout }) {
   const inner = lane.low < 0 ? [0, ...lane.guides].filter(clear) : [];
   const spaced = inner.filter((value) => value === 0 || Math.abs(toY(value) - toY(0)) > 12);
   return [
-    label(roomy ? ".lane" : ".lane.flat", 10, (top + bottom) / 2, h("b", { title: lane.name }, lane.name), readout),
+    label(roomy ? ".lane" : ".lane.flat", 10, (top + bottom) / 2, h("b", { title: lane.hint ?? lane.name }, lane.name), readout),
     roomy && [tick(lane.high, top + 5), tick(lane.low, bottom - 5), spaced.map((value) => tick(value, toY(value)))],
   ];
 }

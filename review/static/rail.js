@@ -34,7 +34,7 @@ function progress({ changed, findings }) {
   if (changed) return h(".state.flag", "⚑ Changed since it was decided");
   const names = findings.map((finding) => looks.findings[finding].label).join(", ");
   if (findings.length > 1) return h(".state.flag", `⚑ Reviewers differ: ${names}`);
-  return names && h(".state.done", `✓ ${names}`);
+  return names && h(".state.done", `✓ Decided: ${names.toLowerCase()}`);
 }
 
 function orphan(decision, path) {

@@ -142,6 +142,7 @@ function stripPanel({ recording, path }, onShown) {
     fill(title, `ECG, ${lead}, ${clock(time_s, recording)}`);
     element.hidden = false;
     await Promise.all([draw(), onShown(time_s)]);
+    element.scrollIntoView({ block: "nearest" });
   }
   return { element, draw, show, key: cleaning.key };
 }

@@ -98,7 +98,7 @@ function totals(rows) {
 
 function tableRow(row, selected, open) {
   const name = row.unreadable ? h("b", row.name) : h("a", { href: recordingAddress(row.path) }, row.name);
-  const first = [h("td", row.patient || "–"), h("td", name, h("small", [row.began, row.length].filter(Boolean).join(" · ")))];
+  const first = [h("td", row.patient || "–"), h("td", name, h("small", [row.subfolder, row.began, row.length].filter(Boolean).join(" · ")))];
   const properties = { "aria-selected": selected, onclick: ({ target }) => target.matches("a") || open(row) };
   const problem = row.state && h("div", row.failed ? h("b.failed", `✕ ${row.state}`) : h("b.flag", `⚠ ${row.state}`), h("small", row.problem));
   if (row.unreadable) return h("tr.unreadable", properties, first, h("td", { colSpan: 5 }, problem));

@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from holter.review.reduction import extremes, flagged_spans
+from holter.review.reduction import Trace, extremes, flagged_spans, widened
 
 series = arrays(float, st.integers(1, 400), elements=st.floats(-1e4, 1e4) | st.just(np.nan))
 
@@ -27,6 +27,13 @@ def test_a_long_gap_still_breaks_the_line():
     np.testing.assert_array_equal(
         np.isnan(kept.values), (kept.time_s >= 4000) & (kept.time_s < 5000)
     )
+
+
+def test_a_value_between_gaps_becomes_a_dash():
+    values = np.array([7, np.nan, 1, 2, np.nan, 400, np.nan])
+    trace = widened(Trace(5 + 10 * np.arange(7.0), values), 10)
+    np.testing.assert_array_equal(trace.time_s, [0, 10, 15, 25, 35, 45, 50, 60, 65])
+    np.testing.assert_array_equal(trace.values, [7, 7, np.nan, 1, 2, np.nan, 400, 400, np.nan])
 
 
 @given(arrays(bool, st.integers(0, 60)), st.floats(0, 50))

@@ -3,6 +3,7 @@ import re
 import subprocess
 import xml.etree.ElementTree as ET
 
+import matplotlib
 import numpy as np
 import pytest
 
@@ -75,7 +76,8 @@ def test_it_asks_for_nothing_keeps_names_as_text_and_prints_on_a4(report, browse
 
 def test_a_strip_is_drawn_at_25_mm_a_second_and_10_mm_a_millivolt():
     ramp = Trace(np.array([0.0, 2.0]), np.array([0.0, 1500.0]))
-    (figure,) = strip_figures([Strip(0, ramp, ramp)], 91, calibrated=True)
+    with matplotlib.rc_context({"savefig.bbox": "tight"}):  # as many a matplotlibrc has it
+        (figure,) = strip_figures([Strip(0, ramp, ramp)], 91, calibrated=True)
     drawing = svg(figure)
     lines = drawing.findall(".//{*}path[@clip-path]")
     x0, y0, x1, y1 = MM_PER_PT * np.array(re.findall(r"[\d.]+", lines[-1].get("d")), float)

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import h5py
 import numpy as np
 import pytest
@@ -27,6 +29,12 @@ def test_an_alarm_compares_the_scripted_ischemia_with_a_beat_from_before_it(clie
     points_ms = during["beat"]["points_ms"]
     assert points_ms["PQ"] < 0 < points_ms["J"] < points_ms["ST"]
     assert len(during["beat"]["loop_uv"]) == 3
+
+
+def test_a_positional_alarm_is_compared_with_a_beat_from_before_its_turn(client, put):
+    put("p1", [replace(episode(0, 450, 560, Verdict.POSITIONAL), turn_s=300.0)])
+    view = client.alarm("p1.h5", 0)
+    assert view["trends"]["start_s"] <= view["sides"][0]["time_s"] < 290
 
 
 def test_the_step_test_and_the_snr_show_the_scripted_turn(client, put):
