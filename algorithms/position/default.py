@@ -8,13 +8,13 @@ from .aliasing import ALIASED_BELOW_HZ, remove_phase_ripple
 from .changes import BeatNoise, Candidate, Detection, Objection, Shapes
 from .glrt import Detector
 from .movement import Movement, movement_near
-from .objections import Evidence, objection
+from .objections import UNEXPLAINED, Evidence, objection
 from .quality import MIN_BAND_FS_HZ
 from .rotation import Rotation, loop_rotation
 from .series import each_second, peaks
 
 SEGMENT_S, MARGIN_S = 7200, 600  # worked on at a time, so that memory stays bounded
-PEAK_THRESHOLD = 0.8  # lower peaks of the statistic are not examined
+PEAK_THRESHOLD = 0.5  # lower peaks of the statistic are not examined
 PEAK_REACH_S = 20
 MIN_SIDE_S = 8
 
@@ -26,6 +26,7 @@ LEADS_EXPONENT, MAX_LEADS = (
     3,
 )  # chance steps average out over leads, up to the dipole's three
 BURST_DB, BURST_GAIN = (6.0, 14.0), (1.0, 1.6)
+ROTATION_GAIN = 1.3  # where a rotation explains the step, as chance seldom does
 BASELINE_WEIGHT = 0.6  # the baseline is more restless than the muscles where nobody moves
 
 
@@ -53,7 +54,7 @@ def detect(
 
 class _Segment:
     def __init__(self, shapes: Shapes, first: int, last: int, detector: Detector) -> None:
-        self.shapes, self.first = shapes, first
+        self.shapes, self.first, self.last = shapes, first, last
         beats = slice(*np.searchsorted(shapes.time_s, (first - 1, last)))
         time_s, qrs = shapes.time_s[beats], shapes.qrs[..., beats]
         if shapes.fs_hz < ALIASED_BELOW_HZ:
@@ -71,7 +72,9 @@ class _Segment:
     def candidates(self, noise: BeatNoise, noise_stage: bool, min_score: float) -> list[Candidate]:
         at = peaks(self.statistic, PEAK_THRESHOLD, PEAK_REACH_S)
         at = at[(at >= MIN_SIDE_S) & (at <= len(self.statistic) - MIN_SIDE_S)]
-        clean = steps.side_seconds(self._snr_db(noise), at)
+        noise = self._in_live_leads(noise)
+        snr_db = each_second(noise.time_s, noise.snr_db, self.first, self.last)
+        clean = steps.side_seconds(snr_db, at)
         own = clean & (_room(at, self.statistic[at])[:, None, :, None] > steps.SIDE_S)
         qrs, stt = (steps.sides(each, at, own) for each in (self.qrs, self.stt))
         movement = movement_near(noise, at + self.first)
@@ -82,15 +85,19 @@ class _Segment:
         creep = _creep(steps.sides(self.stt, at, own & (steps.SIDE_S < steps.NEAR_S)), stt)
         qrs_uv, stt_uv = qrs.size_uv, stt.size_uv
         found = []
-        for k in np.flatnonzero(score >= min_score):
+        for k in np.flatnonzero(ROTATION_GAIN * score >= min_score):
             orthogonal = self.shapes.orthogonal
             rotation = loop_rotation(qrs.before[k], qrs.after[k]) if orthogonal else Rotation()
+            score[k] *= ROTATION_GAIN if rotation.unexplained < UNEXPLAINED[0] else 1
+            if score[k] < min_score:
+                continue
             evidence = Evidence(
                 noise_db=noise_db[k],
                 stt_uv=stt_uv[k],
                 stt_ratio=stt_uv[k] / qrs_uv[k],
                 creep=creep[k],
                 unexplained=rotation.unexplained,
+                rotation_deg=rotation.angle_deg,
                 leads=leads[k],
                 hears_muscles=self.shapes.fs_hz >= MIN_BAND_FS_HZ,
             )
@@ -109,9 +116,12 @@ class _Segment:
             )
         return found
 
-    def _snr_db(self, noise: BeatNoise) -> Float32Array:
-        last = self.first + len(self.statistic)
-        return each_second(noise.time_s, noise.snr_db, self.first, last)
+    def _in_live_leads(self, noise: BeatNoise) -> BeatNoise:
+        """The steady noise of a loose electrode would dilute a burst in the other leads."""
+        beats = slice(*np.searchsorted(noise.time_s, (self.first, self.last)))
+        own = BeatNoise(*(each[..., beats] for each in noise))
+        dead = np.isnan(self.qrs[:, 0, own.time_s.astype(np.int64) - self.first])
+        return own._replace(snr_db=np.where(dead, np.float32(np.nan), own.snr_db))
 
     def _strength(self, at: IntArray, qrs: steps.Sides, clean: BoolArray) -> Float32Array:
         """The step must show up to a higher peak and beyond it, or it is a burst's own edge."""

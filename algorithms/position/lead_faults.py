@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray
-from .quality import FLAT_UV, QRS_HALF_S
+from .quality import FLAT_UV, NOISE_FLOOR_UV, QRS_HALF_S
 
 SIDE_S = (6.0, 24.0)  # the beats that are compared lie this far from the step
 REACH_S = SIDE_S[1] + 1
@@ -12,6 +12,9 @@ MIN_BEATS = 4
 # The share of a lead's QRS energy that its beats have in common: noise alone gives 1 / beats.
 DEAD_BELOW, ALIVE_ABOVE = 0.25, 0.5
 MAX_SIZE_RATIO = 6.0  # a loose electrode may still pick up a trace of the ECG
+LARGE_SHARE = 0.5  # of the largest lead
+MAX_NOISE_RATIO = 2.5
+DROWNED_SHARE = 0.35  # noise over QRS, both RMS
 
 
 def lead_fault(signal: Float32Array, beat_s: FloatArray, time_s: float, fs_hz: float) -> bool:
@@ -27,16 +30,33 @@ def lead_fault(signal: Float32Array, beat_s: FloatArray, time_s: float, fs_hz: f
     sides = [centre[usable & side] for side in (beat_s < time_s, beat_s > time_s)]
     if min(map(len, sides)) < MIN_BEATS:
         return False
-    size_uv, shared = np.stack(
+    size_uv, noise_uv = np.stack(
         [_common_beat(signal[:, side[:, None] + np.arange(-half, half + 1)]) for side in sides], 1
     )
+    shared = size_uv**2 / (size_uv**2 + noise_uv**2)
     weaker_uv, stronger_uv = np.sort(size_uv, axis=0)
+    was_alive = (shared.max(axis=0) > ALIVE_ABOVE) & (stronger_uv > FLAT_UV)
     lost = (shared.min(axis=0) < DEAD_BELOW) | (MAX_SIZE_RATIO * weaker_uv < stronger_uv)
-    return bool((lost & (shared.max(axis=0) > ALIVE_ABOVE) & (stronger_uv > FLAT_UV)).any())
+    # A turn can bring a small lead to right angles with the loop, but leaves its noise as it was.
+    large = stronger_uv >= LARGE_SHARE * stronger_uv.max()
+    noise_changed = _own_change(np.log(noise_uv[1] / noise_uv[0])) > np.log(MAX_NOISE_RATIO)
+    # Mains hum has much in common from beat to beat, once the beats are aligned on it.
+    quiet_size_uv = np.where(noise_uv[0] < noise_uv[1], size_uv[0], size_uv[1])
+    drowned = noise_uv.max(axis=0) > DROWNED_SHARE * quiet_size_uv
+    return bool((was_alive & ((lost & large) | (noise_changed & (lost | drowned)))).any())
+
+
+def _own_change(change: Float32Array) -> Float32Array:
+    """How far each lead's change is from the median of the others'."""
+    if len(change) == 1:
+        return np.zeros_like(change)
+    others = [np.median(np.delete(change, lead)) for lead in range(len(change))]
+    return np.abs(change - np.array(others, np.float32))
 
 
 def _common_beat(complexes: Float32Array) -> Float32Array:
-    """Of (leads, beats, samples): the RMS of each lead's mean beat, and its share of the energy."""
+    """Of (leads, beats, samples): the RMS of each lead's median beat, and of the rest."""
     complexes = np.nan_to_num(complexes - complexes.mean(axis=2, keepdims=True))
-    common = (complexes.mean(axis=1) ** 2).mean(axis=1)
-    return np.stack([np.sqrt(common), common / ((complexes**2).mean(axis=(1, 2)) + 1)])
+    common = np.median(complexes, axis=1, keepdims=True)
+    noise_uv = np.median(np.sqrt(((complexes - common) ** 2).mean(axis=2)), axis=1)
+    return np.stack([np.sqrt((common**2).mean(axis=(1, 2))), noise_uv + NOISE_FLOOR_UV])

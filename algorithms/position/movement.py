@@ -34,7 +34,7 @@ def movement_near(noise: BeatNoise, time_s: IntArray) -> Movement:
     """The evidence at each of these seconds. A rise that can't be measured is 0."""
     reach_s = SURROUNDINGS_S + BURST_S
     start, stop = (max(time_s[0] - reach_s, 0), time_s[-1] + reach_s) if len(time_s) else (0, 1)
-    stop = min(stop, max(round(noise.time_s[-1]), start) + 1)
+    stop = min(stop, round(noise.time_s.max(initial=start)) + 1)
     beats = slice(*np.searchsorted(noise.time_s, (start - 1, stop)))
     beat_s, snr_db = noise.time_s[beats], noise.snr_db[:, beats]
     alive = ~np.isnan(snr_db)

@@ -17,6 +17,8 @@ MAX_STT_RATIO = 1.5
 # What a rotation leaves of the QRS step: 0.2 at a scripted turn, 0.95 where the QRS itself changes.
 UNEXPLAINED = (0.4, 0.7)
 ROTATED_STT_RATIO = (0.5, 1.2)
+NO_ROTATION, MAX_UNROTATED_STT_RATIO = 0.75, 0.5
+PLAIN_ROTATION_DEG = 10.0  # an ST step reaches into the QRS window, and can leave it unexplained
 
 CHANCE_DB = 7.5  # how far real muscle noise rises by chance in one lead. More leads average it out
 ROTATED_DB = 2.5  # is enough where the loop plainly turned
@@ -35,7 +37,8 @@ class Evidence(NamedTuple):
     stt_ratio: float
     creep: float
     unexplained: float
-    """NaN without a VCG."""
+    """NaN without a VCG, as is the angle."""
+    rotation_deg: float
     leads: int
     hears_muscles: bool
 
@@ -44,14 +47,23 @@ def objection(step: Evidence) -> Objection:
     least_db, needed_db = _needed_db(step)
     if step.noise_db < least_db:
         return Objection.NO_MOVEMENT
-    rotated = step.unexplained < UNEXPLAINED[1]
-    if step.noise_db < needed_db or (step.stt_ratio > MAX_STT_RATIO and not rotated):
+    if step.noise_db < needed_db or _refused_with_any_noise(step):
         return Objection.LIKE_ISCHEMIA
-    if step.stt_ratio > CREEP_STT_RATIO[0] and step.creep > np.interp(
-        step.stt_ratio, CREEP_STT_RATIO, MAX_CREEP
-    ):
+    if _creeps(step) and not step.unexplained < UNEXPLAINED[0]:
         return Objection.GRADUAL
     return Objection.NONE
+
+
+def _refused_with_any_noise(step: Evidence) -> bool:
+    if math.isnan(step.unexplained):
+        return step.stt_ratio > MAX_STT_RATIO
+    unrotated = step.unexplained > NO_ROTATION and step.rotation_deg < PLAIN_ROTATION_DEG
+    return unrotated and step.stt_ratio > MAX_UNROTATED_STT_RATIO
+
+
+def _creeps(step: Evidence) -> bool:
+    most = np.interp(step.stt_ratio, CREEP_STT_RATIO, MAX_CREEP)
+    return bool(step.stt_ratio > CREEP_STT_RATIO[0] and step.creep > most)
 
 
 def _needed_db(step: Evidence) -> tuple[float, float]:

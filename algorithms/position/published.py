@@ -1,7 +1,6 @@
 """The paper's detector: the combined step test on the distance functions, and its decision."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from .rotation import Rotation, loop_rotation
 from .series import each_second, peaks
 
 VCG_LEADS = 3
-THRESHOLD = 0.55  # for the Laplacian test
+THRESHOLD = 0.55
 PEAK_WINDOW_S = 40
 MAX_WIDTH_S = 55
 REFRACTORY_S = 10
@@ -23,11 +22,6 @@ REFRACTORY_S = 10
 QUARTER_WIDTH_LIMITS = (19 / 22, 39 / 22)
 # The paper gives its noise stage no rule. Ours asks for either of these near the step.
 MIN_NOISE_DB, MIN_REJECTED_BEATS = 6.0, 2
-
-
-class Decision(NamedTuple):
-    threshold: float
-    ideal_quarter_width_s: float
 
 
 def detect(
@@ -42,16 +36,16 @@ def detect(
     """Run the paper's detector on the QRS and ST-T distance functions, (leads, beats) each."""
     test = STEP_TESTS[detector]
     qrs, stt = (each_second(shapes.time_s, each, 0, seconds) for each in distances)
-    statistic, decision = combined_statistic(qrs, stt, test), decision_for(test)
+    statistic = combined_statistic(qrs, stt, test)
     found = []
-    for peak in decide(statistic, decision).tolist():
-        score = float(statistic[peak]) / decision.threshold
+    for peak in decide(statistic, ideal_quarter_width_s(test)).tolist():
+        score = float(statistic[peak]) / THRESHOLD
         step = _describe(shapes, noise, peak, score)
         moved = step.noise_db >= MIN_NOISE_DB or step.rejected_beats >= MIN_REJECTED_BEATS
         found.append(
             step if moved or not noise_stage else step._replace(objection=Objection.NO_MOVEMENT)
         )
-    return Detection(statistic, decision.threshold, found)
+    return Detection(statistic, THRESHOLD, found)
 
 
 def _describe(shapes: Shapes, noise: BeatNoise, second: int, score: float) -> Candidate:
@@ -76,14 +70,10 @@ def _describe(shapes: Shapes, noise: BeatNoise, second: int, score: float) -> Ca
     )
 
 
-def decision_for(test: Callable[[Float32Array], StepTest]) -> Decision:
-    """The paper gives no Gaussian threshold: take what the Laplacian's least step would reach."""
-    least_step = THRESHOLD / (VCG_LEADS * WINDOW / 2)
-    ideal = np.repeat(np.array([[0, least_step]], np.float32), 2 * WINDOW, axis=1)
-    response = VCG_LEADS * test(ideal).statistic[0]
-    return Decision(
-        round(float(response.max()), 6), _width(response, 2 * WINDOW, response.max() / 4)
-    )
+def ideal_quarter_width_s(test: Callable[[Float32Array], StepTest]) -> float:
+    """The width of a test's response to a clean step, at a quarter of its height."""
+    response = test(np.repeat(np.array([[0, 1]], np.float32), 2 * WINDOW, axis=1)).statistic[0]
+    return _width(response, 2 * WINDOW, response.max() / 4)
 
 
 def combined_statistic(
@@ -95,13 +85,13 @@ def combined_statistic(
     return combined
 
 
-def decide(statistic: Float32Array, decision: Decision) -> IntArray:
+def decide(statistic: Float32Array, ideal_width_s: float) -> IntArray:
     """The seconds at which the statistic has a peak of the height and width of a step."""
-    least, most = (limit * decision.ideal_quarter_width_s for limit in QUARTER_WIDTH_LIMITS)
+    least, most = (limit * ideal_width_s for limit in QUARTER_WIDTH_LIMITS)
     found: list[int] = []
-    for peak in peaks(statistic, decision.threshold, PEAK_WINDOW_S // 2):
+    for peak in peaks(statistic, THRESHOLD, PEAK_WINDOW_S // 2):
         if (
-            _width(statistic, peak, decision.threshold) <= MAX_WIDTH_S
+            _width(statistic, peak, THRESHOLD) <= MAX_WIDTH_S
             and least <= _width(statistic, peak, statistic[peak] / 4) <= most
             and (not found or peak - found[-1] > REFRACTORY_S)
         ):
