@@ -18,14 +18,15 @@ from itertools import product
 from typing import Any, TypeAlias
 
 import numpy as np
-from llvmlite import ir
+from llvmlite import ir  # type: ignore[import-untyped]
 from numba import extending, types
 
 from ..core.arrays import BoolArray, Float32Array
 
 LANES = 32
 
-Lanes: TypeAlias = Float32Array
+# Not `Float32Array`: NumPy's annotations widen that to float64 in arithmetic with an integer.
+Lanes: TypeAlias = Any
 
 
 def whole_lanes(count: int) -> int:

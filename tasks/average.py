@@ -21,7 +21,7 @@ BEAT_MARGIN_S = 2.0
 def run(draft: Draft, settings: Settings) -> Average:
     signal, beats, window_s = draft.denoised_signal, draft.beats, settings.average.window_s
     n_windows = math.ceil(draft.recording.duration_s / window_s)
-    bounds_s = np.arange(n_windows + 1) * window_s
+    bounds_s = np.arange(n_windows + 1, dtype=np.float64) * window_s
     normal_s = beats.time_s[beats.label == BeatLabel.NORMAL]
     edges = np.searchsorted(normal_s, bounds_s)
     fiducial_index, length = beat_extent(signal.fs_hz)

@@ -1,6 +1,7 @@
 """One average of aligned beats, by any method.
 
-Each takes (beats, samples) in any unit. A beat that holds a NaN or an infinity is left out.
+Each takes (beats, samples) in any unit. A beat that holds a NaN or an infinity is left out, and
+only the default mends short gaps first.
 """
 
 import math
@@ -21,6 +22,8 @@ Cost = Literal["l2", "l1", "l1_l2", "lp"]
 DEFAULT_METHOD = "student"
 # In units of the typical residual. A sample this far off has no weight, and its square is finite.
 _MAX_RESIDUAL = 1e12
+# A beat filled in further than this would look much quieter than it is.
+_MAX_GAP_SHARE = 0.2
 
 
 class WeightedAverage(NamedTuple):
@@ -39,7 +42,8 @@ def weighted_average(beats: ArrayLike, *, method: str = DEFAULT_METHOD) -> Weigh
 
     The default, "student", gives each beat a noise level of its own, and each sample a weight that
     falls with its distance from the average in units of that level, as under Student's t noise.
-    A beat that holds a NaN or an infinity is left out, and gets a weight of 0.
+    It fills a beat's gaps (NaN or infinity) with the other beats' median, if they are a fifth of it
+    or less. A beat with more, or a flat line among real beats, is left out with a weight of 0.
     """
     require_choice("method", method, tuple(METHODS))
     return METHODS[method](beats)
@@ -103,17 +107,35 @@ def median_average(beats: ArrayLike) -> WeightedAverage:
 
 
 def _student_average(beats: ArrayLike) -> WeightedAverage:
+    rows = _as_rows(beats)
+    gaps = ~np.isfinite(rows)
+    rows[gaps] = np.nan
+    mendable = gaps & (gaps.mean(axis=1, keepdims=True) <= _MAX_GAP_SHARE) & ~gaps.all(axis=0)
+    columns = mendable.any(axis=0)
+    if columns.any():
+        medians = 2 * np.nanmedian(rows[:, columns] / 2, axis=0)
+        rows[:, columns] = np.where(mendable[:, columns], medians, rows[:, columns])
+    # Flat lines, as from a loose electrode, agree so well that they would outweigh real beats.
+    low, high = rows.min(axis=1), rows.max(axis=1)
+    flat, n_real = low == high, np.sum(low < high)
+    if n_real > min(flat.sum(), 2):
+        rows[flat] = np.nan
     return _of_whole_beats(
-        beats, partial(_about_median, solve=lambda residuals, _: student_of_residuals(residuals))
+        rows, partial(_about_median, solve=lambda residuals, _: student_of_residuals(residuals))
     )
+
+
+def _as_rows(beats: ArrayLike) -> FloatArray:
+    rows = as_real("beats", beats).astype(np.float64)
+    if rows.ndim != 2 or rows.size == 0:
+        raise ValueError(f"beats must be (beats, samples), at least 1 of each, got {rows.shape}")
+    return rows
 
 
 def _of_whole_beats(
     beats: ArrayLike, average: Callable[[FloatArray], WeightedAverage]
 ) -> WeightedAverage:
-    rows = as_real("beats", beats).astype(np.float64)
-    if rows.ndim != 2 or rows.size == 0:
-        raise ValueError(f"beats must be (beats, samples), at least 1 of each, got {rows.shape}")
+    rows = _as_rows(beats)
     whole = np.isfinite(rows).all(axis=1)
     if not whole.any():
         raise ValueError("beats must hold one beat with no NaN or infinity, and each has one")

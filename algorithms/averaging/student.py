@@ -59,15 +59,17 @@ def student_averages(
             scales[i], weights[i] = np.inf, 0
         for column in range(len(excess)):
             excess[column] = 0
-        converged[k] = False
+        converged[k], before = False, 0.0
         for _ in range(max_iterations):
             precision = _rescale(
                 group, average, n_samples, least_scale, scales[start:], weights[start:]
             )
             moved = _reweigh(group, scales[start:], weights[start:], excess, average)
-            if moved * precision <= tolerance**2 * n_samples:
+            # Huge outliers inflate the first scales, and any step looks small against those.
+            if moved * precision <= tolerance**2 * n_samples and precision < 1.1 * before:
                 converged[k] = True
                 break
+            before = precision
 
 
 @kernel

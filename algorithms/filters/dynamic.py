@@ -67,7 +67,9 @@ def darn(fs_hz: float, window_ms: float = LONGEST_MS) -> WindowFilter:
             return running_average(means, np.ones(part, np.float32), part)
 
         def cycle_mean(chosen: ArrayLike) -> Float32Array:
-            return over_cycle(residual * chosen) / np.maximum(over_cycle(chosen), 0.5 / cycle)
+            means = over_cycle(residual * chosen)
+            means /= np.maximum(over_cycle(chosen), 0.5 / cycle)
+            return means
 
         # Near 1 where noise hides what the window distorts, near 0 where the signal is clean.
         outside, inside = cycle_mean(~in_qrs), cycle_mean(in_qrs)

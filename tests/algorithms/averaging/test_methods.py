@@ -169,7 +169,7 @@ def test_one_beat_identical_beats_and_lists_of_integers(method):
 @every_method
 def test_a_beat_with_a_gap_is_left_out(method):
     beats = noisy_beats()
-    beats[0, 5], beats[1] = np.nan, np.inf
+    beats[0, :50], beats[1] = np.nan, np.inf
     average = ha.weighted_average(beats, method=method)
     assert_array_equal(average.beat, ha.weighted_average(beats[2:], method=method).beat)
     assert_array_equal(average.weights[:2], 0)
@@ -183,11 +183,23 @@ def test_a_flat_or_wild_beat_does_no_harm(method, spoilt):
     assert rmse(ha.weighted_average(beats, method=method), SHORT) < 8
 
 
-def test_the_default_is_not_drawn_to_a_minority_of_identical_beats():
+def test_the_default_is_not_drawn_to_flat_or_repeated_beats():
     flat, repeated = noisy_beats(20), noisy_beats(20)
-    flat[:7], repeated[:4] = 0, repeated[0]
-    assert rmse(ha.weighted_average(flat), SHORT) < 6
+    flat[:12], repeated[:4] = 0, repeated[0]
+    assert_array_equal(ha.weighted_average(flat).beat, ha.weighted_average(flat[12:]).beat)
     assert rmse(ha.weighted_average(repeated), SHORT) < 7
+    assert_allclose(ha.weighted_average([[5, 5, 5]] * 4 + [[5, 900, 5]]).beat, 5, atol=0.1)
+
+
+@pytest.mark.parametrize("spoilt", [np.nan, np.inf, 1e5, 1e15, -1e300])
+def test_the_default_uses_beats_that_each_have_bad_samples(spoilt):
+    beats = noisy_beats(40)
+    beats[np.random.default_rng(0).random(beats.shape) < 0.12] = spoilt
+    before = beats.copy()
+    average = ha.weighted_average(beats)
+    assert average.converged
+    assert rmse(average, SHORT) < 3.2  # the mean of the unspoilt beats has 2.4
+    assert_array_equal(beats, before)
 
 
 def test_the_default_takes_the_middle_of_an_r_peak_that_moves_with_breathing():
