@@ -1,5 +1,6 @@
 """The flows over many recordings: an archive's, and a patient's."""
 
+from asyncio import CancelledError
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from contextvars import ContextVar
@@ -14,10 +15,12 @@ from prefect.futures import PrefectFuture
 from prefect.states import Completed, Failed
 from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
+from ..core.errors import HolterError
 from ..tasks.orders import Job, Outcome, as_run_name
 from .batch import Batch
 from .recording import recording_task
 from .run_report import RunReport
+from .server import require_server, users_server
 
 ARCHIVE_FLOW, PATIENT_FLOW = "holter-archive", "holter-patient"
 ARTIFACT_KEY = "holter-summary"
@@ -77,13 +80,16 @@ def _work_through(batch: Batch) -> None:
                 job = finished.get(timeout=_CHECK_EVERY_S)
             except Empty:
                 continue
-            batch.record(job, _answer(in_hand.pop(job)))
+            answer = _answer(in_hand.pop(job))
+            if not isinstance(answer, Outcome | HolterError):
+                require_server(users_server())  # or each recording would wait for it in turn
+            batch.record(job, answer)
 
 
 def _answer(future: PrefectFuture[Outcome]) -> Outcome | BaseException:
     try:
         return future.result(raise_on_failure=False)
-    except Exception as error:  # the cluster lost it
+    except (CancelledError, Exception) as error:  # the cluster lost it
         return error
 
 

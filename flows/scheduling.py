@@ -15,8 +15,9 @@ from ..settings import Settings
 from ..storage.folder import OutputFolder, try_to_acquire
 from ..storage.patient_settings import as_text
 from ..storage.patients import PatientRule
+from .local_server import LocalServer
 from .options import NIGHTLY, SETTLE_S, Execution
-from .server import LocalServer, load_prefect, prefect_session, users_server
+from .server import load_prefect, prefect_session, users_server
 
 if TYPE_CHECKING:
     from prefect import Flow

@@ -3,95 +3,25 @@
 import atexit
 import gc
 import os
-import shutil
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
 
 from ..core.errors import HolterError
-from ..tasks.children import end_child, start_child
+from .local_server import NO_TELEMETRY, LocalServer
 from .server_process import LOOPBACK
-
-NO_TELEMETRY = {
-    "DO_NOT_TRACK": "1",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-}
-# Nobody can look at the embedded server's history, so it keeps none.
-_EMBEDDED = {
-    "PREFECT_SERVER_UI_ENABLED": "false",
-    "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
-    "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
-    "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
-    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
-    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED": "false",
-    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
-}
-_STARTED_ONCE = "started-once"
-_PASSWORD = "PREFECT_SERVER_API_AUTH_STRING"
-
-
-class LocalServer:
-    """Starts at once, in the background. With a `home` it keeps history, schedules and has a UI."""
-
-    def __init__(self, home: Path | None = None, port: int | None = 0) -> None:
-        self.embedded = home is None
-        self.home = home or Path(tempfile.mkdtemp(prefix="holter-prefect-"))
-        if home and not (home / _STARTED_ONCE).exists():
-            shutil.rmtree(home, ignore_errors=True)  # its database may be half made
-        self.home.mkdir(parents=True, exist_ok=True)
-        self.log = self.home / "server.log"
-        environment = {
-            name: value
-            for name, value in os.environ.items()
-            if not name.startswith("PREFECT_") or (home and name == _PASSWORD)
-        }
-        environment |= NO_TELEMETRY | (_EMBEDDED if self.embedded else {})
-        environment |= {
-            "PREFECT_HOME": str(self.home),
-            "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "",  # the default lets any web page in
-            "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
-            "PREFECT_UI_API_URL": "/api",
-            "PREFECT_UI_STATIC_DIRECTORY": str(self.home / "ui"),  # the default is the installation
-        }
-        with self.log.open("wb") as log:
-            self._process = start_child(
-                f"{__package__}.server_process",
-                "embedded" if self.embedded else "lasting",
-                "" if port is None else str(port),
-                str(self.home),
-                stderr=log,
-                env=environment,
-                cwd=self.home,  # away from a project's own prefect.toml or .env
-            )
-
-    @cached_property
-    def api_url(self) -> str:
-        """Waits until the server is ready."""
-        assert self._process.stdout
-        for line in self._process.stdout:
-            if line.strip().isdigit():
-                (self.home / _STARTED_ONCE).touch()
-                return f"http://{LOOPBACK}:{int(line)}/api"
-        last_words = ["", *self.log.read_text(errors="replace").splitlines()][-1]
-        raise HolterError(f"Prefect's server did not start: {last_words}")
-
-    @property
-    def running(self) -> bool:
-        return self._process.poll() is None
-
-    def close(self) -> None:
-        end_child(self._process)
-        if self.embedded:
-            shutil.rmtree(self.home, ignore_errors=True)
 
 
 @cache
 def _embedded_server() -> LocalServer:
-    server = LocalServer()
+    try:
+        server = LocalServer()
+    except OSError as error:
+        raise HolterError(
+            f"Prefect's server has no temporary folder ({error.strerror}). Set TMPDIR to one."
+        ) from error
     atexit.register(server.close)
     return server
 
@@ -116,13 +46,22 @@ def prefect_session(server: LocalServer | None = None) -> Iterator[str]:
 
     if server:
         address = server.api_url
-    elif refusal := server_refusal(address):
-        raise HolterError(
-            f"{address}: no Prefect server answers ({refusal}). Start it, or unset PREFECT_API_URL."
-        )
+    else:
+        require_server(address)
     no_log = {PREFECT_LOGGING_TO_API_ENABLED: False} if server and server.embedded else {}
     with temporary_settings({PREFECT_API_URL: address, **no_log}):
-        yield address
+        try:
+            yield address
+        except Exception as error:
+            if not isinstance(error, HolterError):
+                require_server(address)  # Prefect has no one type for a server that is gone
+            raise
+
+
+def require_server(address: str) -> None:
+    if refusal := server_refusal(address):
+        remedy = " Start it, or unset PREFECT_API_URL." if "PREFECT_API_URL" in os.environ else ""
+        raise HolterError(f"{address}: no Prefect server answers ({refusal}).{remedy}")
 
 
 def load_prefect(home: Path | None) -> None:

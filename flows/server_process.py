@@ -71,7 +71,7 @@ async def _create_tables() -> None:
     database = provide_database_interface()
     async with (await database.engine()).begin() as connection:
         for table in database.Base.metadata.tables.values():
-            await connection.execute(CreateTable(table))
+            await connection.execute(CreateTable(table, if_not_exists=True))
             # Not `create_all`: Prefect's models give two indexes one name.
             for index in table.indexes:
                 if index.unique:

@@ -153,13 +153,15 @@ def test_a_stopped_run_tidies_up(records, archive, out, holter, saboteur, api, s
     assert not read_status(out).ok
 
 
-def test_the_embedded_server_ends_with_a_command_that_is_killed(
+def test_the_embedded_server_is_kept_up_and_ends_with_a_command_that_is_killed(
     records, out, holter, saboteur, tmp_path, monkeypatch
 ):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
+    saboteur.plan("busy", "wait", r"\.dat")
     command = holter("analyze", records[0], "--out", out, server=None)
-    command.wait_for(lambda: saboteur.started("server_process"))
-    assert list(tmp_path.glob("holter-prefect-*"))
+    command.wait_for(lambda: list(tmp_path.glob("holter-prefect-*/started-once")))
+    os.kill(*saboteur.started("server_process"), signal.SIGKILL)
+    command.wait_for(lambda: len(saboteur.started("server_process")) == 2)
     command.process.kill()
     wait_for(lambda: not saboteur.alive())
     assert list(tmp_path.glob("holter-prefect-*")) == []
