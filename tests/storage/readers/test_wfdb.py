@@ -131,7 +131,8 @@ def test_a_wrong_checksum_is_a_warning(tmp_path):
 def test_samples_that_overflow_their_format_are_reported(tmp_path):
     signal = ecg().copy()
     signal[0] = (signal[0] + 10_000 + 10_235) % 20_470 - 10_235
-    assert "II overflow" in opened(write_wfdb(tmp_path, signal, fmt="212")).verify()[0]
+    header = edit(write_wfdb(tmp_path, signal, fmt="212"), "200(0)", "2000(0)")
+    assert "II overflow" in opened(header).verify()[0]
 
 
 @pytest.fixture
