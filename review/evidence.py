@@ -8,6 +8,7 @@ import numpy as np
 from ..algorithms.verdicts.monitor import alarm_span
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import HolterError
+from ..core.vocabulary import Verdict
 from ..storage.result import Result
 from . import wording
 from .cases import Case
@@ -142,8 +143,8 @@ def _height(result: Result, case: Case, lead: int) -> Moment:
     st = result.st
     windows = _windows_in(result, case)
     windows = windows[np.isfinite(st.deviation_uv[lead, windows])]
-    if not len(windows):
-        return Moment("During", case.alarm.start_s, None)
+    if not len(windows) or _rang_on_noise(result, case, lead):
+        return _chosen(result, case.alarm.start_s)._replace(label="During")
     if case.episodes:
         window = windows[np.abs(st.time_s[windows] - case.episodes[0].peak_s).argmin()]
     else:
@@ -151,10 +152,16 @@ def _height(result: Result, case: Case, lead: int) -> Moment:
     return Moment("During", float(st.time_s[window]), int(window))
 
 
+def _rang_on_noise(result: Result, case: Case, lead: int) -> bool:
+    """If so, a monitor's alarm is judged on its own moment, not on a clean beat near it."""
+    unmeasured = np.isnan(np.interp(case.alarm.start_s, result.st.time_s, result.st.level_uv[lead]))
+    doubtful = case.alarm.verdict == Verdict.UNCERTAIN and bool(unmeasured)
+    return not case.episodes and (doubtful or case.alarm.verdict == Verdict.ARTIFACT)
+
+
 def _chosen(result: Result, time_s: float) -> Moment:
-    time_s = min(max(time_s, 0.0), result.recording.duration_s)
     window, st = int(time_s // result.average.window_s), result.st
-    if window >= len(st.time_s) or np.isnan(st.level_uv[:, window]).all():
+    if not 0 <= window < len(st.time_s) or np.isnan(st.level_uv[:, window]).all():
         return Moment("Chosen", time_s, None)
     return Moment("Chosen", float(st.time_s[window]), window)
 

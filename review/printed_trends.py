@@ -105,7 +105,7 @@ def _lane(
         return [(LABELS_MM, each, axis.right_mm, each) for each in y(values)]
 
     sheet.boxes([[LABELS_MM, top, axis.right_mm, bottom]], "#1d3a640a")
-    sheet.boxes([axis.box(a, b, top, bottom) for a, b in lane.unanalysed_s], "#eceff3", "//////")
+    sheet.boxes([axis.box(a, b, top, bottom) for a, b in lane.unanalysed_s], "#eceff3", "///")
     for verdict, look in VERDICTS.items():
         shaded = [
             axis.box(each.start_s, each.end_s, top, bottom)

@@ -95,7 +95,7 @@ def render_report(result: Result) -> str:
 def _whole_trends(result: Result, cases: list[Case]) -> str:
     stretch = whole(result)
     lanes = stretch.st_lanes()
-    lane_mm = float(np.clip(126 / len(lanes), 8, 34))
+    lane_mm = float(np.clip(100 / len(lanes), 6.5, 34))
     size_mm = (WIDTH_MM - 4, lane_mm * len(lanes) + 36)
     sheet = Sheet(WIDTH_MM, size_mm[1])
     shares = [*((lane, lane_mm) for lane in lanes), (stretch.heart_rate_lane(), 18.0)]

@@ -22,7 +22,7 @@ export async function alarmScreen({ path, key, lead, at_s }) {
   const alarm = alarms.find((each) => each.key === key);
   const showLead = (i) => go(alarmAddress(path, key, recording.leads.at(i % recording.leads.length), at_s), { replace: true });
   const showTime = (time_s) => go(alarmAddress(path, key, lead, time_s), { replace: true });
-  const stepTime = (by) => showTime(view.sides[1].time_s + by * view.window_s);
+  const stepTime = (by) => showTime(Math.min(Math.max(view.sides[1].time_s + by * view.window_s, 0), recording.duration_s));
   const step = (by) => go(alarmAddress(path, alarms.at((alarms.indexOf(alarm) + by) % alarms.length).key));
   const bar = decisionBar(path, recording, alarm);
   const [trend, beats, strips] = [trendPanel(view, alarm, showTime), beatPanels(view, alarm, showLead), stripPanel(view)];

@@ -86,6 +86,15 @@ def test_a_monitors_alarm_is_shown_wherever_it_lies(client, put):
     assert client.get("/report?path=p1.h5").text.count("the monitor&#39;s</span>") >= 3
 
 
+def test_a_monitors_alarm_in_unanalysed_time_shows_the_ecg_of_that_time(client, put):
+    path = put("p1", [])
+    with h5py.File(path, "r+") as file:
+        file["st/deviation_uv"][:, 66:76] = file["st/level_uv"][:, 66:76] = np.nan
+    keep_alarms(path, [MonitorAlarm(703)])
+    during = client.alarm("p1.h5", 0)["sides"][1]
+    assert during["strip"]["start_s"] == 698 and during["beat"] is None
+
+
 def test_a_result_without_signals_still_shows_its_beats(client, put):
     with h5py.File(put("p1"), "r+") as file:
         del file["baseline/corrected"], file["denoise/signal"]
