@@ -30,7 +30,7 @@ DEFAULT = ("default", "laplacian", True)
 VARIANTS = list(
     product(("published", "default"), ("laplacian", "gaussian", "gaussian-mad"), (False, True))
 )
-REPORTED_SEED = 7  # seeds 0 and 2 were looked at while the detector was designed
+REPORTED_SEED = 7  # seeds 0 to 5 were looked at while the detector was designed
 SCRIPTED_TOLERANCE_S, REAL_TOLERANCE_S = 15, 60
 CLEAR_POSTURES_S = (1115, 1241, 1588, 1699)  # of `unisens`
 MONTAGES = (

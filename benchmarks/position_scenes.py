@@ -15,7 +15,7 @@ SCENES = ("protocol", "quiet", "fidgets", "gradual", "balloon", "restless")
 ISCHEMIC_LEADS = ("II", "aVF", "V2", "V3", "V4", "V5")
 
 
-def simulations(seed=0, fs_hz=250) -> Iterator[tuple[str, str, Simulation]]:
+def simulations(seed, fs_hz=250) -> Iterator[tuple[str, str, Simulation]]:
     """Each PTB patient's name, a scene's name and its simulation."""
     noise = real_noise(data_folder() / "nstdb", fs_hz)
     for number, record in enumerate(sorted((data_folder() / "ptbdb").glob("*.hea"))):

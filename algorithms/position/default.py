@@ -119,9 +119,10 @@ class _Segment:
     def _in_live_leads(self, noise: BeatNoise) -> BeatNoise:
         """The steady noise of a loose electrode would dilute a burst in the other leads."""
         beats = slice(*np.searchsorted(noise.time_s, (self.first, self.last)))
-        own = BeatNoise(*(each[..., beats] for each in noise))
-        dead = np.isnan(self.qrs[:, 0, own.time_s.astype(np.int64) - self.first])
-        return own._replace(snr_db=np.where(dead, np.float32(np.nan), own.snr_db))
+        time_s = noise.time_s[beats]
+        dead = np.isnan(self.qrs[:, 0, time_s.astype(np.int64) - self.first])
+        snr_db = np.where(dead, np.float32(np.nan), noise.snr_db[:, beats])
+        return BeatNoise(time_s, snr_db, noise.level_jump_uv[:, beats], noise.rejected[:, beats])
 
     def _strength(self, at: IntArray, qrs: steps.Sides, clean: BoolArray) -> Float32Array:
         """The step must show up to a higher peak and beyond it, or it is a burst's own edge."""
@@ -145,7 +146,7 @@ def _room(at: IntArray, height: Float32Array) -> IntArray:
 
 def _burst_gain(movement: Movement) -> FloatArray:
     burst_db = np.maximum(movement.muscle.burst_db, BASELINE_WEIGHT * movement.baseline.burst_db)
-    return np.interp(burst_db, BURST_DB, BURST_GAIN)
+    return np.asarray(np.interp(burst_db, BURST_DB, BURST_GAIN))
 
 
 def _creep(near: steps.Sides, held: steps.Sides) -> Float32Array:

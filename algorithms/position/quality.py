@@ -82,7 +82,7 @@ def _high_pass(fs_hz: float) -> Float32Array:
     low *= np.hanning(2 * half + 3)[1:-1]
     taps = -low / low.sum()
     taps[half] += 1
-    return taps.astype(np.float32)
+    return np.asarray(taps, np.float32)
 
 
 @kernel

@@ -141,4 +141,4 @@ def distance(
     vector = step.reshape(*step.shape[:-2], len(rows), 1)
     squared = (vector * np.linalg.solve(covariance, vector)).sum(axis=(-2, -1))
     coefficients = np.maximum(ORDER * np.count_nonzero(step.any(axis=-1), axis=-1), 1)
-    return np.sqrt(squared / coefficients).astype(np.float32)
+    return np.asarray(np.sqrt(squared / coefficients), np.float32)
