@@ -21,10 +21,8 @@ MIN_SIDE_S = 8
 # The score. Its constants were chosen on Long-Term ST and on the semi-synthetic set.
 HELD_WEIGHT = 0.75  # the rest goes to the GLRT's peak
 UNIT_SCORE = 3.8
-LEADS_EXPONENT, MAX_LEADS = (
-    1 / 3,
-    3,
-)  # chance steps average out over leads, up to the dipole's three
+LEADS_EXPONENT = 1 / 3  # chance steps average out over leads,
+MAX_LEADS = 3  # up to the three that a dipole has
 BURST_DB, BURST_GAIN = (6.0, 14.0), (1.0, 1.6)
 ROTATION_GAIN = 1.3  # where a rotation explains the step, as chance seldom does
 BASELINE_WEIGHT = 0.6  # the baseline is more restless than the muscles where nobody moves
@@ -53,6 +51,8 @@ def detect(
 
 
 class _Segment:
+    """Seconds `first` to `last`: the series, and the step test on them."""
+
     def __init__(self, shapes: Shapes, first: int, last: int, detector: Detector) -> None:
         self.shapes, self.first, self.last = shapes, first, last
         beats = slice(*np.searchsorted(shapes.time_s, (first - 1, last)))
