@@ -69,14 +69,24 @@ def plain_monitor(result: Result, level_uv: np.ndarray | None = None) -> list[Ex
     return find_episodes(level_uv - opening_uv, window_s=window_s, protocol=PROTOCOLS["ltst-a"])
 
 
+def overlaps(result: Result, reference: Reference) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each ischemic episode has a standing alarm, and each such alarm any episode."""
+    end_s = result.recording.duration_s
+    alarms = clipped((each for each in result.episodes if each.verdict.stands), 0, end_s)
+    ischemic = clipped((each for each in reference.episodes if each.kind == "ischemic"), 0, end_s)
+    return (
+        match_episodes(ischemic, alarms, any_overlap=True).found,
+        match_episodes(clipped(reference.episodes, 0, end_s), alarms, any_overlap=True).correct,
+    )
+
+
 def long_term_flags(result: Result, reference: Reference) -> Flags:
     end_s = result.recording.duration_s
     ischemic = [each for each in reference.episodes if each.kind == "ischemic"]
     standing = [each for each in result.episodes if each.verdict.stands]
     alarms, true = clipped(standing, 0, end_s), clipped(reference.episodes, 0, end_s)
-    found = match_episodes(clipped(ischemic, 0, end_s), alarms, any_overlap=True).found
+    found, correct = overlaps(result, reference)
     yield "ischemic episodes that overlap a standing alarm", found
-    correct = match_episodes(true, alarms, any_overlap=True).correct
     yield "standing alarms that overlap an episode", correct
     verdicts = np.array([each.verdict for each in standing], str)
     for verdict in (each for each in Verdict if each.stands):
@@ -91,11 +101,24 @@ def long_term_flags(result: Result, reference: Reference) -> Flags:
         ("plain monitor, no ends given", plain, False),
         ("cruder monitor", crude, True),
     ):
-        real = match_episodes(true, clipped(raised, 0, end_s), any_overlap=True).correct
-        listed = [MonitorAlarm(each.start_s, each.end_s if with_end else None) for each in raised]
-        cleared = np.array([not e.verdict.stands for e in explain_alarms(result, listed)], bool)
-        yield f"{name}: false alarms cleared", cleared[~real]
-        yield f"{name}: true alarms cleared", cleared[real]
+        of_false, of_true = cleared(result, reference, raised, with_end)
+        yield f"{name}: false alarms cleared", of_false
+        yield f"{name}: true alarms cleared", of_true
+    false = ~match_episodes(true, clipped(plain, 0, end_s), any_overlap=True).correct
+    shared = match_episodes(alarms, clipped(plain, 0, end_s), any_overlap=True).correct
+    yield "plain monitor: false alarms that overlap one of ours", shared[false]
+
+
+def cleared(
+    result: Result, reference: Reference, raised: list[Excursion], with_end: bool = True
+) -> tuple[np.ndarray, np.ndarray]:
+    """Whether `explain` clears each false alarm of a monitor, and each true one."""
+    end_s = result.recording.duration_s
+    spans = clipped(reference.episodes, 0, end_s), clipped(raised, 0, end_s)
+    true = match_episodes(*spans, any_overlap=True).correct
+    listed = [MonitorAlarm(each.start_s, each.end_s if with_end else None) for each in raised]
+    flags = np.array([not each.verdict.stands for each in explain_alarms(result, listed)], bool)
+    return flags[~true], flags[true]
 
 
 def european_flags(result: Result, reference: Reference) -> Flags:

@@ -2,8 +2,9 @@
 
 from datetime import datetime
 
+from ..algorithms.st.doubts import Doubt
 from ..algorithms.st.episodes import PROTOCOLS, Excursion
-from ..algorithms.st.posture import Doubt, Step
+from ..algorithms.st.posture import Step
 from ..algorithms.verdicts.evidence import Finding, LeadTrends
 from ..algorithms.verdicts.rules import judge_episode, number_events
 from ..algorithms.verdicts.shifts import postural_shifts

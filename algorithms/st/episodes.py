@@ -14,7 +14,7 @@ BRIDGED_S = 60.0
 CUT_SHORT_FRACTION = 2 / 3
 """Of the protocol's duration, for a deviation that runs into a gap or an end of the recording."""
 MAX_ALLOWANCE_S = 5.0
-"""A duration is known to half a window. That doubt goes in favour of the alarm, up to this."""
+"""A duration is known only to a window. That doubt goes in favour of the alarm, up to this."""
 
 
 class Protocol(NamedTuple):
@@ -61,7 +61,7 @@ def find_episodes(
         cores = _spans_above(size_uv, protocol.threshold_uv) * window_s
         cut_short = unseen[np.rint(cores / window_s).astype(int) + np.arange(2)].any(axis=1)
         needed_s = protocol.duration_s * np.where(cut_short, CUT_SHORT_FRACTION, 1)
-        cores = cores[cores[:, 1] - cores[:, 0] >= needed_s - min(window_s / 2, MAX_ALLOWANCE_S)]
+        cores = cores[cores[:, 1] - cores[:, 0] >= needed_s - min(window_s, MAX_ALLOWANCE_S)]
         spans = _joined(_spans_above(size_uv, protocol.edge_uv) * window_s, protocol.join_s)
         holding = np.searchsorted(spans[:, 0], cores[:, 0], side="right") - 1
         for start_s, end_s in spans[np.unique(holding)].tolist():

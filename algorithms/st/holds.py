@@ -75,3 +75,27 @@ def _hold(trend_uv: FloatArray, window_s: float, ended_by: int | None) -> Hold:
     third_uv = np.where(np.isnan(third_uv), overall_uv, third_uv)
     final_uv = np.where(np.isnan(final_uv), third_uv, final_uv)
     return Hold(final_uv, third_uv, overall_uv, seen_s, ended_by)
+
+
+def refuted_steps(
+    corrected_uv: FloatArray, movements: list[Movement], absorbed_uv: FloatArray, window_s: float
+) -> set[int]:
+    """The absorbed steps that the level gave up after all, with no turn to take them back.
+
+    Such a step shows as its own opposite in the level from which posture has been taken out.
+    """
+    refuted = set()
+    starts_s = np.array([each.start_s for each in movements])
+    for index in np.flatnonzero(absorbed_uv.any(axis=1)).tolist():
+        start_s, step_uv = starts_s[index], absorbed_uv[index]
+        end_s = min(start_s + HOLD_S, corrected_uv.shape[1] * window_s)
+        first, stop = np.searchsorted(starts_s, (start_s - HOLD_S, end_s))
+        later_uv = absorbed_uv[index + 1 : stop].cumsum(axis=0)
+        earlier_uv = absorbed_uv[first:index][::-1].cumsum(axis=0)
+        if any(matches(-each, step_uv) for each in (*later_uv, *earlier_uv)):
+            continue
+        before_uv = median_between(corrected_uv, start_s - HOLD_S, start_s, window_s)
+        after_uv = median_between(corrected_uv, end_s - (end_s - start_s) / 3, end_s, window_s)
+        if matches(np.nan_to_num(before_uv - after_uv), step_uv):
+            refuted.add(index)
+    return refuted

@@ -43,6 +43,8 @@ class Movement(NamedTuple):
     """How far the level may move on and still count as flat."""
     ramps: BoolArray
     """The level moved further than that before or after the turn, the way that it jumped."""
+    rate_bpm: float
+    """A minute or two after."""
     rate_rise_bpm: float
 
 
@@ -88,6 +90,7 @@ def measure_movements(
                 change_uv=change_uv,
                 creep_uv=creep_uv,
                 ramps=ramps | (group[-1] - group[0] > LONGEST_MOVEMENT_S),
+                rate_bpm=float(later[-1]),
                 rate_rise_bpm=float(later[-1] - earlier[-1]),
             )
         )

@@ -93,9 +93,8 @@ def judge_alarm(
         or _explain_noise(trends, span, disturbed)
         or shift
         or stands(
-            f"ST in {trends.lead} stayed near its tracked reference "
-            f"({microvolts(_residual_uv(trends, span))}), but no turn, noise or drift "
-            "accounts for the alarm."
+            f"ST in {trends.lead} lay {microvolts(_residual_uv(trends, span))} from its tracked "
+            "reference, which is no episode, but no turn, noise or drift accounts for the alarm."
         )
     )
 
@@ -161,8 +160,10 @@ def _explain_shift(trends: LeadTrends, span: Span, since_episode_s: float) -> Ju
             f"{rate.wording}.",
         )
     step = step_towards(trends, time_s, shown_uv)
-    if step and sign * posture_uv >= sign * moved_uv:
-        return _positional(trends, step, span) if sign * posture_uv >= QUIET_UV else None
+    if step and sign * posture_uv >= max(sign * moved_uv, QUIET_UV):
+        return _positional(trends, step, span)
+    if sign * moved_uv < CAUSE_UV:
+        return None
     elapsed_s = span.ringing_s[0] - trends.opening_s
     if elapsed_s < MIN_DRIFT_S or abs(moved_uv) > DRIFT_UV_PER_H * elapsed_s / 3600:
         return stands(

@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 from ...core.vocabulary import Verdict
+from ..st.doubts import Doubt
 from ..st.episodes import Excursion
-from ..st.posture import Doubt, Step
+from ..st.posture import Step
 from .evidence import (
     ONSET_S,
     Finding,
@@ -32,8 +33,9 @@ DOUBTFUL_WEIGHT = 0.7
 DOUBTS = {
     Doubt.UNMEASURED: "too little was measured around it",
     Doubt.TOO_LARGE: "that is more than posture is known to do",
+    Doubt.UNSTEADY: "it had been moving as much without a turn",
     Doubt.RAMP: "it also moved before or after the turn",
-    Doubt.FASTER_HEART: "the heart stayed faster",
+    Doubt.FASTER_HEART: "the heart stayed fast",
     Doubt.PASSING: "it did not hold the new level",
 }
 

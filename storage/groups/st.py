@@ -28,7 +28,7 @@ class StStep:
     absorbed_uv: Annotated[float, "uV"]
     """The part that was taken for posture, and by which the reference steps."""
     doubt: str
-    """Why it was not: `ramp`, `faster_heart`, `passing`, `too_large` or `unmeasured`."""
+    """Why not all: `ramp`, `faster_heart`, `passing`, `unsteady`, `too_large` or `unmeasured`."""
 
 
 @dataclass(frozen=True, kw_only=True)

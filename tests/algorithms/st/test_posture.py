@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from holter.algorithms.st.posture import Doubt
+from holter.algorithms.st.doubts import Doubt
 from tests.algorithms.st.trends import plateau, ramp, seconds, tracked
 
 TIME_S = seconds(40)
