@@ -78,8 +78,12 @@ def progress_bar() -> Iterator["Progress"]:
         def finished(self, outcome: object) -> None:
             bar.advance(task)
 
-    with bar if err.is_terminal else nullcontext():
-        yield Bar()
+    try:
+        with bar if err.is_terminal else nullcontext():
+            yield Bar()
+    except KeyboardInterrupt:
+        err.print("Stopped. What was finished is kept, and the next run does the rest.")
+        raise
 
 
 def print_table(entries: Sequence["Entry"], folder: Path, max_rows: int | None = MAX_ROWS) -> None:

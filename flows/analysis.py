@@ -101,7 +101,8 @@ def _on_record(report: RunReport, folder: OutputFolder) -> Iterator[None]:
         yield
     except BaseException as error:
         known = isinstance(error, HolterError)
-        report.errors.append(str(error) if known else f"Stopped by {type(error).__name__}.")
+        cause = f" by {type(error).__name__}" if isinstance(error, Exception) else ""
+        report.errors.append(str(error) if known else f"It was stopped{cause} before its end.")
         with suppress(HolterError):
             write()
         raise

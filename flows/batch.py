@@ -10,10 +10,10 @@ from ..storage.catalogue import Catalogue
 from ..storage.entries import State
 from ..storage.fingerprints import still_holds
 from ..storage.folder import OutputFolder
-from ..tasks.blocks import MAX_THREADS, usable_cores
 from ..tasks.crew import Crew
 from ..tasks.faults import SourceChanged, is_permanent, release
 from ..tasks.orders import Job, Outcome
+from .machine import default_workers, threads_each
 from .options import Execution, Progress
 from .planning import Work
 from .run_report import RunReport
@@ -29,8 +29,8 @@ class Batch:
         self.report = report
         self.execution = execution
         self.crew = Crew(progress.compiling)
-        self.workers = min(execution.workers or usable_cores(), len(work))
-        threads = 1 if execution.dask else _threads_each(max(self.workers, 1))
+        self.workers = min(execution.workers or default_workers(), len(work))
+        threads = 1 if execution.dask else threads_each(max(self.workers, 1))
         timeout_s = execution.stage_timeout_s
         self.jobs = [replace(job, threads=threads, stage_timeout_s=timeout_s) for job, _ in work]
         self._waiting = {job.result: entry for job, entry in work}
@@ -82,9 +82,3 @@ class Batch:
                 rejected_by=release() if rejected else "",
             )
         )
-
-
-def _threads_each(workers: int) -> int:
-    """Two threads a core keep the cores busy while a worker waits, or has run out of work."""
-    cores = usable_cores()
-    return min(max(2 * cores // workers, 1), cores, MAX_THREADS)

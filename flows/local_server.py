@@ -8,6 +8,8 @@ from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
+from filelock import FileLock
+
 from ..core.errors import HolterError
 from ..tasks.children import Child, end_child, start_child
 from .server_process import LOOPBACK
@@ -27,6 +29,7 @@ _EMBEDDED = {
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_ENABLED": "false",
     "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
 }
+_TEMPORARY, _IN_USE, _LOG = "holter-prefect-", "in-use.lock", "server.log"
 _STARTED_ONCE = "started-once"
 _PASSWORD = "PREFECT_SERVER_API_AUTH_STRING"
 
@@ -36,14 +39,17 @@ class LocalServer:
 
     def __init__(self, home: Path | None = None, port: int | None = 0) -> None:
         self.embedded = home is None
-        self.home = home or Path(tempfile.mkdtemp(prefix="holter-prefect-"))
+        self.home = home or Path(tempfile.mkdtemp(prefix=_TEMPORARY))
         if home and not (home / _STARTED_ONCE).exists():
             shutil.rmtree(home, ignore_errors=True)  # its database may be half made
         self.home.mkdir(parents=True, exist_ok=True)
-        self.log = self.home / "server.log"
+        self._in_use = FileLock(self.home / _IN_USE, thread_local=False)
+        self._in_use.acquire()
+        self.log = self.home / _LOG
         self.running = True
         self._turn = threading.Lock()
         self._process = self._start(port)
+        _clear_abandoned_homes()
 
     @cached_property
     def api_url(self) -> str:
@@ -59,6 +65,7 @@ class LocalServer:
         with self._turn:
             self.running = False
             end_child(self._process)
+        self._in_use.release()
         if self.embedded:
             shutil.rmtree(self.home, ignore_errors=True)
 
@@ -104,3 +111,12 @@ class LocalServer:
                 env=environment,
                 cwd=self.home,  # away from a project's own prefect.toml or .env
             )
+
+
+def _clear_abandoned_homes() -> None:
+    """Those of embedded servers that were killed with their command. A log follows the lock."""
+    for home in Path(tempfile.gettempdir()).glob(f"{_TEMPORARY}*"):
+        with suppress(OSError):  # in use, or another user's
+            if not home.is_symlink() and (home / _IN_USE).exists() and (home / _LOG).exists():
+                with FileLock(home / _IN_USE, timeout=0):
+                    shutil.rmtree(home)

@@ -69,7 +69,7 @@ class OutputFolder:
             for name in ("drafts", "faults", "locks"):
                 (self.private / name).mkdir(parents=True, exist_ok=True)
         if not all(os.access(each, os.W_OK) for each in (self.path, self.private / "drafts")):
-            raise self._unwritable("Permission denied")
+            raise self._unwritable("it is read-only for this user")
 
     @contextmanager
     def writing(self) -> Iterator[None]:

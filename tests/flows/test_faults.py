@@ -157,7 +157,10 @@ def test_the_embedded_server_is_kept_up_and_ends_with_a_command_that_is_killed(
     records, out, holter, saboteur, tmp_path, monkeypatch
 ):
     monkeypatch.setenv("TMPDIR", str(tmp_path))
-    saboteur.plan("busy", "wait", r"\.dat")
+    (abandoned := tmp_path / "holter-prefect-abandoned").mkdir()
+    for name in ("in-use.lock", "server.log"):
+        (abandoned / name).touch()
+    saboteur.plan_in_a_stage("busy", "wait", r"\.dat")
     command = holter("analyze", records[0], "--out", out, server=None)
     command.wait_for(lambda: list(tmp_path.glob("holter-prefect-*/started-once")))
     os.kill(*saboteur.started("server_process"), signal.SIGKILL)

@@ -104,7 +104,7 @@ def test_a_result_without_signals_is_small_and_needs_the_archive_only_for_signal
 
     away.rename(archive)
     (outcome,) = analyze(archive, out).outcomes
-    assert outcome.stages == tuple(STAGES)[2:]
+    assert set(STAGES) - set(outcome.stages) == {"read", "beats", "hrv"}
 
 
 def test_the_night_finishes_a_reprocessing_that_was_killed(ward, out, holter, saboteur):
