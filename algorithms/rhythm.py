@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import BoolArray, FloatArray
 
 _HOUR_S = 3600.0
-_MIN_INTERVALS = 5
+_MIN_INTERVALS = 45  # the variability of a short strip means little
 _MIN_MINUTE_COVER_S = 30.0
 _SDANN_WINDOW_S = 300.0
 
