@@ -61,6 +61,7 @@ def sample_marks(columns: Sequence[Sequence[str]]) -> list[str | None]:
     usual, *rivals = decimal_marks(every)
     if rivals:
         shown, other = (",", ".") if "," in every[0] else (".", ",")
-        grouped = any(_HUNDREDS.fullmatch(cell) for cells in columns for cell in cells)
+        beside = (cells for cells, own in zip(columns, marked, strict=True) if own)
+        grouped = any(_HUNDREDS.fullmatch(cell) for cells in beside for cell in cells)
         usual = other if grouped else shown
     return [own[0] if len(own) == 1 else usual for own in map(decimal_marks, marked)]

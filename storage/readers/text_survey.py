@@ -9,15 +9,17 @@ from typing import NamedTuple
 
 from ...core.errors import RecordingError
 from .dates import parse_time
+from .numerals import parse_number
 from .text import SEPARATORS, decode, split_cells
-from .text_columns import parse_heading
+from .text_columns import Heading, parse_heading
 from .text_layout import Cell, Column, Layout, find_layout
 from .units import microvolts_in
 
 _SLOWEST_HZ = 10.0  # slower than this is a trend or a list of events, even under a lead's name
 _LONG_ROWS = 250
-_QUICK_ROWS = 16
-_NUMBERS_ONLY = re.compile(r"[-+\d.,;eE\s]+")
+_QUICK_ROWS = 8
+_LONGEST_HEADER = 1000
+_NUMBERS_ONLY = re.compile(r"\s*[-+]?\d[-+\d.,;:/eET\s]*")
 
 
 class Roles(NamedTuple):
@@ -115,33 +117,38 @@ def _is_smooth(signals: list[Column]) -> bool:
 
 
 def _is_plainly_ecg(lines: list[str]) -> bool:
-    """The usual export, told in microseconds: time in seconds, then leads, many rows a second."""
-    separator = _plain_header(lines[0]) if len(lines) > _QUICK_ROWS + 1 else None
-    if separator is None:
+    """The usual export, told without its layout: leads' names over many rows a second."""
+    top = next((n for n, line in enumerate(lines) if _NUMBERS_ONLY.fullmatch(line)), len(lines))
+    rows = lines[top : top + _QUICK_ROWS + 1]
+    header = next(filter(None, map(_plain_header, lines[max(top - 2, 0) : top])), None)
+    if header is None or len(lines) <= top + len(rows) or not _NUMBERS_ONLY.fullmatch(rows[-1]):
         return False
-    try:
-        first, last = (
-            float(lines[n].split(separator)[0].replace(",", ".")) for n in (1, _QUICK_ROWS)
-        )
-    except ValueError:
-        return False
-    return 0 < last - first < _QUICK_ROWS / _SLOWEST_HZ / 2
+    separator, first = header
+    if not first.is_time:
+        return True
+    early, late = (_number(row.split(separator)[0]) for row in (rows[0], rows[-1]))
+    return 0 < (late - early) * (first.unit_s or 1.0) < _QUICK_ROWS / _SLOWEST_HZ / 2
+
+
+def _number(cell: str) -> float:
+    stamp = parse_time(cell)
+    return stamp.seconds if stamp else parse_number(cell.strip().replace(",", ".")) or 0.0
 
 
 @lru_cache(maxsize=256)
-def _plain_header(line: str) -> str | None:
-    """The separator of a header that names time and then a lead."""
-    for separator in SEPARATORS:
-        headings = [parse_heading(cell) for cell in split_cells(line, separator)[:2]]
-        if len(headings) == 2 and headings[0].is_time and headings[1].is_ecg:
-            return separator
+def _plain_header(line: str) -> tuple[str, Heading] | None:
+    """The separator and first heading of a row that names leads only, or time and then a lead."""
+    for separator in SEPARATORS if len(line) < _LONGEST_HEADER else ():
+        first, *rest = map(parse_heading, split_cells(line, separator))
+        if rest and rest[0].is_ecg and (first.is_time or all(h.is_ecg for h in (first, *rest))):
+            return separator, first
     return None
 
 
 def _was_meant_as_recording(path: Path, head: bytes) -> bool:
     """A header with no rows under it, or a whole signal on one line."""
     lines = decode(head).splitlines()
-    if any(_plain_header(line) for line in lines[:_QUICK_ROWS]) and path.suffix.lower() != ".md":
+    if any(map(_plain_header, lines[:2])) and path.suffix.lower() != ".md":
         return True
     longest = max(lines, key=len)
     return len(longest) > len(head) / 2 > 1000 and bool(_NUMBERS_ONLY.fullmatch(longest))

@@ -1,5 +1,7 @@
 """What the pipeline finds does not depend on how the recording was written."""
 
+import shutil
+
 import numpy as np
 import pytest
 import wfdb
@@ -52,6 +54,16 @@ def test_without_a_unit_beats_are_found_and_st_waits_for_the_gain(tmp_path, real
     assert not recording.calibrated and not st.episodes and "read.gain_uv" in st.skipped
     _, _, st, _ = findings(path, "read.gain_uv=1000")
     np.testing.assert_allclose(st.level_uv, expected.level_uv, atol=2)
+
+
+def test_without_a_unit_the_same_turns_are_found(tmp_path, eventful_record, eventful_result):
+    shutil.copy(eventful_record.with_suffix(".dat"), tmp_path)
+    header = tmp_path / eventful_record.name
+    header.write_text(eventful_record.read_text().replace("1000(0)/mV", "37/adu"))
+    with open_result(analysed(header)) as result, open_result(eventful_result) as calibrated:
+        assert not result.recording.calibrated
+        found, expected = ([c.time_s for c in r.position_changes] for r in (result, calibrated))
+    assert expected and found == pytest.approx(expected, abs=3)
 
 
 @pytest.fixture(scope="module")

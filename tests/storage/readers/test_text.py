@@ -96,6 +96,13 @@ def test_times_rounded_to_milliseconds_give_the_true_rate(path, fs_hz):
     assert_holds(opened(write_text(path, signal, fs_hz=fs_hz)), signal, fs_hz=fs_hz)
 
 
+@pytest.mark.parametrize("style", [{}, GERMAN])
+def test_three_decimals_on_a_large_offset_are_no_thousands(path, style):
+    header = "time_ms,II (mV),V5 (mV)".replace(",", style.get("separator", ","))
+    write_text(path, ecg() + 3000, header, time=lambda s: f"{1000 * s:.0f}", **style)
+    assert_holds(opened(path), ecg() + 3000)
+
+
 def test_a_rate_that_is_not_whole_is_kept(path):
     write_text(path, ecg(), fs_hz=249.75, time="{:.5f}".format)
     assert opened(path).fs_hz == pytest.approx(249.75, abs=1e-3)
