@@ -7,6 +7,7 @@ from .averaging import (
     weighted_average,
 )
 from .baseline import spline_baseline
+from .beats.detect import DetectedBeats, detect_beats
 from .filters import (
     FilterStream,
     adaptive_k,
@@ -40,6 +41,7 @@ from .noise import (
 from .vcg import synthesise_vcg
 
 __all__ = [
+    "DetectedBeats",
     "FilterStream",
     "StableFit",
     "WeightedAverage",
@@ -51,6 +53,7 @@ __all__ = [
     "daw_filter",
     "denoise",
     "denoise_stream",
+    "detect_beats",
     "dispersion_gsnr_db",
     "fit_stable",
     "geometric_gsnr_db",

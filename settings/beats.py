@@ -1,10 +1,9 @@
 """Settings of the `beats` stage."""
 
-from typing import Literal
-
+from ..algorithms.beats.methods import BeatMethod
 from .section import Section
 
 
 class BeatsSettings(Section):
-    method: Literal["holter", "neurokit"] = "holter"
-    """The QRS detector."""
+    method: BeatMethod = "holter"
+    """The QRS detector: ours, on all leads, or one of NeuroKit2's by its name, on the best lead."""

@@ -3,6 +3,7 @@
 from ..algorithms.beats.detect import (
     MARGIN_S,
     SEGMENT_S,
+    SHORTEST_S,
     DetectedBeats,
     join_segments,
     own_part,
@@ -31,5 +32,11 @@ def run(draft: Draft, settings: Settings) -> Beats:
         time_s=found.time_s,
         label=found.label,
         unusable=tuple(Span(*span) for span in found.unusable_s.tolist()),
-        skipped="" if found.time_s.size else "no heart beat was found in any lead",
+        skipped="" if found.time_s.size else _why_no_beat(source.n_samples / fs_hz),
     )
+
+
+def _why_no_beat(duration_s: float) -> str:
+    if duration_s < SHORTEST_S:
+        return f"too short to find beats in: it takes {SHORTEST_S:g} s"
+    return "no heart beat was found in any lead"

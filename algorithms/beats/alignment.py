@@ -9,10 +9,11 @@ from ...core.kernel import fast_kernel
 from .bands import Band
 from .candidates import centre_on_energy, refine_peaks
 from .envelope import WHOLE, Envelope
-from .templates import FRAME_CELLS, TINY, Complexes
+from .templates import FRAME_CELLS, TINY, Complexes, cut_complexes
 
 SNAP_S = 0.05
 SNAP_MATCH = 0.35  # a beat that holds less of the template has a shape of its own
+MISFIT = 0.1
 FLOOR = 0.15  # of the steepest slope: what lies below is the PQ or ST segment, or ringing
 SPOILT_NOISE = 0.6  # of the QRS level
 
@@ -44,7 +45,7 @@ def snap_to_match(
 
 
 def fit_templates(complexes: Complexes, templates_uv: Float32Array) -> Fit:
-    """Try the templates of a beat's frame and of the two beside it, so that a turn costs no beat."""
+    """Try the templates of a beat's frame and of the four around it, so a turn costs no beat."""
     beats, leads, width = complexes.shape_uv.shape
     taper = np.hanning(width + 1)[:-1].astype(np.float32) ** np.float32(0.5)
     slope_uv = _slope(templates_uv)
@@ -54,6 +55,34 @@ def fit_templates(complexes: Complexes, templates_uv: Float32Array) -> Fit:
         *np.zeros((3, beats, leads), np.float32),
     )
     _fit(complexes.shape_uv * taper, complexes.weight, templates_uv * taper, slope_uv * taper, *fit)
+    return fit
+
+
+def mismatch(complexes: Complexes, fit: Fit) -> Float32Array:
+    """A beat's squared distance from its template, over their summed energies.
+
+    0 where they are alike, and 1 where they are unrelated.
+    """
+    energy = np.einsum("bl,bl->b", complexes.weight, fit.beat_energy + fit.template_energy)
+    shared = np.einsum("bl,bl->b", complexes.weight, fit.product)
+    apart: Float32Array = 1 - 2 * shared / (energy + np.float32(TINY))
+    return apart
+
+
+def recentre_misfits(
+    band: Band, envelope: Envelope, complexes: Complexes, templates_uv: Float32Array
+) -> Fit:
+    """Fit every beat, after moving in place those that a template of another shape pulled aside."""
+    fit = fit_templates(complexes, templates_uv)
+    first = mismatch(complexes, fit)
+    poor = np.flatnonzero(first > MISFIT)
+    others = cut_complexes(band, envelope, centre_on_energy(band, envelope, complexes.at[poor]))
+    refit = fit_templates(others, templates_uv)
+    better = mismatch(others, refit) < first[poor].clip(max=2 * MISFIT) / 2
+    for old, new in ((complexes.at, others.at), (complexes.shape_uv, others.shape_uv)):
+        old[poor[better]] = new[better]
+    for column, new_column in zip(fit, refit, strict=True):
+        column[poor[better]] = new_column[better]
     return fit
 
 
@@ -100,7 +129,7 @@ def _fit(
     beats, leads, width = shape_uv.shape
     for beat in range(beats):
         own, least = frame[beat], np.inf
-        for other in range(max(own - 1, 0), min(own + 2, len(templates))):
+        for other in range(max(own - 2, 0), min(own + 3, len(templates))):
             distance = 0.0
             for lead in range(leads):
                 total = np.float32(0)

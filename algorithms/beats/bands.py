@@ -14,7 +14,14 @@ TOP_HZ = 32.0  # half gain; mains at 50 Hz is 50 dB down
 FILTER_S = 0.25  # less a moving average this long, the band starts at 4 Hz
 SHORT_GAP_S = 0.1  # bridged, so that a lost sample does not cost a beat
 FLAT_S = 2.0  # longer than any stretch between two beats at 30 bpm
+RAIL_S = 0.16  # longer than the clipped top of a QRS complex
+RAIL_UV = 1000.0  # from the lead's median; a noise-free baseline may well be its lowest value
+RAIL_OVERSHOOT = 0.3  # a filter rings at a step
+MAINS_HZ = (50.0, 60.0)
+MAINS_DRIFT_HZ = 0.2
+MAINS_SHARE = 0.35  # of the band's power; a steady heart's harmonics have up to half of this
 TAPS_AT_ONCE = 8
+_EIGHT_TRUE = np.ones(8, bool).view(np.uint64)[0]
 
 
 class Band(NamedTuple):
@@ -51,6 +58,8 @@ def qrs_band(signal: Float32Array, fs_hz: float) -> Band:
             dead = np.zeros(samples.shape, bool) if dead is None else dead
             dead[row] = ~np.isfinite(samples[row])
             samples[row, dead[row]] = 0
+        if doubled:
+            _remove_folded_mains(samples[row], fs_hz, rate_hz)
     return Band(samples, rate_hz, dead)
 
 
@@ -106,10 +115,22 @@ def _doubled(raw: Float32Array) -> Float32Array:
     """Twice the rate, by a windowed sinc."""
     taps = np.sinc(np.arange(-5.5, 6)) * np.hanning(14)[1:-1]
     # Differences, so that a flat line stays exactly flat.
-    steps = np.diff(np.pad(raw, (5, 6), "edge"))
+    steps = np.diff(np.pad(np.where(np.isfinite(raw), raw, np.nan), (5, 6), "edge"))
     weights = np.cumsum(taps[::-1] / taps.sum())[::-1][1:] - (np.arange(11) < 5)
     between = raw + np.correlate(steps, weights.astype(np.float32))
     return np.stack([raw, between], axis=1).ravel()
+
+
+def _remove_folded_mains(lead: Float32Array, fs_hz: float, rate_hz: float) -> None:
+    """Sampled slowly, mains folds into the band. Take its line out where it is strong, in place."""
+    spectrum = np.fft.rfft(lead, size := 1 << (lead.size - 1).bit_length())
+    power, frequency_hz = np.square(np.abs(spectrum)), np.fft.rfftfreq(size, 1 / rate_hz)
+    for mains_hz in MAINS_HZ:
+        folded_hz = abs(mains_hz - fs_hz * round(mains_hz / fs_hz))
+        line = np.abs(frequency_hz - folded_hz) < MAINS_DRIFT_HZ
+        if power[line].sum() > MAINS_SHARE * power.sum():
+            spectrum[line] = 0
+            lead[:] = np.fft.irfft(spectrum)[: lead.size]
 
 
 def _mark_gaps(lead: Float32Array, rate_hz: float) -> bool:
@@ -123,10 +144,26 @@ def _mark_gaps(lead: Float32Array, rate_hz: float) -> bool:
         short = np.flatnonzero(~known)[np.repeat(lengths <= SHORT_GAP_S * rate_hz, lengths)]
         if short.size and known.any():
             lead[short] = np.interp(short, np.flatnonzero(known), lead[known])
-    probes = lead[:: int(FLAT_S * rate_hz / 4)]
-    if ((probes[:-2] == probes[1:-1]) & (probes[1:-1] == probes[2:])).any():
-        edges = runs(lead[1:] == lead[:-1])
-        for start, stop in edges[edges[:, 1] - edges[:, 0] >= FLAT_S * rate_hz]:
-            lead[start : stop + 1] = np.nan
-            has_gaps = True
+    for start, stop in _flat_spans(lead, rate_hz):
+        lead[start : stop + 1] = np.nan
+        has_gaps = True
     return has_gaps
+
+
+def _flat_spans(lead: Float32Array, rate_hz: float) -> np.ndarray:
+    """(spans, 2): long flat lines, and short ones at an end of the amplifier's range."""
+    same = lead[1:] == lead[:-1]
+    # Eight flags at a time: nearly every lead is cleared by this quick look.
+    if not (same[: same.size // 8 * 8].view(np.uint64) == _EIGHT_TRUE).any():
+        return np.empty((0, 2), np.int64)
+    edges = runs(same)
+    edges = edges[edges[:, 1] - edges[:, 0] >= RAIL_S * rate_hz]
+    level_uv, (low_uv, middle_uv, high_uv) = (
+        lead[edges[:, 0]],
+        np.nanquantile(lead[::8], (0, 0.5, 1)),
+    )
+    beyond_uv = np.minimum(high_uv - level_uv, level_uv - low_uv)
+    from_middle_uv = np.abs(level_uv - middle_uv)
+    railed = (from_middle_uv > RAIL_UV) & (beyond_uv < RAIL_OVERSHOOT * from_middle_uv)
+    spans: np.ndarray = edges[railed | (edges[:, 1] - edges[:, 0] >= FLAT_S * rate_hz)]
+    return spans

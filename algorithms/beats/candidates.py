@@ -18,7 +18,10 @@ CANDIDATE_TICKS = 5
 # or the beat whose P or T wave it is, and the beats before and after.
 RINGS = np.array([2, 3, 4, 7, 11, 16, 28, 64])
 LONG_FRAMES = 15
-CENTRE_REACH_S = 0.1
+CENTRE_REACH_S = 0.11
+CENTRE_STEPS = 4
+# The features that are not rings: a candidate's own sizes, and its context.
+GENERAL_FEATURES = np.r_[0:5, -7:0]
 
 
 class Candidates(NamedTuple):
@@ -38,7 +41,10 @@ def seed_beats(band: Band, envelope: Envelope) -> FloatArray:
 def centre_on_energy(band: Band, envelope: Envelope, at: FloatArray) -> FloatArray:
     """Move each point to the centre of the energy near it, which needs no template."""
     centred = at.copy()
-    weight = envelope.weights_at(at)
+    # Leads differ in where their energy lies, so shares that flicker would shake the centre.
+    cell, starts = envelope.cell_of(at), np.arange(0, envelope.weight.shape[2], FRAME_CELLS)
+    share = np.add.reduceat(envelope.weight[WHOLE], starts, axis=1)[:, cell // FRAME_CELLS]
+    weight = np.ascontiguousarray((share / np.square(envelope.level_uv[WHOLE][:, cell])).T)
     _centre(band.samples, weight, round(CENTRE_REACH_S * band.rate_hz), centred)
     return np.sort(centred)
 
@@ -63,6 +69,7 @@ def find_candidates(
             around.reshape(len(traces) * around.shape[1], -1),
             _context(envelope)[:, cell],
             templates.coherence[cell // FRAME_CELLS],
+            templates.borrowed_coherence[cell // FRAME_CELLS],
         ]
     )
     at = (refine_peaks(size, ticks) + 0.5) * envelope.tick - 0.5
@@ -112,9 +119,10 @@ def _ring_maxima(padded: Float32Array, ticks: IntArray, rings: IntArray, out: Fl
 
 @fast_kernel
 def _centre(samples: Float32Array, weight: Float32Array, reach: int, at: FloatArray) -> None:
-    energy = np.empty(2 * reach + 1, np.float32)
+    span = reach + reach // 2  # the point may move this far, and still see all around it
+    energy = np.empty(2 * span + 1, np.float32)
     for each in range(at.size):
-        start = max(int(at[each]) - reach, 0)
+        start = max(int(at[each]) - span, 0)
         size = min(energy.size, samples.shape[1] - start)
         for i in range(size):
             energy[i] = 0
@@ -122,10 +130,11 @@ def _centre(samples: Float32Array, weight: Float32Array, reach: int, at: FloatAr
             share, part = weight[each, lead], samples[lead, start:]
             for i in range(size):
                 energy[i] += share * part[i] * part[i]
-        for _ in range(2):
+        for _ in range(CENTRE_STEPS):
             moment, total = 0.0, 1e-12
             for i in range(size):
                 offset = start + i - at[each]
-                mass = energy[i] * max(1 - (offset / reach) ** 4, 0.0)
+                far = offset * offset / (reach * reach)
+                mass = energy[i] * max(1 - far * far, 0.0)
                 moment, total = moment + mass * offset, total + mass
             at[each] += moment / total

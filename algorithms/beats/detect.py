@@ -1,30 +1,37 @@
 """The beats of an ECG, a segment at a time."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import ByteArray, Float32Array, FloatArray
-from .alignment import fit_templates, middle_and_width, snap_to_match
+from ..arguments import as_real, require_between, require_choice
+from .alignment import fit_templates, middle_and_width, recentre_misfits, snap_to_match
 from .bands import Band, qrs_band
 from .candidates import Candidates, find_candidates, seed_beats
 from .envelope import WHOLE, Envelope, qrs_envelope
 from .labels import label_beats
+from .methods import BeatMethod
 from .network import Networks, log_odds, shipped_networks
 from .neurokit import neurokit_beats
 from .sequence import REFRACTORY_S, choose_beats
-from .templates import cut_complexes, matched_filter, usual_shapes
-from .unusable import dead_spans, in_pure_noise, unusable_spans
+from .templates import borrowed_in_noise, cut_complexes, matched_filter, usual_shapes
+from .unusable import dead_spans, in_pure_noise, noise_features, unusable_spans
 from .ventricular_runs import template_sources
 
 SEGMENT_S = 600.0
 MARGIN_S = 30.0
 SHORTEST_S = 2.0
+MOST_LEADS = 64  # more is taken for (samples, leads)
+LEAST_SPAN_UV = 15.0  # less is taken for a signal in mV
+RATES_HZ = (45.0, 20_000.0)
 
 
 class DetectedBeats(NamedTuple):
+    """Every beat that was found, and the time in which none could be."""
+
     time_s: FloatArray
     """The fiducial points, near the middle of each QRS complex."""
     label: ByteArray
@@ -40,34 +47,49 @@ class Evidence(NamedTuple):
     candidates: Candidates
 
 
-def detect_beats(signal: ArrayLike, fs_hz: float, *, method: str = "holter") -> DetectedBeats:
-    """Find, align and label the beats of `signal`: (leads, samples) or (samples,), in µV."""
-    samples = np.atleast_2d(np.asarray(signal))
+def detect_beats(
+    signal: ArrayLike, fs_hz: float, *, method: BeatMethod = "holter"
+) -> DetectedBeats:
+    """Find, align and label the beats of `signal`: (leads, samples) or (samples,), in µV.
+
+    NaN marks a gap. `method` is "holter" or the name of one of NeuroKit2's detectors, which then
+    runs on the best lead; its beats are aligned and labelled like ours.
+    """
+    return detect_with(shipped_networks(), _checked(signal, fs_hz, method), fs_hz, method)
+
+
+def detect_with(
+    networks: Networks, samples: np.ndarray, fs_hz: float, method: BeatMethod = "holter"
+) -> DetectedBeats:
+    """As `detect_beats`, with networks of the caller's."""
     size, margin = round(SEGMENT_S * fs_hz), round(MARGIN_S * fs_hz)
     parts = []
-    for start in range(0, samples.shape[1], size):
+    for start in range(0, max(samples.shape[1], 1), size):
         first = max(start - margin, 0)
         segment = np.ascontiguousarray(samples[:, first : start + size + margin], np.float32)
-        found = segment_beats(segment, fs_hz, method=method)
+        found = segment_beats(segment, fs_hz, method=method, networks=networks)
         parts.append(own_part(found, first / fs_hz, start / fs_hz, (start + size) / fs_hz))
     return join_segments(parts, samples.shape[1] / fs_hz)
 
 
 def segment_beats(
-    samples: Float32Array, fs_hz: float, *, method: str = "holter", networks: Networks | None = None
+    samples: Float32Array,
+    fs_hz: float,
+    *,
+    method: BeatMethod = "holter",
+    networks: Networks | None = None,
 ) -> DetectedBeats:
     """The beats of a few minutes of signal. Only its dead spans are given as unusable."""
     if samples.shape[1] < SHORTEST_S * fs_hz:
         return DetectedBeats(np.empty(0), np.empty(0, np.uint8), np.empty((0, 2)))
     networks = networks or shipped_networks()
     band, envelope, match, candidates = gather_evidence(samples, fs_hz)
-    candidate_s = candidates.at / band.rate_hz
-    beat_s = candidate_s[choose_beats(candidate_s, log_odds(candidates.features, networks.beat))]
-    noise = in_pure_noise(candidate_s, log_odds(candidates.features, networks.noise), beat_s)
-    beat_s = beat_s[~noise]
+    beat_s = _likeliest_beats(candidates.at / band.rate_hz, candidates.features, networks)
     if method != "holter" and beat_s.size:
         best_lead = envelope.weight[WHOLE].sum(axis=1).argmax()
+        unusable_s = unusable_spans(beat_s, dead_spans(band), samples.shape[1] / fs_hz)
         beat_s = neurokit_beats(samples[best_lead], fs_hz, method)
+        beat_s = beat_s[np.searchsorted(unusable_s.ravel(), beat_s, "right") % 2 == 0]
     at = snap_to_match(band, envelope, match, beat_s * band.rate_hz)
     at, label = _align_and_label(band, envelope, at)
     return DetectedBeats(at / band.rate_hz, label, dead_spans(band))
@@ -76,7 +98,8 @@ def segment_beats(
 def gather_evidence(samples: Float32Array, fs_hz: float) -> Evidence:
     band = qrs_band(samples, fs_hz)
     envelope = qrs_envelope(band)
-    templates = usual_shapes(cut_complexes(band, envelope, seed_beats(band, envelope)), envelope)
+    seeds = cut_complexes(band, envelope, seed_beats(band, envelope))
+    templates = borrowed_in_noise(usual_shapes(seeds, envelope))
     match = matched_filter(band, envelope, templates)
     return Evidence(band, envelope, match, find_candidates(band, envelope, templates, match))
 
@@ -107,6 +130,32 @@ def join_segments(parts: Iterable[DetectedBeats], duration_s: float) -> Detected
     )
 
 
+def _checked(signal: ArrayLike, fs_hz: float, method: str) -> np.ndarray:
+    samples = np.atleast_2d(as_real("signal", signal))
+    if samples.ndim != 2 or not 1 <= len(samples) <= MOST_LEADS:
+        raise ValueError(
+            f"signal must be (leads, samples) with 1 to {MOST_LEADS} leads, got {samples.shape}"
+        )
+    require_between("fs_hz", fs_hz, *RATES_HZ)
+    require_choice("method", method, get_args(BeatMethod))
+    if samples.size:
+        highest, lowest = np.fmax.reduce(samples, axis=1), np.fmin.reduce(samples, axis=1)
+        with np.errstate(invalid="ignore"):  # a lead that is infinite throughout
+            span_uv = np.fmax.reduce(highest.astype(float) - lowest)
+        if 0 < span_uv < LEAST_SPAN_UV:
+            raise ValueError(f"signal must be in µV, but spans only {span_uv:.3g}. Is it in mV?")
+    return samples
+
+
+def _likeliest_beats(time_s: FloatArray, features: Float32Array, networks: Networks) -> FloatArray:
+    odds = log_odds(features, networks.beat)
+    chosen = choose_beats(time_s, odds)
+    if not chosen.size:
+        return np.empty(0)
+    pooled = noise_features(time_s[chosen], features[chosen], odds[chosen])
+    return time_s[chosen[~in_pure_noise(log_odds(pooled, networks.noise), odds[chosen])]]
+
+
 def _align_and_label(
     band: Band, envelope: Envelope, at: FloatArray
 ) -> tuple[FloatArray, ByteArray]:
@@ -115,7 +164,10 @@ def _align_and_label(
     complexes = cut_complexes(band, envelope, at)
     templates_uv = usual_shapes(complexes, envelope).shape_uv
     middle, width = middle_and_width(templates_uv, envelope)
+    fit = recentre_misfits(band, envelope, complexes, templates_uv)
     source = template_sources(templates_uv, width, complexes)
-    fit = fit_templates(complexes, templates_uv[source])
-    label = label_beats(complexes, fit, envelope, source[complexes.frame] != complexes.frame)
-    return at + fit.shift + middle[source][fit.frame], label
+    in_run = source[complexes.frame] != complexes.frame
+    if in_run.any():
+        fit = fit_templates(complexes, templates_uv[source])
+    label = label_beats(complexes, fit, envelope, in_run)
+    return complexes.at + fit.shift + middle[source][fit.frame], label

@@ -4,17 +4,16 @@ import numpy as np
 
 from ...core.arrays import BoolArray, ByteArray, FloatArray
 from ...core.vocabulary import BeatLabel
-from .alignment import Fit
+from .alignment import Fit, mismatch
 from .envelope import WHOLE, Envelope, sliding_quantile
 from .templates import TINY, Complexes
 
-# A beat's mismatch is its squared distance from the template over their summed energies: 0 where
-# they are alike, 1 where they are unrelated.
-MISMATCH_FLOOR = 0.12
-EARLY_MISMATCH_FLOOR = 0.06
+# Mismatches. Under the floor no beat is odd. One on time needs twice that to be ventricular.
+MISMATCH_FLOOR = 0.06
+EARLY_MISMATCH_FLOOR = 0.03
 MISMATCH_CEILING = 0.35
 MISMATCH_FACTOR = 8.0  # times the lower quartile among the neighbours
-TWIN_MISMATCH = 0.03  # one lead that matches this well clears a beat that is on time
+TWIN_MISMATCH = 0.015  # one lead that matches this well clears a beat that is on time
 TWIN_NOISE = 0.2  # if its noise is under this share of its QRS level
 NOISY = 0.3  # the same share: above it in every lead, a mismatch is put down to noise
 NEIGHBOURS = 17
@@ -29,24 +28,21 @@ def label_beats(complexes: Complexes, fit: Fit, envelope: Envelope, in_run: Bool
     """A `BeatLabel` for each beat, from its shape and from when it came."""
     interval, limit = _prematurity(complexes.at)
     early = interval < EARLY
-    energy = fit.beat_energy + fit.template_energy + np.float32(TINY)
-    apart = energy - 2 * fit.product
-    mismatch = np.einsum("bl,bl->b", complexes.weight, apart)
-    mismatch /= np.einsum("bl,bl->b", complexes.weight, energy)
-    allowed = MISMATCH_FACTOR * sliding_quantile(mismatch, NEIGHBOURS, 0.25)
+    apart = mismatch(complexes, fit)
+    allowed = MISMATCH_FACTOR * sliding_quantile(apart, NEIGHBOURS, 0.25)
     allowed[in_run] = 0  # its neighbours are no measure of what is usual
     floor = np.where(early, EARLY_MISMATCH_FLOOR, MISMATCH_FLOOR)
-    odd = np.flatnonzero(mismatch > allowed.clip(floor, MISMATCH_CEILING))
+    odd = np.flatnonzero(apart > allowed.clip(floor, MISMATCH_CEILING))
 
     cell = envelope.cell_of(complexes.at[odd])
     noise = (envelope.noise_uv[WHOLE][:, cell] / envelope.level_uv[WHOLE][:, cell]).T
-    twin = (apart[odd] < TWIN_MISMATCH * energy[odd]) & (noise < TWIN_NOISE)
-    cleared = ~early[odd] & ~in_run[odd] & twin.any(axis=1)
-    kind = np.where(
-        (noise.min(axis=1) > NOISY * (1 + early[odd])) & ~in_run[odd],
-        BeatLabel.NOISY,
-        BeatLabel.VENTRICULAR,
-    )
+    energy = fit.beat_energy[odd] + fit.template_energy[odd]
+    twin = (2 * fit.product[odd] > (1 - TWIN_MISMATCH) * energy) & (noise < TWIN_NOISE)
+    on_time = ~early[odd] & ~in_run[odd]
+    cleared = on_time & twin.any(axis=1)
+    slight = on_time & (apart[odd] < 2 * MISMATCH_FLOOR)
+    drowned = ~in_run[odd] & (noise.min(axis=1) > NOISY * (1 + early[odd]))
+    kind = np.where(slight | drowned, BeatLabel.NOISY, BeatLabel.VENTRICULAR)
 
     label = np.where(interval < limit, BeatLabel.PREMATURE, BeatLabel.NORMAL).astype(np.uint8)
     label[odd[~cleared]] = kind[~cleared]

@@ -20,7 +20,7 @@ class Networks(NamedTuple):
     beat: Layers
     """Is this candidate a beat, given that there is an ECG?"""
     noise: Layers
-    """Is there only noise around it?"""
+    """Is there only noise around this wave, which was chosen as a beat?"""
 
 
 @cache

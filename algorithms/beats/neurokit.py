@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray
+from ...core.errors import RecordingError
 
 LOWEST_RATE_HZ = 200.0  # their filters assume about this much
 
@@ -23,5 +24,10 @@ def neurokit_beats(lead_uv: Float32Array, fs_hz: float, method: str) -> FloatArr
             cleaned = neurokit2.ecg_clean(lead_mv, rate_hz, method=method)
         except ValueError:  # not every detector has a filter of its own
             cleaned = neurokit2.ecg_clean(lead_mv, rate_hz)
-        peaks = neurokit2.ecg_findpeaks(cleaned, rate_hz, method=method)["ECG_R_Peaks"]
+        try:
+            peaks = neurokit2.ecg_findpeaks(cleaned, rate_hz, method=method)["ECG_R_Peaks"]
+        except (ArithmeticError, IndexError, ValueError) as error:
+            raise RecordingError(
+                f"NeuroKit2's detector {method} failed ({error}). Choose another beats.method."
+            ) from error
     return np.unique(np.asarray(peaks, float)) / (fs_hz * factor)

@@ -7,11 +7,13 @@ import numpy as np
 from ...core.arrays import Float32Array, FloatArray, IntArray
 from ...core.kernel import fast_kernel
 from .bands import TAPS_AT_ONCE, Band, correlate
-from .envelope import LARGEST, SHARP, WHOLE, Envelope, lead_weights, sharp_lag, sliding
+from .envelope import LARGEST, SHARP, Envelope, lead_weights, sharp_lag, sliding
 
 FRAME_CELLS = 32
 WINDOW_S = 0.2
 REFINEMENTS = 2
+SPOILT_COHERENCE = 0.6
+BORROWING_COST, COST_A_FRAME = 0.2, 0.01  # in coherence
 TINY = 1e-12
 
 
@@ -31,7 +33,9 @@ class Templates(NamedTuple):
     shape_uv: Float32Array
     """(frames, leads, window); 0 where a frame and its neighbours have no beat."""
     coherence: Float32Array
-    """(frames,): how alike the beats are that made it, from 0 to 1."""
+    """(frames,): how alike the frame's beats are, from 0 to 1."""
+    borrowed_coherence: Float32Array
+    """(frames,): the same for the template that is in use, which may be another frame's."""
 
 
 def cut_complexes(band: Band, envelope: Envelope, at: FloatArray) -> Complexes:
@@ -49,13 +53,21 @@ def usual_shapes(complexes: Complexes, envelope: Envelope) -> Templates:
     """
     beats, leads, width = complexes.shape_uv.shape
     frames = -(-envelope.weight.shape[2] // FRAME_CELLS)
-    templates = Templates(
-        np.zeros((frames, leads, width), np.float32), np.zeros(frames, np.float32)
-    )
+    shape_uv, coherence = np.zeros((frames, leads, width), np.float32), np.zeros(frames, np.float32)
     if beats:
         edges = np.searchsorted(complexes.frame, np.arange(-1, frames + 2))
-        _seek_modes(complexes.shape_uv, complexes.weight, _on_time(complexes.at), edges, *templates)
-    return templates
+        prior = _on_time(complexes.at)
+        _seek_modes(complexes.shape_uv, complexes.weight, prior, edges, shape_uv, coherence)
+    return Templates(shape_uv, coherence, coherence)
+
+
+def borrowed_in_noise(templates: Templates) -> Templates:
+    """Where noise has spoilt a frame's template, take that of a much more coherent frame nearby."""
+    frames, own = np.arange(len(templates.coherence)), templates.coherence
+    distance = np.abs(frames[:, None] - frames)
+    donor = (own - BORROWING_COST * (distance > 0) - COST_A_FRAME * distance).argmax(axis=1)
+    donor = np.where(own < SPOILT_COHERENCE, donor, frames)
+    return Templates(templates.shape_uv[donor], own, own[donor])
 
 
 def matched_filter(band: Band, envelope: Envelope, templates: Templates) -> Float32Array:

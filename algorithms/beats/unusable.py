@@ -1,34 +1,68 @@
 """The time in which no beats can be found: gaps, flat lines and pure noise."""
 
+from itertools import accumulate
+
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray
 from .bands import Band, runs
-from .envelope import sliding
+from .candidates import GENERAL_FEATURES
 
-NOISE_S = 13  # the evidence is pooled over this long
-NOISE_LOG_ODDS = 0.0
-EDGE_LOG_ODDS = -2.0
-STEADY_CHANGE = 0.08
-STEADY_SHARE = 0.6
+# Around each beat: its neighbours, the time before it, the time after it, and the minute.
+POOLS_S = ((-1.5, 1.5), (-7.0, 0.0), (0.0, 7.0), (-30.0, 30.0))
+STEADY_CHANGE = 0.08  # of the RR interval
+SURE_LOG_ODDS = 6.0
+RESUMING_LOG_ODDS = 4.0
+EDGE_WAVES = 8
+SWITCH_COST = 20.0  # in summed log odds, so that chance makes no island of ECG in noise
 BEATLESS_S = 4.0
 BEAT_S = 0.4  # of a beatless stretch, this much at each end belongs to the beat
 
 
-def in_pure_noise(
-    candidate_s: FloatArray, noise_log_odds: Float32Array, beat_s: FloatArray
-) -> BoolArray:
-    """Which beats lie where the candidates look like noise alone, and keep no steady rhythm."""
-    if not beat_s.size:
-        return np.zeros(0, bool)
-    seconds = int(max(candidate_s[-1], beat_s[-1])) + 1
-    odds = _pooled(candidate_s, noise_log_odds.clip(-6, 6), seconds)
-    rr_s = np.diff(beat_s)
-    steady = _pooled(beat_s[1:-1], np.abs(np.diff(rr_s)) < STEADY_CHANGE * rr_s[1:], seconds)
-    noise = np.zeros(seconds, bool)
-    for start, stop in runs((odds > EDGE_LOG_ODDS) & (steady < STEADY_SHARE)):
-        noise[start:stop] = (odds[start:stop] > NOISE_LOG_ODDS).any()
-    return noise[beat_s.astype(np.int64)]
+def noise_features(
+    beat_s: FloatArray, features: Float32Array, log_odds: Float32Array
+) -> Float32Array:
+    """(beats, features): how like beats the waves are that were chosen around each, on average."""
+    log_rr = np.log(np.diff(beat_s, prepend=beat_s[0] - 1).clip(0.1, 5))
+    # Bigeminy and trigeminy are steady too, from one cycle to the next.
+    steady = [np.abs(log_rr - np.roll(log_rr, lag)) < STEADY_CHANGE for lag in (1, 2, 3)]
+    sure = log_odds.clip(-SURE_LOG_ODDS, SURE_LOG_ODDS)
+    measures = np.column_stack([features[:, GENERAL_FEATURES], sure, log_rr, *steady])
+    sums = np.vstack([np.zeros(measures.shape[1]), measures.cumsum(axis=0)])
+    columns = [sure[:, None]]
+    for before_s, after_s in POOLS_S:
+        first = np.searchsorted(beat_s, beat_s + before_s)
+        stop = np.searchsorted(beat_s, beat_s + after_s, "right")
+        count = (stop - first)[:, None]
+        columns += [(sums[stop] - sums[first]) / count, np.log(count)]
+    return np.hstack(columns, dtype=np.float32)
+
+
+def in_pure_noise(noise_log_odds: Float32Array, beat_log_odds: Float32Array) -> BoolArray:
+    """Which of the chosen waves are no beats, since there is no ECG around them."""
+    if noise_log_odds.max() <= 0:
+        return np.zeros(noise_log_odds.size, bool)
+    noise = _likeliest_states(noise_log_odds.clip(-SURE_LOG_ODDS, SURE_LOG_ODDS))
+    # Pooling blurs the edges: the ECG resumes with its first sure beat.
+    for start, stop in runs(noise | (beat_log_odds < RESUMING_LOG_ODDS)):
+        if noise[start:stop].any():
+            first, last = start + np.flatnonzero(noise[start:stop])[[0, -1]]
+            noise[max(first - EDGE_WAVES, start) : min(last + 1 + EDGE_WAVES, stop)] = True
+    return noise
+
+
+def _likeliest_states(evidence: Float32Array) -> BoolArray:
+    """The Viterbi algorithm for two states, which needs only the lead of one over the other."""
+    leads = list(accumulate(evidence.tolist(), lambda lead, each: _within_switch(lead) + each))
+    noise = np.empty(evidence.size, bool)
+    state = leads[-1] > 0
+    for place in reversed(range(evidence.size)):
+        noise[place] = state = leads[place] > 0 if abs(leads[place]) > SWITCH_COST else state
+    return noise
+
+
+def _within_switch(lead: float) -> float:
+    return max(min(lead, SWITCH_COST), -SWITCH_COST)
 
 
 def dead_spans(band: Band) -> FloatArray:
@@ -47,12 +81,3 @@ def unusable_spans(beat_s: FloatArray, dead_s: FloatArray, duration_s: float) ->
     starts_s, ends_s = np.sort(spans, axis=0).T
     apart = np.append(-np.inf, ends_s) < np.append(starts_s, np.inf)
     return np.column_stack([starts_s[apart[:-1]], ends_s[apart[1:]]])
-
-
-def _pooled(time_s: FloatArray, values: np.ndarray, seconds: int) -> FloatArray:
-    """Each second's mean of the values around it."""
-    second = time_s.astype(np.int64)
-    sums = np.vstack([np.bincount(second, each, seconds) for each in (values, None)])
-    total, count = sliding(np.add, sums, NOISE_S)
-    mean: FloatArray = total / count.clip(1)
-    return mean

@@ -54,7 +54,7 @@ def template_sources(
             for side in sides
         ]
         if all(each.of_rate for each in switches) or (
-            any(each.of_shape for each in switches)
+            all(each.of_shape for each in switches)
             and _seen_as_ectopic(run_uv[len(run_uv) // 2], complexes, templates_uv, is_clear)
         ):
             # A template draws on three frames: the one next to a run holds some of it.
