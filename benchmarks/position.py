@@ -39,7 +39,6 @@ MONTAGES = (
     (("V5",), 250),
     (STANDARD_LEADS, 50),
     (("V5",), 50),
-    (STANDARD_LEADS, 1000),
 )
 
 

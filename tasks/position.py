@@ -27,7 +27,9 @@ def run(draft: Result, settings: Settings) -> Position:
 def _detect(result: Result, settings: PositionSettings, seconds: int) -> Detection:
     kl, quality = result.kl, result.quality
     shapes = Shapes(kl.time_s, kl.qrs, kl.stt, result.recording.fs_hz, result.vcg.orthogonal)
-    noise = BeatNoise(result.beats.time_s, quality.snr_db, quality.level_jump_uv, quality.rejected)
+    noise = BeatNoise(
+        result.beats.time_s, quality.noise_uv, quality.level_jump_uv, quality.rejected
+    )
     detector, noise_stage = settings.detector, settings.noise_stage
     if settings.preset == "published":
         distances = (kl.qrs_distance, kl.stt_distance)

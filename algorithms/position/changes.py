@@ -21,7 +21,7 @@ class BeatNoise(NamedTuple):
     """The quality of every beat, (leads, beats) each."""
 
     time_s: FloatArray
-    snr_db: Float32Array
+    noise_uv: Float32Array
     level_jump_uv: Float32Array
     rejected: BoolArray
 

@@ -17,11 +17,12 @@ SEGMENT_S, MARGIN_S = 7200, 600  # worked on at a time, so that memory stays bou
 PEAK_THRESHOLD = 0.5  # lower peaks of the statistic are not examined
 PEAK_REACH_S = 20
 MIN_SIDE_S = 8
+ABRUPT_S = (12, 36)  # the QRS step up to the first is compared with that up to the second
 
 # The score. Its constants were chosen on Long-Term ST and on the semi-synthetic set.
 HELD_WEIGHT = 0.75  # the rest goes to the GLRT's peak
 UNIT_SCORE = 3.8
-LEADS_EXPONENT = 1 / 3  # chance steps average out over leads,
+LEADS_EXPONENT = 0.4  # chance steps average out over leads,
 MAX_LEADS = 3  # up to the three that a dipole has
 BURST_DB, BURST_GAIN = (6.0, 14.0), (1.0, 1.6)
 ROTATION_GAIN = 1.3  # where a rotation explains the step, as chance seldom does
@@ -55,7 +56,7 @@ class _Segment:
 
     def __init__(self, shapes: Shapes, first: int, last: int, detector: Detector) -> None:
         self.shapes, self.first, self.last = shapes, first, last
-        beats = slice(*np.searchsorted(shapes.time_s, (first - 1, last)))
+        beats = slice(*np.searchsorted(shapes.time_s, (first, last)))
         time_s, qrs = shapes.time_s[beats], shapes.qrs[..., beats]
         if shapes.fs_hz < ALIASED_BELOW_HZ:
             qrs = remove_phase_ripple(qrs, time_s, shapes.fs_hz)
@@ -63,6 +64,9 @@ class _Segment:
             each_second(time_s, qrs, first, last),
             each_second(time_s, shapes.stt[..., beats], first, last),
         )
+        self.measured = np.zeros((len(qrs), last - first), bool)
+        lead, beat = np.nonzero(~np.isnan(qrs[:, 0]))
+        self.measured[lead, time_s[beat].astype(np.int64) - first] = True
         self.wobble, self.floor_uv = steps.wobble(self.qrs), steps.scale_floor_uv(self.qrs)
         wobbles = (self.wobble, steps.wobble(self.stt))
         self.statistic = steps.step_statistic(
@@ -73,8 +77,8 @@ class _Segment:
         at = peaks(self.statistic, PEAK_THRESHOLD, PEAK_REACH_S)
         at = at[(at >= MIN_SIDE_S) & (at <= len(self.statistic) - MIN_SIDE_S)]
         noise = self._in_live_leads(noise)
-        snr_db = each_second(noise.time_s, noise.snr_db, self.first, self.last)
-        clean = steps.side_seconds(snr_db, at)
+        noise_uv = each_second(noise.time_s, noise.noise_uv, self.first, self.last)
+        clean = steps.side_seconds(noise_uv, self.measured, at)
         own = clean & (_room(at, self.statistic[at])[:, None, :, None] > steps.SIDE_S)
         qrs, stt = (steps.sides(each, at, own) for each in (self.qrs, self.stt))
         movement = movement_near(noise, at + self.first)
@@ -83,6 +87,7 @@ class _Segment:
         score *= _burst_gain(movement) if noise_stage else 1
         noise_db = np.maximum(movement.muscle.db, BASELINE_WEIGHT * movement.baseline.db)
         creep = _creep(steps.sides(self.stt, at, own & (steps.SIDE_S < steps.NEAR_S)), stt)
+        abruptness = self._abruptness(at, clean)
         qrs_uv, stt_uv = qrs.size_uv, stt.size_uv
         found = []
         for k in np.flatnonzero(ROTATION_GAIN * score >= min_score):
@@ -96,6 +101,7 @@ class _Segment:
                 stt_uv=stt_uv[k],
                 stt_ratio=stt_uv[k] / qrs_uv[k],
                 creep=creep[k],
+                abruptness=abruptness[k],
                 unexplained=rotation.unexplained,
                 rotation_deg=rotation.angle_deg,
                 leads=leads[k],
@@ -121,8 +127,8 @@ class _Segment:
         beats = slice(*np.searchsorted(noise.time_s, (self.first, self.last)))
         time_s = noise.time_s[beats]
         dead = np.isnan(self.qrs[:, 0, time_s.astype(np.int64) - self.first])
-        snr_db = np.where(dead, np.float32(np.nan), noise.snr_db[:, beats])
-        return BeatNoise(time_s, snr_db, noise.level_jump_uv[:, beats], noise.rejected[:, beats])
+        noise_uv = np.where(dead, np.float32(np.nan), noise.noise_uv[:, beats])
+        return BeatNoise(time_s, noise_uv, noise.level_jump_uv[:, beats], noise.rejected[:, beats])
 
     def _strength(self, at: IntArray, qrs: steps.Sides, clean: BoolArray) -> Float32Array:
         """The step must show up to a higher peak and beyond it, or it is a burst's own edge."""
@@ -130,6 +136,11 @@ class _Segment:
         held = steps.distance(both, self.wobble, at, self.floor_uv).min(axis=0)
         strength: Float32Array = held**HELD_WEIGHT * self.statistic[at] ** (1 - HELD_WEIGHT)
         return strength
+
+    def _abruptness(self, at: IntArray, clean: BoolArray) -> Float32Array:
+        near = np.broadcast_to(ABRUPT_S[0] > steps.SIDE_S, clean.shape)
+        far = clean & (ABRUPT_S[1] > steps.SIDE_S)
+        return 1 / _creep(steps.sides(self.qrs, at, near), steps.sides(self.qrs, at, far))
 
 
 def _room(at: IntArray, height: Float32Array) -> IntArray:
@@ -152,5 +163,6 @@ def _burst_gain(movement: Movement) -> FloatArray:
 def _creep(near: steps.Sides, held: steps.Sides) -> Float32Array:
     """How much larger the step is from afar than from near by."""
     along = (near.step * held.step).sum(axis=(1, 2))
-    creep: Float32Array = held.size_uv**2 / np.maximum(along, steps.FLOOR_UV**2)
+    least = steps.FLOOR_UV**2
+    creep: Float32Array = np.maximum(held.size_uv**2, least) / np.maximum(along, least)
     return creep

@@ -31,17 +31,20 @@ class Movement(NamedTuple):
 
 
 def movement_near(noise: BeatNoise, time_s: IntArray) -> Movement:
-    """The evidence at each of these seconds. A rise that can't be measured is 0."""
+    """The evidence at each of these seconds. A rise that can't be measured is 0.
+
+    Departure: the noise itself, not the SNR, which also falls when ischemia shrinks the QRS.
+    """
     reach_s = SURROUNDINGS_S + BURST_S
     start, stop = (max(time_s[0] - reach_s, 0), time_s[-1] + reach_s) if len(time_s) else (0, 1)
     stop = min(stop, round(noise.time_s.max(initial=start)) + 1)
     beats = slice(*np.searchsorted(noise.time_s, (start - 1, stop)))
-    beat_s, snr_db = noise.time_s[beats], noise.snr_db[:, beats]
-    alive = ~np.isnan(snr_db)
+    beat_s, muscle_db = noise.time_s[beats], 20 * np.log10(noise.noise_uv[:, beats])
+    alive = ~np.isnan(muscle_db)
     jump_db = np.where(alive, 20 * np.log10(noise.level_jump_uv[:, beats] + JUMP_FLOOR_UV), np.nan)
     muscle, baseline = (
         _rise(each_second(beat_s, level_db, start, stop), time_s - start)
-        for level_db in (-snr_db, jump_db)
+        for level_db in (muscle_db, jump_db)
     )
     rejected_s = beat_s[(noise.rejected[:, beats] & alive).any(axis=0)]
     return Movement(muscle, baseline, _count_near(rejected_s, time_s))

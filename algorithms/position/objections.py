@@ -18,6 +18,7 @@ MAX_STT_RATIO = 1.5
 UNEXPLAINED = (0.4, 0.7)
 ROTATED_STT_RATIO = (0.5, 1.2)
 NO_ROTATION, MAX_UNROTATED_STT_RATIO = 0.75, 0.5
+LEAST_ROTATION_DEG = 4.0
 PLAIN_ROTATION_DEG = 10.0  # an ST step reaches into the QRS window, and can leave it unexplained
 
 CHANCE_DB = 7.5  # how far real muscle noise rises by chance in one lead. More leads average it out
@@ -29,6 +30,9 @@ UNHEARD_STT_RATIO, UNHEARD_STT_UV = (0.45, 1.0), (60.0, 120.0)  # either makes i
 
 # The held ST-T step over the near one: a step gives 1, a ramp 2. It is only as sure as it is large.
 CREEP_STT_RATIO, MAX_CREEP = (0.5, 1.2), (2.0, 1.25)
+# The share of the QRS step made within 8 s of its middle: 0.6 if it takes 25 s. A slower one is
+# refused only where the ST-T step could raise an alarm.
+MIN_ABRUPTNESS, ALARMING_STT_UV = 0.6, 50.0
 
 
 class Evidence(NamedTuple):
@@ -36,6 +40,7 @@ class Evidence(NamedTuple):
     stt_uv: float
     stt_ratio: float
     creep: float
+    abruptness: float
     unexplained: float
     """NaN without a VCG, as is the angle."""
     rotation_deg: float
@@ -49,7 +54,7 @@ def objection(step: Evidence) -> Objection:
         return Objection.NO_MOVEMENT
     if step.noise_db < needed_db or _refused_with_any_noise(step):
         return Objection.LIKE_ISCHEMIA
-    if _creeps(step) and not step.unexplained < UNEXPLAINED[0]:
+    if _gradual(step) and not step.unexplained < UNEXPLAINED[0]:
         return Objection.GRADUAL
     return Objection.NONE
 
@@ -58,10 +63,13 @@ def _refused_with_any_noise(step: Evidence) -> bool:
     if math.isnan(step.unexplained):
         return step.stt_ratio > MAX_STT_RATIO
     unrotated = step.unexplained > NO_ROTATION and step.rotation_deg < PLAIN_ROTATION_DEG
+    unrotated |= step.rotation_deg < LEAST_ROTATION_DEG
     return unrotated and step.stt_ratio > MAX_UNROTATED_STT_RATIO
 
 
-def _creeps(step: Evidence) -> bool:
+def _gradual(step: Evidence) -> bool:
+    if step.abruptness < MIN_ABRUPTNESS and step.stt_uv > ALARMING_STT_UV:
+        return True
     most = np.interp(step.stt_ratio, CREEP_STT_RATIO, MAX_CREEP)
     return bool(step.stt_ratio > CREEP_STT_RATIO[0] and step.creep > most)
 

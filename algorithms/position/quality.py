@@ -1,6 +1,7 @@
 """Each beat's signal-to-noise ratio, and the paper's two rules for rejecting a beat."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,12 +23,17 @@ MARGIN_S = TEMPLATE_REACH_S + 2 * REACH_S
 """The signal that `beat_snr` needs on each side of a beat."""
 
 
-def beat_snr(
-    signal: Float32Array, beat_s: FloatArray, fs_hz: float, *, first: int = 0
-) -> Float32Array:
-    """The (leads, beats) ratio in dB of peak-to-peak QRS amplitude to RMS noise.
+class BeatSnr(NamedTuple):
+    """(leads, beats) each. NaN marks a gap or a dead lead."""
 
-    `signal[:, 0]` is sample `first` of the recording. NaN marks a gap or a dead lead.
+    snr_db: Float32Array
+    noise_uv: Float32Array
+
+
+def beat_snr(signal: Float32Array, beat_s: FloatArray, fs_hz: float, *, first: int = 0) -> BeatSnr:
+    """The ratio of peak-to-peak QRS amplitude to RMS noise.
+
+    `signal[:, 0]` is sample `first` of the recording.
 
     Departure: the noise is taken between the QRS complexes. Below 100 Hz it is the beat's
     residual against the median of its neighbours, since the band above 25 Hz is all but empty.
@@ -44,9 +50,9 @@ def beat_snr(
         power = _band_power(signal, position, first, reach, clear, _high_pass(fs_hz))
     else:
         power = _residual_power(signal, position, first, reach, clear, TEMPLATE_REACH_S * fs_hz)
-    amplitude[amplitude < FLAT_UV] = np.nan
-    snr_db: Float32Array = 10 * np.log10(amplitude**2 / np.maximum(power, NOISE_FLOOR_UV**2))
-    return snr_db
+    noise_uv = np.maximum(np.sqrt(power), NOISE_FLOOR_UV)
+    noise_uv[~(amplitude >= FLAT_UV)] = np.nan
+    return BeatSnr(20 * np.log10(amplitude / noise_uv), noise_uv)
 
 
 def reject_noisy(snr_db: Float32Array, *, max_fall_db: float = 20.0) -> BoolArray:

@@ -25,7 +25,8 @@ CALM_SHARE = 0.6  # of the wobbles, the smallest, make up their covariance
 SHRINKAGE = 0.05
 NEAR_S, HELD_S = 26, 55  # the ends of the two spans over which a side's level is taken
 SIDE_S = np.arange(4, HELD_S)  # nearer beats belong to neither side
-CLEAN_SHARE, MAX_SNR_FALL_DB = 0.8, 8.0
+CLEAN_SHARE, MAX_NOISE_RATIO = 0.2, 2.5
+MIN_MEASURED_SHARE = 0.2  # bigeminy at 50 bpm gives 0.4
 MIN_SHARED_ENERGY = 0.5  # of a live lead's QRS, over 20 s. Noise alone gives about 0.05
 ALIVE_S = 20
 
@@ -103,13 +104,20 @@ def step_statistic(
     return statistic
 
 
-def side_seconds(snr_db: Float32Array, at: IntArray) -> BoolArray:
+def side_seconds(noise_uv: Float32Array, measured: BoolArray, at: IntArray) -> BoolArray:
     """(2, leads, steps, `SIDE_S`): the seconds on each side of a step that are fit to measure it.
 
-    A long burst would fill half of a side, so what is far noisier than the rest is left out.
+    A long burst would fill half of a side, so what is far noisier than the rest is left out. So is
+    a side in which few seconds are `measured`, that is, hold an accepted beat.
     """
-    snr_db = np.stack([around(snr_db, at, sign * SIDE_S) for sign in (-1, 1)])
-    return ~(snr_db < quantile(snr_db, CLEAN_SHARE)[..., None] - MAX_SNR_FALL_DB)
+    noise_uv, share = (
+        np.stack([around(each, at, sign * SIDE_S) for sign in (-1, 1)])
+        for each in (noise_uv, measured.astype(np.float32))
+    )
+    enough = known_mean(np.moveaxis(share, -1, 0)) >= MIN_MEASURED_SHARE
+    noisy = noise_uv > MAX_NOISE_RATIO * quantile(noise_uv, CLEAN_SHARE)[..., None]
+    fit: BoolArray = ~noisy & enough[..., None]
+    return fit
 
 
 def sides(series: Float32Array, at: IntArray, used: BoolArray) -> Sides:

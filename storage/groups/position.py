@@ -18,7 +18,7 @@ class PositionChange:
     objection: str = ""
     """Why not: `no_movement`, `like_ischemia`, `gradual` or `lead_fault`."""
     noise_db: Annotated[float, "dB"]
-    """How far the beat SNR fell near it, against the surrounding minutes."""
+    """How far the beats' noise rose near it, against the surrounding minutes."""
     baseline_db: Annotated[float, "dB"] = math.nan
     """How far the jumps of the isoelectric level rose near it, against the surrounding minutes."""
     rejected_beats: int = 0

@@ -13,6 +13,8 @@ class Quality(Group):
 
     snr_db: Annotated[Float32Array, "dB"]
     """(VCG leads, beats), for rejected beats too. NaN in a gap."""
+    noise_uv: Annotated[Float32Array, "uV"]
+    """(VCG leads, beats): the RMS noise in that ratio."""
     level_jump_uv: Annotated[Float32Array, "uV"]
     """(VCG leads, beats): the greater change in isoelectric level to a neighbouring beat."""
     rejected: BoolArray

@@ -24,7 +24,7 @@ class Series:
             loop_uv[..., None] + self.rng.laplace(0, 4, (3, 4, seconds))
             for loop_uv in (LOOP_UV, T_LOOP_UV)
         )
-        self.snr_db = self.rng.normal(45, 1, (3, seconds))
+        self.noise_db = self.rng.normal(15, 1, (3, seconds))
 
     def change(self, start_s, qrs_uv, stt_uv, rise_s=1):
         done = np.clip((self.time_s - start_s + 1) / rise_s, 0, 1)
@@ -41,14 +41,14 @@ class Series:
 
     def fidget(self, time_s, duration_s=6):
         during = np.abs(self.time_s - time_s) <= duration_s / 2
-        self.snr_db[:, during] -= 18
+        self.noise_db[:, during] += 18
         self.qrs[..., during] += self.rng.normal(40, 40, (3, 4, 1))
         return self
 
     def detect(self, leads=3, gain=1, **options):
         qrs, stt = (np.float32(gain * each[:leads]) for each in (self.qrs, self.stt))
-        snr_db = np.float32(self.snr_db[:leads])
-        noise = BeatNoise(self.time_s, snr_db, np.zeros_like(snr_db), np.isnan(snr_db))
+        noise_uv = np.float32(10 ** (self.noise_db[:leads] / 20))
+        noise = BeatNoise(self.time_s, noise_uv, np.zeros_like(noise_uv), np.isnan(noise_uv))
         shapes = Shapes(self.time_s, qrs, stt, 250.0, leads == 3)
         return default.detect(shapes, noise, len(self.time_s), **options).candidates
 
@@ -101,13 +101,28 @@ def test_gradual_ischemia_with_a_fidget_creeps_on():
     assert all(each.objection for each in found)
 
 
+def test_a_spasm_that_changes_the_qrs_most_is_too_slow_for_a_turn():
+    def objections(rise_s):
+        series = Series().change(400, 0.5 * LOOP_UV, 0.5 * T_LOOP_UV, rise_s)
+        return {each.objection for each in series.fidget(400 + rise_s / 2).detect(leads=2)}
+
+    assert (objections(6), objections(36)) == ({""}, {"gradual"})
+
+
 def test_a_lead_of_pure_noise_does_not_hide_a_turn_in_the_other():
     series = Series().turn(400)
-    series.qrs[1], series.snr_db[1] = series.rng.normal(0, 300, (4, 900)), 10
+    series.qrs[1], series.noise_db[1] = series.rng.normal(0, 300, (4, 900)), 50
     (turn,) = series.detect(leads=2)
     (alone,) = series.detect(leads=1)
     assert not turn.objection
     assert (turn.score, turn.noise_db) == pytest.approx((alone.score, alone.noise_db))
+
+
+def test_a_few_spoilt_beats_in_minutes_of_noise_are_no_level():
+    series = Series().fidget(400, 120)
+    series.qrs[..., 340:460] = np.nan
+    series.qrs[..., [380, 410, 420]] = 5 * LOOP_UV[..., None]
+    assert series.detect(leads=2) == []
 
 
 def test_the_gain_hardly_changes_the_score():
@@ -132,8 +147,8 @@ def test_turns_at_the_ends_and_at_the_seam_of_two_segments_are_found_once():
 def test_hours_with_no_beat_give_nothing_and_spoil_nothing():
     series = Series(3 * default.SEGMENT_S).turn(400)
     shapes = Shapes(series.time_s[:900], *np.float32([series.qrs, series.stt])[..., :900], 50, True)
-    snr_db = np.float32(series.snr_db[:, :900])
-    noise = BeatNoise(shapes.time_s, snr_db, np.zeros_like(snr_db), np.isnan(snr_db))
+    noise_uv = np.float32(10 ** (series.noise_db[:, :900] / 20))
+    noise = BeatNoise(shapes.time_s, noise_uv, np.zeros_like(noise_uv), np.isnan(noise_uv))
     found = default.detect(shapes, noise, len(series.time_s))
     assert [each.time_s for each in found.candidates] == pytest.approx([400], abs=4)
     assert not found.statistic[1000:].any()

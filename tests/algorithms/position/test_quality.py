@@ -18,14 +18,14 @@ def ecg(fs_hz, noise_uv):
 @pytest.mark.parametrize("fs_hz", [128, 250, 1000])
 def test_the_snr_is_the_qrs_amplitude_over_the_noise_above_25_hz(fs_hz):
     in_band_uv = 10 * np.sqrt(1 - 25 / (fs_hz / 2))
-    snr_db = beat_snr(ecg(fs_hz, 10), BEAT_S, fs_hz)
+    snr_db = beat_snr(ecg(fs_hz, 10), BEAT_S, fs_hz).snr_db
     assert np.median(snr_db) == pytest.approx(20 * np.log10(1000 / in_band_uv), abs=1)
 
 
 def test_at_50_hz_the_noise_is_the_residual_against_the_neighbours():
     noise_uv = np.full(34 * 50, 10.0)
     noise_uv[round(50 * (BEAT_S[20] - 0.4)) : round(50 * (BEAT_S[20] + 0.4))] = 100
-    snr_db = beat_snr(ecg(50, noise_uv), BEAT_S, 50)[0]
+    snr_db = beat_snr(ecg(50, noise_uv), BEAT_S, 50).snr_db[0]
     assert snr_db[20] == pytest.approx(20, abs=5)
     assert np.delete(snr_db, 20) == pytest.approx(39.5, abs=4)
 
@@ -35,7 +35,7 @@ def test_at_50_hz_the_noise_is_the_residual_against_the_neighbours():
 def test_a_dead_lead_has_no_snr_and_is_rejected(fs_hz, fault):
     signal = np.vstack([ecg(fs_hz, 10)] * 2)
     signal[1, round(fs_hz * (BEAT_S[20] - 0.4)) :] = fault
-    snr_db = beat_snr(signal, BEAT_S, fs_hz)
+    snr_db = beat_snr(signal, BEAT_S, fs_hz).snr_db
     assert np.isnan(snr_db[1, 20:]).all()
     rejected = reject_noisy(snr_db)
     assert rejected[1, 20:].all() and not rejected[1, :19].any() and not rejected[0].any()
