@@ -25,19 +25,20 @@ from holter.tasks import st, verdicts
 EPISODE_GRID = {
     "st.reference.QUANTILE": (0.75, 0.65, 0.5),
     "st.reference.LEVEL_SCALE_UV": (100.0, 200.0),
-    "st.reference.STEADY_UV": (30.0, 40.0, 55.0),
+    "st.reference.CALM_UV": (30.0, 40.0, 55.0),
     "st.posture.MIN_STEP_UV": (50.0, 25.0),
 }
 MONITOR_GRID = {
     "verdicts.monitor.NEAR_UV": (50.0, 60.0, 75.0),
-    "verdicts.monitor.CAUSE_UV": (35.0, 25.0, 15.0),
+    "verdicts.monitor.CAUSE_UV": (35.0, 20.0),
     "verdicts.monitor.RATE_RISE_BPM": (15.0, 25.0),
     "verdicts.monitor.DRIFT_UV_PER_H": (120.0, 240.0),
     "verdicts.monitor.RECOVERY_S": (300.0, 0.0),
 }
 SETTINGS = Settings.model_validate({"st": {"protocol": "ltst-a"}})
 LEAST_PREDICTIVITY = 0.75
-MOST_TRUE_CLEARED = 0.02
+MOST_TRUE_CLEARED = 0.01
+"""Half the 2 % that is tolerated: what is tuned to a limit passes it on new patients."""
 
 
 def episode_flags(record: SimpleNamespace) -> tuple[np.ndarray, np.ndarray]:

@@ -12,9 +12,10 @@ from .trends import bridge, median, neighbourhoods, runs
 BIN_S = 60.0
 BINS_A_KNOT = 5
 
-# Chosen on the Long-Term ST Database (benchmarks/st_tuning.py).
+# Chosen on the Long-Term ST Database: see benchmarks/st_tuning.py.
 REACH_S = 7200.0
 FINE_REACH_S = 1800.0
+CALM_UV = 30.0
 QUANTILE = 0.65
 """Above the median, because most episodes are depressions."""
 
@@ -33,7 +34,7 @@ BRACKET_VOTE_S = 900.0
 """So does each end where both agree: what leaves a level and comes back to it is the episode."""
 
 QUICK_S = 600.0
-"""A level that moves by `STEADY_UV` within this time is not drifting."""
+"""A level that moves by `CALM_UV` within this time is not drifting."""
 DRIFT_UV_PER_H = 100.0
 SHORTEST_DRIFT_S = 5400.0
 SHARED_BY = 0.65
@@ -142,9 +143,9 @@ def _running_quantile(
 
 def _calm(level_uv: FloatArray, rest_uv: FloatArray, bin_s: float) -> BoolArray:
     """The bins outside any excursion that the level entered or left quickly."""
-    quick = _running_range(bridge(level_uv), round(QUICK_S / bin_s / 2)) > STEADY_UV
+    quick = _running_range(bridge(level_uv), round(QUICK_S / bin_s / 2)) > CALM_UV
     calm = ~np.isnan(level_uv)
-    for first, stop in runs(np.abs(bridge(rest_uv)) > STEADY_UV):
+    for first, stop in runs(np.abs(bridge(rest_uv)) > CALM_UV):
         if quick[first:stop].any():
             calm[first:stop] = False
     return calm

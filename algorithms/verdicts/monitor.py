@@ -32,9 +32,9 @@ POSTURAL_REST_UV = 35.0
 FURTHEST_QUANTILE = 0.8
 NOISY_SHARE = 0.3
 
-# Chosen on the Long-Term ST Database (benchmarks/st_tuning.py).
-CAUSE_UV = 25.0
-NEAR_UV = 60.0
+# Chosen on the Long-Term ST Database: see benchmarks/st_tuning.py.
+CAUSE_UV = 20.0
+NEAR_UV = 75.0
 """With more than this left, in the alarm's direction, the cause does not account for it."""
 RATE_RISE_BPM = 15.0
 DRIFT_UV_PER_H = 120.0
