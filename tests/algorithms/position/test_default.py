@@ -103,7 +103,7 @@ def test_gradual_ischemia_with_a_fidget_creeps_on():
 
 def test_a_spasm_that_changes_the_qrs_most_is_too_slow_for_a_turn():
     def objections(rise_s):
-        series = Series().change(400, 0.5 * LOOP_UV, 0.5 * T_LOOP_UV, rise_s)
+        series = Series().change(400, 0.5 * LOOP_UV, 0.8 * T_LOOP_UV, rise_s)
         return {each.objection for each in series.fidget(400 + rise_s / 2).detect(leads=2)}
 
     assert (objections(6), objections(36)) == ({""}, {"gradual"})
