@@ -23,7 +23,7 @@ from .evidence import LONG_STRIP_S, find_lead, strip_at
 from .guard import Guard
 from .opening import result_inside, showing
 from .payload import refusal, respond
-from .trends import Stretch, whole
+from .trends import Stretch
 from .wording import FINDINGS, VERDICTS
 from .worklist import Worklist
 
@@ -98,9 +98,7 @@ def _add_views(app: FastAPI, result_at: Opener) -> None:
     @app.get("/api/recording")
     def recording(path: str) -> Response:
         with result_at(path) as result:
-            return respond(
-                views.recording_view(result) | {"trends": views.trends_view(whole(result))}
-            )
+            return respond(views.recording_view(result))
 
     @app.get("/api/trends")
     def trends(path: str, start_s: FiniteFloat, end_s: FiniteFloat) -> Response:
@@ -142,7 +140,7 @@ def _add_decisions(app: FastAPI, result_at: Opener) -> None:
                 note=given.note,
                 earlier=[e.decision for e in case.decisions if e.decision.id in given.shown],
             )
-            return respond(views.recording_view(result) | {"id": decision.id})
+            return respond(views.alarms_view(result, read_docket(result)) | {"id": decision.id})
 
     @app.post("/api/undo")
     def undo(given: Undo) -> Response:

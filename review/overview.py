@@ -22,7 +22,7 @@ STAGE_NAMES = {
 }
 
 
-def describe_recording(result: Result, docket: Docket) -> dict[str, Any]:
+def describe_recording(result: Result) -> dict[str, Any]:
     recording = result.recording
     start = wording.clock_start(recording)
     return {
@@ -38,9 +38,15 @@ def describe_recording(result: Result, docket: Docket) -> dict[str, Any]:
         "has_signals": result.has_signals,
         "has_vcg": result.vcg.orthogonal,
         "fingerprint": result_fingerprint(result),
+        "no_turns": result.position.skipped and _sentence(result.position.skipped),
+    }
+
+
+def summarise_recording(result: Result, docket: Docket) -> dict[str, Any]:
+    return {
+        **describe_recording(result),
         "figures": _figures(result),
         "warnings": _warnings(result) + ([docket.problem] if docket.problem else []),
-        "no_turns": result.position.skipped and _sentence(result.position.skipped),
         "notes": _skipped(result) + _notes(result),
     }
 

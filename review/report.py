@@ -16,7 +16,7 @@ from . import wording
 from .cases import Case, describe_case, describe_decision, read_docket
 from .evidence import compare, own_lead
 from .opening import showing
-from .overview import describe_recording
+from .overview import summarise_recording
 from .printed_trends import draw_trends
 from .printed_waves import draw_beats, strip_figures
 from .sheet import Sheet
@@ -74,7 +74,7 @@ def render_report(result: Result) -> str:
         for case in in_time
     ]
     return _templates.get_template("report.html").render(
-        recording=describe_recording(result, docket),
+        recording=summarise_recording(result, docket),
         result=result,
         alarms=alarms,
         called_ischemic=docket.called_ischemic,

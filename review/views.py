@@ -6,12 +6,17 @@ from ..storage.decisions import result_fingerprint
 from ..storage.result import Result
 from .cases import Docket, describe_case, describe_decision, read_docket
 from .evidence import compare, find_lead, own_lead
-from .overview import describe_recording
-from .trends import Stretch, around
+from .overview import describe_recording, summarise_recording
+from .trends import Stretch, around, whole
 
 
 def recording_view(result: Result) -> dict[str, Any]:
-    return _with_alarms(result, read_docket(result))
+    docket = read_docket(result)
+    return {
+        **alarms_view(result, docket),
+        "recording": summarise_recording(result, docket),
+        "trends": trends_view(whole(result)),
+    }
 
 
 def trends_view(stretch: Stretch) -> dict[str, Any]:
@@ -33,7 +38,8 @@ def alarm_view(result: Result, key: str, lead: str | None, at_s: float | None) -
     sides = compare(result, case, index, at_s)
     stretch = around(result, case.alarm, sides[0].time_s)
     return {
-        **_with_alarms(result, docket),
+        **alarms_view(result, docket),
+        "recording": describe_recording(result),
         "key": key,
         "lead": index,
         "reason": case.reason,
@@ -52,9 +58,8 @@ def alarm_view(result: Result, key: str, lead: str | None, at_s: float | None) -
     }
 
 
-def _with_alarms(result: Result, docket: Docket) -> dict[str, Any]:
+def alarms_view(result: Result, docket: Docket) -> dict[str, Any]:
     return {
-        "recording": describe_recording(result, docket),
         "alarms": [describe_case(case, result) for case in docket.cases],
         "orphans": [describe_decision(each, result) for each in docket.orphans],
     }

@@ -1,3 +1,4 @@
+import json
 from dataclasses import replace
 
 import h5py
@@ -6,6 +7,7 @@ import pytest
 import wfdb
 
 from holter.core import Verdict
+from holter.core.vocabulary import STANDARD_LEADS
 from holter.simulation import Scene, Simulation, write_simulation
 from holter.storage.monitor_alarms import MonitorAlarm, keep_alarms
 from tests.recordings import analysed
@@ -95,6 +97,14 @@ def test_a_monitors_alarm_in_unanalysed_time_shows_the_ecg_of_that_time(client, 
     assert during["strip"]["start_s"] == 698 and during["beat"] is None
 
 
+def test_hundreds_of_alarms_in_every_lead_stay_a_small_part_of_a_view(client, put):
+    starts_s = 5.0 * np.arange(250)
+    put(
+        "p1", [episode(i, s, s + 4, lead=x) for i, s in enumerate(starts_s) for x in STANDARD_LEADS]
+    )
+    assert len(json.dumps(client.alarms("p1.h5"), separators=(",", ":"))) < 400_000
+
+
 def test_a_result_without_signals_still_shows_its_beats(client, put):
     with h5py.File(put("p1"), "r+") as file:
         del file["baseline/corrected"], file["denoise/signal"]
@@ -105,12 +115,12 @@ def test_a_result_without_signals_still_shows_its_beats(client, put):
 def test_ten_seconds_are_not_called_free_of_ischemia(client, folder, tmp_path):
     record = write_simulation(Simulation(Scene(duration_s=10)), tmp_path / "short", leads=["II"])
     path = scripted(analysed(record), folder / "short.h5", [])
+    assert "too short to hold an episode" in client.get("/report?path=short.h5").text
     with h5py.File(path, "r+") as file:
         file["st/deviation_uv"][:] = file["st/level_uv"][:] = np.nan
         file["summary"].attrs["analysable_s"] = 0.0
     keep_alarms(path, [MonitorAlarm(5)])
     view = client.alarm("short.h5", 0)
-    assert "not known to be free of ischemia" in view["recording"]["warnings"][0]
     assert view["trends"]["st"]["unanalysed_s"] == [[0, 10]] and view["alarms"][0]["stands"]
     assert "not known to be free of ischemia" in client.get("/report?path=short.h5").text
 
