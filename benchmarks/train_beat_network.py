@@ -40,7 +40,7 @@ class Labelled(NamedTuple):
 
 
 def labelled(ecg) -> Labelled:
-    band, _, _, candidates = gather_evidence(ecg.samples, ecg.fs_hz)
+    band, _, _, candidates, *_ = gather_evidence(ecg.samples, ecg.fs_hz)
     time_s = candidates.at / band.rate_hz
     is_beat = match_times(ecg.beat_s, time_s, tolerance_s=0.11).correct
     is_noise = (time_s > ecg.lost_s[0]) & (time_s < ecg.lost_s[1])

@@ -18,7 +18,7 @@ from .network import Networks, log_odds, shipped_networks
 from .neurokit import neurokit_beats
 from .sequence import REFRACTORY_S, choose_beats
 from .templates import borrowed_in_noise, cut_complexes, matched_filter, usual_shapes
-from .unusable import dead_spans, in_pure_noise, noise_features, unusable_spans
+from .unusable import are_strays, dead_spans, in_pure_noise, noise_features, unusable_spans
 from .ventricular_runs import template_sources
 
 SEGMENT_S = 600.0
@@ -45,6 +45,8 @@ class Evidence(NamedTuple):
     envelope: Envelope
     match: Float32Array
     candidates: Candidates
+    borrowed: bool
+    """Whether any frame was matched with another's template."""
 
 
 def detect_beats(
@@ -83,7 +85,7 @@ def segment_beats(
     if samples.shape[1] < SHORTEST_S * fs_hz:
         return DetectedBeats(np.empty(0), np.empty(0, np.uint8), np.empty((0, 2)))
     networks = networks or shipped_networks()
-    band, envelope, match, candidates = gather_evidence(samples, fs_hz)
+    band, envelope, match, candidates, borrowed = gather_evidence(samples, fs_hz)
     beat_s = _likeliest_beats(candidates.at / band.rate_hz, candidates.features, networks)
     if method != "holter" and beat_s.size:
         best_lead = envelope.weight[WHOLE].sum(axis=1).argmax()
@@ -91,6 +93,9 @@ def segment_beats(
         beat_s = neurokit_beats(samples[best_lead], fs_hz, method)
         beat_s = beat_s[np.searchsorted(unusable_s.ravel(), beat_s, "right") % 2 == 0]
     at = snap_to_match(band, envelope, match, beat_s * band.rate_hz)
+    if borrowed:  # good enough to find beats by, but their shape may have changed since
+        own = usual_shapes(cut_complexes(band, envelope, at), envelope)
+        at = snap_to_match(band, envelope, matched_filter(band, envelope, own), at)
     at, label = _align_and_label(band, envelope, at)
     return DetectedBeats(at / band.rate_hz, label, dead_spans(band))
 
@@ -101,7 +106,9 @@ def gather_evidence(samples: Float32Array, fs_hz: float) -> Evidence:
     seeds = cut_complexes(band, envelope, seed_beats(band, envelope))
     templates = borrowed_in_noise(usual_shapes(seeds, envelope))
     match = matched_filter(band, envelope, templates)
-    return Evidence(band, envelope, match, find_candidates(band, envelope, templates, match))
+    borrowed = bool((templates.borrowed_coherence > templates.coherence).any())
+    candidates = find_candidates(band, envelope, templates, match)
+    return Evidence(band, envelope, match, candidates, borrowed)
 
 
 def own_part(found: DetectedBeats, first_s: float, start_s: float, stop_s: float) -> DetectedBeats:
@@ -152,8 +159,10 @@ def _likeliest_beats(time_s: FloatArray, features: Float32Array, networks: Netwo
     chosen = choose_beats(time_s, odds)
     if not chosen.size:
         return np.empty(0)
-    pooled = noise_features(time_s[chosen], features[chosen], odds[chosen])
-    return time_s[chosen[~in_pure_noise(log_odds(pooled, networks.noise), odds[chosen])]]
+    wave_s, odds = time_s[chosen], odds[chosen]
+    noise_odds = log_odds(noise_features(wave_s, features[chosen], odds), networks.noise)
+    ecg = ~in_pure_noise(noise_odds, odds)
+    return wave_s[ecg][~are_strays(wave_s[ecg], odds[ecg])]
 
 
 def _align_and_label(

@@ -14,6 +14,7 @@ STEADY_CHANGE = 0.08  # of the RR interval
 SURE_LOG_ODDS = 6.0
 RESUMING_LOG_ODDS = 4.0
 EDGE_WAVES = 8
+SLOWEST_RR_S = 2.2
 SWITCH_COST = 20.0  # in summed log odds, so that chance makes no island of ECG in noise
 BEATLESS_S = 4.0
 BEAT_S = 0.4  # of a beatless stretch, this much at each end belongs to the beat
@@ -49,6 +50,16 @@ def in_pure_noise(noise_log_odds: Float32Array, beat_log_odds: Float32Array) -> 
             first, last = start + np.flatnonzero(noise[start:stop])[[0, -1]]
             noise[max(first - EDGE_WAVES, start) : min(last + 1 + EDGE_WAVES, stop)] = True
     return noise
+
+
+def are_strays(wave_s: FloatArray, beat_log_odds: Float32Array) -> BoolArray:
+    """Which are doubtful or lone waves, too few for a heart, in a long stretch with no beat."""
+    stray, bounds_s = np.zeros(wave_s.size, bool), np.r_[wave_s[:1], wave_s, wave_s[-1:]]
+    far = np.diff(bounds_s) > BEATLESS_S
+    for start, stop in runs((beat_log_odds < RESUMING_LOG_ODDS) | (far[:-1] & far[1:])):
+        stretch_s = bounds_s[stop + 1] - bounds_s[start]
+        stray[start:stop] = stretch_s > max(3 * BEATLESS_S, SLOWEST_RR_S * (stop - start + 1))
+    return stray
 
 
 def _likeliest_states(evidence: Float32Array) -> BoolArray:
