@@ -62,7 +62,7 @@ def test_without_a_unit_the_same_turns_are_found(tmp_path, eventful_record, even
     header.write_text(eventful_record.read_text().replace("1000(0)/mV", "37/adu"))
     with open_result(analysed(header)) as result, open_result(eventful_result) as calibrated:
         assert not result.recording.calibrated
-        found, expected = ([c.time_s for c in r.position_changes] for r in (result, calibrated))
+        found, expected = ([c.time_s for c in r.position.changes] for r in (result, calibrated))
     assert expected and found == pytest.approx(expected, abs=3)
 
 
