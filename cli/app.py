@@ -2,7 +2,6 @@
 
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -35,8 +34,7 @@ app = typer.Typer(
 )
 app.callback()(lambda: None)
 for _name in COMMANDS:
-    if find_spec(f"{__package__}.{_name}"):
-        app.command(_name)(import_module(f"{__package__}.{_name}").command)
+    app.command(_name)(import_module(f"{__package__}.{_name}").command)
 
 
 def main() -> None:
