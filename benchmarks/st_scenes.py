@@ -44,6 +44,15 @@ KINDS = (
 )
 
 
+def movement(rng: np.random.Generator) -> dict[str, float]:
+    """Quick or slow, faint or violent, so that the rules can't learn one kind of turn."""
+    return {
+        "duration_s": rng.uniform(2, 16),
+        "noise_uv": 80 * 5 ** rng.random(),
+        "rate_rise_bpm": rng.uniform(0, 15),
+    }
+
+
 def script(seed: int) -> tuple[Scene, dict[str, tuple[float, float, str]]]:
     """One event of each kind in random order, and each one's start, end and lead."""
     rng = np.random.default_rng(seed)
@@ -51,24 +60,24 @@ def script(seed: int) -> tuple[Scene, dict[str, tuple[float, float, str]]]:
     for slot, kind in enumerate(rng.permutation(KINDS).tolist()):
         start_s = slot * SLOT_S + rng.uniform(180, 220)
         lead = str(rng.choice(LEADS))
-        end_s = start_s + rng.uniform(*((90, 130) if kind[0] == "b" else (240, 300)))
+        end_s = start_s + rng.uniform(*((70, 130) if kind[0] == "b" else (240, 300)))
         if "posture" in kind or "turn" in kind:
             shifted = "shifted" in kind
             step_uv = rng.choice((-1, 1)) * rng.uniform(0 if "turn" in kind else 130, 220)
             angle_deg, axis = rng.uniform(8, 20), tuple(rng.normal((0, 1, 0), 0.5))
             back_s = end_s if kind.endswith("posture") and not shifted else end_s + 150
             turns += [
-                Turn(start_s - 130 * shifted, angle_deg, axis, step_uv, lead),
-                Turn(back_s, -angle_deg, axis, -step_uv, lead),
+                Turn(start_s - 130 * shifted, angle_deg, axis, step_uv, lead, **movement(rng)),
+                Turn(back_s, -angle_deg, axis, -step_uv, lead, **movement(rng)),
             ]
         if kind == "fidgets":
             fidgets += [Fidget(start_s + 80 * n, rng.uniform(4, 20), 200) for n in range(4)]
         elif kind.startswith(("gradual", "balloon")):
             peak_uv = rng.choice((-1, 1)) * rng.uniform(200, 300)
             if kind.startswith("balloon"):
-                shape = {"rise_s": 12.0, "qrs_change": 0.15, "rate_rise_bpm": 0.0}
+                shape = {"rise_s": rng.uniform(5, 20), "qrs_change": 0.15, "rate_rise_bpm": 0.0}
             else:
-                shape = {"rise_s": rng.uniform(40, 110), "rate_rise_bpm": rng.uniform(0, 15)}
+                shape = {"rise_s": rng.uniform(30, 110), "rate_rise_bpm": rng.uniform(0, 15)}
             ischemia.append(Ischemia(start_s, end_s, peak_uv, lead, **shape))
         events[kind] = (start_s, end_s, lead)
     scene = Scene(

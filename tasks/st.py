@@ -16,6 +16,8 @@ from ..storage.draft import Draft
 from ..storage.groups.st import St, StEpisode, StStep
 
 WINDOWS_AT_A_TIME = 256
+SURE_BURST_DB = 8.0
+"""Chance seldom gives this much noise. The patient moved, whatever else happened then."""
 
 
 def run(draft: Draft, settings: Settings) -> St:
@@ -128,9 +130,14 @@ def _posture(
         level_uv,
         uncertainty_uv,
         draft.average.heart_rate_bpm.astype(float),
-        np.sort([each.time_s for each in draft.position.changes]),
+        [each.time_s for each in draft.position.changes],
         window_s=draft.average.window_s,
         max_step_uv=settings.max_postural_step_uv,
+        suspected_s=[
+            each.time_s
+            for each in draft.position.candidates
+            if each.objection in ("gradual", "like_ischemia") and each.noise_db >= SURE_BURST_DB
+        ],
     )
     steps = tuple(
         StStep(lead=lead, **step._asdict())

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Float32Array, FloatArray
-from .trends import bridge, running_median
+from ...core.arrays import BoolArray, Float32Array, FloatArray
+from .trends import bridge, median, running_median
 
 # The Long-Term ST Database's rule: J + 80 ms, shortening to J + 60 ms from 100 to 120 bpm.
 OFFSET_RATES_BPM = (100.0, 120.0)
@@ -16,6 +16,9 @@ SPAN_MS = np.linspace(-8.0, 8.0, 5)
 SLOPE_SPAN_MS = 40.0
 
 MAX_NOISE_UV = 150.0
+NOISY_UV = 25.0
+NOISY_FACTOR = 3.0
+"""A level is noisy if its uncertainty is above both: that many µV, and this times the usual."""
 
 
 class Levels(NamedTuple):
@@ -60,6 +63,13 @@ def settle(level_uv: FloatArray, noise_uv: FloatArray) -> tuple[FloatArray, Floa
     missing = np.isnan(usable_uv)
     settled_uv = running_median(usable_uv, 1)
     return np.where(missing, np.nan, settled_uv), np.where(missing, np.nan, noise_uv)
+
+
+def noisy_windows(uncertainty_uv: FloatArray) -> BoolArray:
+    """Where a level is far less certain than is usual for its lead."""
+    usual_uv = median(uncertainty_uv)[..., None]
+    noisy: BoolArray = uncertainty_uv > np.maximum(NOISY_UV, NOISY_FACTOR * usual_uv)
+    return noisy
 
 
 def _interpolate(beats: Float32Array, position: FloatArray) -> FloatArray:

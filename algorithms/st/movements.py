@@ -1,5 +1,6 @@
 """What the ST level and the heart rate did around each change of position."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -52,13 +53,13 @@ def measure_movements(
     level_uv: FloatArray,
     uncertainty_uv: FloatArray,
     heart_rate_bpm: FloatArray,
-    turns_s: FloatArray,
+    turns_s: Sequence[float],
     window_s: float,
 ) -> list[Movement]:
     """The movements in time order. Each side is read no further than the next movement."""
     if len(turns_s) == 0:
         return []
-    groups = np.split(turns_s, np.flatnonzero(np.diff(turns_s) > SAME_MOVEMENT_S) + 1)
+    groups = np.split(np.array(turns_s), np.flatnonzero(np.diff(turns_s) > SAME_MOVEMENT_S) + 1)
     # A long window holds beats from both sides of a turn, however far its middle lies from it.
     margin_s = max(MOVING_S, window_s / 2)
     starts_s = [*(each[0] - margin_s for each in groups), level_uv.shape[1] * window_s]
@@ -73,8 +74,9 @@ def measure_movements(
         first_uv, last_uv = (_at(level_uv, each, window_s) for each in moments_s)
         error_uv = np.hypot(*(_at(uncertainty_uv, each, window_s) for each in moments_s))
         jump_uv, change_uv = (after - before)[:-1], (later - earlier)[:-1]
-        prompt_uv = np.where(np.isnan(last_uv - first_uv), jump_uv, last_uv - first_uv)
-        creep_uv = CREEP_UV + CREEP_ERRORS * np.nan_to_num(error_uv)
+        unseen = np.isnan(last_uv - first_uv)
+        prompt_uv = np.where(unseen, jump_uv, last_uv - first_uv)
+        creep_uv = CREEP_UV + CREEP_ERRORS * np.where(unseen, 0, error_uv)
         creep_uv += CREEP_FRACTION * np.abs(change_uv)
         ramps = np.sign(jump_uv) * (change_uv - prompt_uv) > creep_uv
         movements.append(
@@ -109,7 +111,8 @@ def _side(
     room_s, side_s = abs(limit_s - edge_s), max(SIDE_S, window_s)
     near = typical(0, min(side_s, room_s))
     far = typical(min(side_s, room_s / 2), min(FLAT_S, room_s))
-    return near, np.where(np.isnan(far), near, far)
+    wider = np.where(np.isnan(near), typical(0, min(2 * side_s, room_s)), near)
+    return wider, np.where(np.isnan(far), wider, far)
 
 
 def _at(trends: FloatArray, time_s: float, window_s: float) -> FloatArray:

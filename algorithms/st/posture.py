@@ -4,6 +4,7 @@ Nearness to a turn explains nothing, for people get up and then become ischemic.
 is complete within the turn, leaves the heart rate alone, and lasts until a turn takes it back.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from ...core.arrays import FloatArray
 from .doubts import Doubt, Earlier, between, judge_step
 from .holds import follow_step, refuted_steps
+from .levels import noisy_windows
 from .movements import Movement, measure_movements
 from .trends import median, windows_between
 
@@ -41,28 +43,56 @@ def follow_posture(
     level_uv: FloatArray,
     uncertainty_uv: FloatArray,
     heart_rate_bpm: FloatArray,
-    turns_s: FloatArray,
+    turns_s: Sequence[float],
     *,
     window_s: float,
     max_step_uv: float,
+    suspected_s: Sequence[float] = (),
 ) -> Posture:
-    """Test (leads, windows) of levels for a postural step at each turn, in time order."""
-    movements = measure_movements(level_uv, uncertainty_uv, heart_rate_bpm, turns_s, window_s)
-    trial = _Trial(level_uv, movements, window_s, max_step_uv)
+    """Test (leads, windows) of levels for a postural step at each turn, in time order.
+
+    A `suspected_s` turn counts only as the other end of a posture that a sure one begins or ends.
+    """
+    clean_uv = np.where(noisy_windows(uncertainty_uv), np.nan, level_uv)
+
+    def measure(*times_s: float) -> list[Movement]:
+        return measure_movements(
+            clean_uv, uncertainty_uv, heart_rate_bpm, sorted(times_s), window_s
+        )
+
+    movements = measure(*turns_s, *suspected_s)
+    if suspected_s:
+        movements = measure(*turns_s, *_paired(clean_uv, movements, suspected_s, window_s))
+    trial = _Trial(level_uv, clean_uv, movements, window_s, max_step_uv)
     posture, absorbed_uv = trial.absorb(refuted=set())
     refuted = refuted_steps(level_uv - posture.offset_uv, movements, absorbed_uv, window_s)
     return trial.absorb(refuted)[0] if refuted else posture
 
 
+def _paired(
+    level_uv: FloatArray, movements: list[Movement], suspected_s: Sequence[float], window_s: float
+) -> set[float]:
+    """The suspected turns that take a sure one's step back, or whose step a sure one takes back."""
+    times_s = set()
+    for index, first in enumerate(movements):
+        if (last := follow_step(level_uv, movements, index, window_s).ended_by) is not None:
+            doubtful_s = {first.time_s, movements[last].time_s}.intersection(suspected_s)
+            if len(doubtful_s) == 1:
+                times_s |= doubtful_s
+    return times_s
+
+
 class _Trial(NamedTuple):
     level_uv: FloatArray
+    clean_uv: FloatArray
+    """Without the noisy windows, in which the time of a turn is least sure too."""
     movements: list[Movement]
     window_s: float
     max_step_uv: float
 
     def absorb(self, refuted: set[int]) -> tuple[Posture, FloatArray]:
         """The posture, and (movements, leads) of absorbed steps. No `refuted` step is taken."""
-        level_uv, movements, window_s, max_step_uv = self
+        level_uv, clean_uv, movements, window_s, max_step_uv = self
         posture = Posture(np.zeros_like(level_uv), [[] for _ in level_uv])
         absorbed_uv, owed_uv, barred_uv = np.zeros((3, len(movements), len(level_uv)))
         offset_uv = np.zeros(len(level_uv))
@@ -73,7 +103,7 @@ class _Trial(NamedTuple):
                 earlier = Earlier(
                     median(past_uv), _wobble_uv(past_uv, window_s), owed_uv[index], barred_uv[index]
                 )
-                hold = follow_step(level_uv, movements, index, window_s)
+                hold = follow_step(clean_uv, movements, index, window_s)
                 step_uv, doubts = judge_step(movement, hold, earlier, max_step_uv)
                 if index in refuted:
                     step_uv, doubts = np.zeros_like(step_uv), [Doubt.PASSING] * len(doubts)

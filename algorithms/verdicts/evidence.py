@@ -12,6 +12,7 @@ from ...core.arrays import BoolArray, FloatArray
 from ...core.times import clock
 from ...core.vocabulary import Verdict
 from ..st.episodes import Excursion
+from ..st.levels import noisy_windows
 from ..st.posture import Step
 from ..st.trends import bridge, median, windows_between
 
@@ -24,9 +25,6 @@ OPENING_S = 60.0
 REST_S = 1200.0
 REST_PERCENTILE = 25
 """The resting heart rate is this percentile of the rates within `REST_S` of an episode."""
-NOISY_UV = 25.0
-NOISY_FACTOR = 3.0
-"""A level is noisy if its uncertainty is above both: that many µV, and this times the usual."""
 
 
 class Judgement(NamedTuple):
@@ -86,7 +84,7 @@ class LeadTrends:
     @cached_property
     def noisy(self) -> BoolArray:
         """The windows with a noisy level."""
-        return self.uncertainty_uv > max(NOISY_UV, NOISY_FACTOR * self.usual_uncertainty_uv)
+        return noisy_windows(self.uncertainty_uv)
 
     def windows(self, start_s: float, end_s: float) -> slice:
         """The windows between two times: at least one."""

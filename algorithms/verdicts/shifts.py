@@ -14,13 +14,15 @@ from .evidence import ONSET_S, QUIET_UV, Finding, Judgement, LeadTrends, microvo
 def postural_shifts(
     trends: LeadTrends, standing: Sequence[Excursion], protocol: Protocol
 ) -> list[Finding]:
-    """The episodes of the level less its opening reference that posture accounts for.
+    """The episodes of the level less its opening value that posture accounts for.
 
     The time of the `standing` episodes, of any lead, is left out: nothing is cleared during one.
     """
     if not any(each.absorbed_uv for each in trends.steps):
         return []
-    shift_uv = trends.level_uv - trends.at_opening(trends.reference_uv)
+    # The two differ where the recording begins inside an episode. A shift must show from both.
+    low_uv, high_uv = sorted([trends.opening_uv, trends.at_opening(trends.reference_uv)])
+    shift_uv = trends.level_uv - np.clip(trends.level_uv, low_uv, high_uv)
     postural = np.sign(shift_uv) * trends.posture_uv >= QUIET_UV
     shift_uv = np.where(postural | np.isnan(shift_uv), shift_uv, 0)
     findings = []

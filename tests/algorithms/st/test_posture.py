@@ -87,3 +87,22 @@ def test_turns_and_gaps_anywhere_leave_the_reference_finite(turns_s, gap_s, leng
     level_uv = sum((step(each, 90) for each in turns_s), np.zeros(len(TIME_S)))[:600]
     level_uv[int(gap_s) : int(gap_s + length_s)] = np.nan
     assert np.isfinite(tracked(level_uv, sorted(turns_s)).lead.reference_uv).all()
+
+
+@pytest.mark.parametrize(
+    ("sure_s", "suspected_s", "count"), [([600], [900], 0), ([900], [600], 0), ([], [600, 900], 1)]
+)
+def test_a_suspected_turn_counts_only_as_the_other_end_of_a_sure_one(sure_s, suspected_s, count):
+    found = tracked(step(600, -180) + step(900, 180), sure_s, suspected_s=suspected_s)
+    assert len(found.episodes()) == count
+
+
+def test_a_step_at_a_turn_that_the_level_gives_up_much_later_is_not_absorbed():
+    level_uv = -200 * plateau(seconds(60), 600, 2000, 5) + 60 * plateau(seconds(60), 1600, 1900)
+    found = tracked(level_uv, [602, 1602, 1898])
+    assert found.deviation_uv(700, 1500) == pytest.approx(-200, abs=20)
+
+
+def test_a_step_no_larger_than_the_levels_own_wobble_is_not_absorbed():
+    wobble_uv = 45 * np.sin(TIME_S / 25) * (TIME_S < 1150)
+    assert tracked(wobble_uv + step(1200, -100), [1200]).lead.steps[0].doubt is Doubt.UNSTEADY

@@ -45,7 +45,7 @@ class Tracked(NamedTuple):
         return self.lead.typical(self.lead.deviation_uv, start_s, end_s)
 
 
-def tracked(level_uv, turns_s=(), *, rate_bpm=70, noise_uv=5, max_step_uv=400):
+def tracked(level_uv, turns_s=(), *, rate_bpm=70, noise_uv=5, max_step_uv=400, suspected_s=()):
     """From one value a second, of one lead or several. Noise of `noise_uv` is added."""
     level_uv = np.atleast_2d(level_uv).astype(float)
     rate_bpm, noise_uv = (
@@ -58,9 +58,10 @@ def tracked(level_uv, turns_s=(), *, rate_bpm=70, noise_uv=5, max_step_uv=400):
         level_uv,
         error_uv,
         rate_bpm[0],
-        np.array(turns_s, float),
+        turns_s,
         window_s=WINDOW_S,
         max_step_uv=max_step_uv,
+        suspected_s=suspected_s,
     )
     resting_uv = track_reference(level_uv - posture.offset_uv, rate_bpm[0], window_s=WINDOW_S)
     return Tracked(
