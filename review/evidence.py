@@ -7,7 +7,7 @@ import numpy as np
 
 from ..algorithms.verdicts.monitor import alarm_span
 from ..core.arrays import FloatArray, IntArray
-from ..core.errors import HolterError
+from ..core.errors import HolterError, ResultError
 from ..core.vocabulary import Verdict
 from ..storage.result import Result
 from . import wording
@@ -64,6 +64,8 @@ class Side(NamedTuple):
     heart_rate: str
     beat: Beat | None
     strip: Strip | None
+    problem: str
+    """Why the strip could not be read."""
 
 
 def find_lead(result: Result, name: str) -> int:
@@ -194,13 +196,18 @@ def _reference(result: Result, case: Case, lead: int) -> Moment:
 def _side(result: Result, moment: Moment, lead: int) -> Side:
     window = moment.window
     rate_bpm = None if window is None else float(result.average.heart_rate_bpm[window])
+    try:
+        strip, problem = strip_at(result, moment.time_s, lead), ""
+    except ResultError as error:  # the rest of the evidence may still settle the alarm
+        strip, problem = None, str(error)
     return Side(
         moment.label,
         moment.time_s,
         wording.moment(moment.time_s, result.recording),
         wording.number(rate_bpm, "bpm"),
         None if window is None else _beat(result, window),
-        strip_at(result, moment.time_s, lead),
+        strip,
+        problem,
     )
 
 

@@ -121,6 +121,7 @@ def _evidence(result: Result, case: Case, cases: list[Case]) -> dict[str, Any] |
         "lead": result.recording.leads[lead],
         "figure": sheet.data_uri(),
         "strips": list(zip(recorded, figures, strict=True)),
+        "problem": sides[0].problem or sides[1].problem,
     }
 
 

@@ -87,11 +87,14 @@ class Worklist:
 
     def _entries(self) -> tuple[list[Entry], str]:
         """Every recording, and what is amiss with the folder as a whole."""
+        folder = OutputFolder(self.folder)
+        plain = [Entry(path, state=State.DONE) for path in folder.results()]
+        if plain and not folder.catalogue.exists():  # the status would read them all, each time
+            return plain, "No catalogue, so recordings that failed or are out of date are unknown."
         try:
             status = read_status(self.folder)
         except HolterError as error:
-            results = OutputFolder(self.folder).results()
-            return [Entry(path, state=State.DONE) for path in results], str(error)
+            return plain, str(error)
         return status.recordings, status.problem
 
     def _row(self, entry: Entry) -> Row:

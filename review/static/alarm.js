@@ -119,7 +119,7 @@ function beatPanels({ sides, recording, lead }, alarm, onLead) {
 function stripPanel({ sides, recording, lead }) {
   if (!recording.has_signals) return { element: h("p.card.quiet.absent", NO_SIGNALS), draw() {}, keys: [] };
   const hosts = sides.map(() => h(".plot.paper"));
-  const draw = () => drawStrips(hosts, sides.map((side) => side.strip), recording);
+  const draw = () => drawStrips(hosts, sides.map((side) => side.strip), recording, sides.map((side) => side.problem));
   const cleaning = cleaningSwitch(draw);
   const caption = ({ label, time, heart_rate }) => [
     h("h2", `${label}, ${recording.leads[lead]}`),

@@ -32,7 +32,7 @@ export function cleaningSwitch(redraw) {
 }
 
 /** Strips to one scale. Where a tall QRS needs it, the paper shrinks with the trace. */
-export function drawStrips(hosts, strips, recording) {
+export function drawStrips(hosts, strips, recording, problems = []) {
   const traces = strips.map((strip) => strip?.[cleaned ? "cleaned" : "raw"]);
   const [low_mm, high_mm] = extent(traces.flatMap((trace) => trace?.values ?? [])).map((uv) => uv * MM_PER_UV);
   const fitting = hosts[0].clientHeight / (high_mm - low_mm + 2);
@@ -40,7 +40,7 @@ export function drawStrips(hosts, strips, recording) {
   const middle_mm = fitting < SMALLEST_PIXELS_PER_MM ? 0 : (low_mm + high_mm) / 2;
   return Promise.all(
     hosts.map((host, i) => {
-      if (!traces[i]?.values.some((value) => value !== null)) return nothingToPlot(host, "The result holds no signal here.");
+      if (!traces[i]?.values.some((value) => value !== null)) return nothingToPlot(host, problems[i] || "The result holds no signal here.");
       return drawStrip(host, `strip${i}`, traces[i], { scale, middle_mm, calibrated: recording.calibrated });
     }),
   );

@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from holter.core import Verdict
@@ -54,6 +56,17 @@ def test_reprocessing_reopens_a_changed_alarm_and_keeps_a_decision_whose_alarm_w
     assert [(each["finding"], each["status"]) for each in view["orphans"]] == [("ischemic", "gone")]
     row = client.rows()["p1"]
     assert (row["pending"], row["ischemic"], len(row["flags"])) == (1, 1, 2)
+
+
+def test_every_view_is_of_one_whole_result_while_it_is_being_replaced(client, put):
+    put("p1")
+    versions = [EPISODES[:1], EPISODES] * 4
+    with ThreadPoolExecutor(1) as analysis:
+        replaced = analysis.submit(lambda: [put("p1", each) for each in versions])
+        seen = {len(client.alarms("p1.h5"))}
+        while not replaced.done():
+            seen.add(len(client.alarms("p1.h5")))
+    assert replaced.result() and seen <= {1, 3}
 
 
 def test_a_monitors_alarm_is_decided_apart_from_ours(client, put):

@@ -112,6 +112,16 @@ def test_a_result_without_signals_still_shows_its_beats(client, put):
     assert "No ECG strips" in client.get("/report?path=p1.h5").text
 
 
+def test_a_damaged_signal_costs_only_its_strips(client, put):
+    with h5py.File(put("p1"), "r+") as file:
+        signal = file["denoise/signal"]
+        for start in range(0, signal.shape[1], signal.chunks[1]):
+            signal.id.write_direct_chunk((0, start), bytes(100))
+    during = client.alarm("p1.h5", 0)["sides"][1]
+    assert during["beat"] and not during["strip"] and "damaged" in during["problem"]
+    assert "signal is damaged" in client.get("/report?path=p1.h5").text
+
+
 def test_ten_seconds_are_not_called_free_of_ischemia(client, folder, tmp_path):
     record = write_simulation(Simulation(Scene(duration_s=10)), tmp_path / "short", leads=["II"])
     path = scripted(analysed(record), folder / "short.h5", [])
