@@ -19,6 +19,9 @@ def command(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder of results.")],
     every: Annotated[bool, typer.Option("--all", help="List every recording.")] = False,
     as_json: JsonFlag = False,
+    check: Annotated[
+        bool, typer.Option("--check", help="Exit with 1 if the last run or a recording failed.")
+    ] = False,
 ) -> None:
     """Show what is done, failed and stale, and the alarms to review."""
     from ..storage.status import read_status
@@ -29,7 +32,7 @@ def command(
     else:
         runs.print_table(status.recordings, status.folder, None if every else runs.MAX_ROWS)
         _print_summary(status)
-    if not status.ok:
+    if check and not status.ok:
         raise typer.Exit(1)
 
 
@@ -48,6 +51,8 @@ def _print_summary(status: "Status") -> None:
     out.out(f"{counts}. {totals(status.recordings)}".strip())
     if status.problem:
         out.out(printable(status.problem), style="red")
+    elif status.last_run and status.running:
+        out.out(f"The run of {status.last_run.started} is still going.")
     elif status.last_run:
         out.out(f"The last run ended at {status.last_run.finished}.")
 
@@ -72,6 +77,7 @@ def _as_json(status: "Status") -> dict[str, object]:
     return {
         "ok": status.ok,
         "problem": status.problem,
+        "running": status.running,
         "last_run": status.last_run and status.last_run._asdict(),
         "own_settings": status.own_settings,
         "recordings": recordings,

@@ -119,11 +119,10 @@ def _find(
     """The recordings, and those of the given folders that hold any."""
     sources: dict[Path, None] = {}
     archives, passed_over = [], 0
-    for path in map(main_file, given):
-        if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises where a mount is stale
-            report.errors.append(f"{path}: no such file or folder. Is the archive mounted?")
-            continue
+    for path in given:
         try:
+            if not main_file(path).exists():
+                raise HolterError(f"{path}: no such file or folder. Is the archive mounted?")
             found = readers.find_recordings([path], leave_out=_ours(path, folder))
         except (HolterError, OSError) as error:
             known = isinstance(error, HolterError)

@@ -38,14 +38,14 @@ def run_batch(batch: Batch) -> None:
         _work_through(batch)
         return
     title = as_run_name(batch.report.title)
-    named = flow(_batch_flow, name=name, flow_run_name=title, persist_result=False)
+    named = flow(name=name, flow_run_name=title, persist_result=False)(_batch_flow)
     token = _batch.set(batch)
     try:
         state = named(return_state=True)
     finally:
         _batch.reset(token)
-    if isinstance(error := state.result(raise_on_failure=False), Exception) and batch.unfinished:
-        raise error
+    if batch.unfinished:
+        state.result(_sync=True)  # type: ignore[call-overload]  # raises what stopped the flow
 
 
 def _batch_flow() -> State[Any]:

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from ..core.errors import HolterError
 from ..storage.catalogue import Catalogue
 from ..storage.entries import State
-from ..storage.fingerprints import still_holds
+from ..storage.fingerprints import reachable, still_holds
 from ..storage.folder import OutputFolder
 from ..tasks.crew import Crew
 from ..tasks.faults import SourceChanged, is_permanent, release
@@ -60,7 +60,7 @@ class Batch:
     def record(self, job: Job, answer: Outcome | BaseException) -> None:
         outcome = answer if isinstance(answer, Outcome) else self._failure(job, answer)
         # A mistyped path is this run's failure, and no recording of the folder's.
-        if job.source.exists() or job.result.exists():
+        if reachable(job.source) or reachable(job.result):
             self._catalogue.put([outcome.entry])
         else:
             self._catalogue.forget([outcome.entry])

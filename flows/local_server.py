@@ -96,6 +96,8 @@ class LocalServer:
         environment |= NO_TELEMETRY | (_EMBEDDED if self.embedded else {})
         environment |= {
             "PREFECT_HOME": str(self.home),
+            # Relative, since a folder's name may hold signs that mean something in a URL.
+            "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",
             "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "",  # the default lets any web page in
             "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             "PREFECT_UI_API_URL": "/api",

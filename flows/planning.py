@@ -12,8 +12,8 @@ from unicodedata import normalize
 from ..core.errors import HolterError, SettingsError
 from ..settings.loading import Changes
 from ..storage import readers
-from ..storage.entries import Entry, State
-from ..storage.fingerprints import content_fingerprint, signature
+from ..storage.entries import Entry, State, is_foreign
+from ..storage.fingerprints import content_fingerprint, reachable, signature
 from ..storage.folder import OutputFolder
 from ..storage.patient_settings import settings_for
 from ..storage.patients import PatientRule, patient_by_rule
@@ -103,7 +103,7 @@ def assign_results(
 
 def _moved(source: Path, namesakes: list[Entry]) -> Entry | None:
     """The entry of these same bytes at a path where they no longer are. It leaves the list."""
-    gone = [each for each in namesakes if each.source and not each.source.exists()]
+    gone = [each for each in namesakes if each.source and not reachable(each.source)]
     with suppress(OSError):
         fingerprint = content_fingerprint(files_of(source)) if gone else ""
         for entry in gone:
@@ -121,7 +121,8 @@ def _new(source: Path, by_place: Mapping[str, Entry], folder: OutputFolder) -> E
     if found is None:
         return Entry(usual)
     # A result that can't be read does not say whose it is, so its name has to.
-    return found if found.source is None and found.result == usual else Entry(apart)
+    ours = found.source is None and found.result == usual and not is_foreign(usual)
+    return found if ours else Entry(apart)
 
 
 def _place(path: Path) -> str:

@@ -140,7 +140,7 @@ def _deploy(
         parameters=parameters,
         entrypoint_type=EntrypointType.MODULE_PATH,
     )
-    deployment_id = deployment.apply()
+    deployment_id = deployment.apply(_sync=True)  # type: ignore[call-arg]  # in a notebook too
     assert isinstance(deployment_id, UUID)
     return deployment_id
 

@@ -48,8 +48,8 @@ def prefect_session(server: LocalServer | None = None) -> Iterator[str]:
         address = server.api_url
     else:
         require_server(address)
-    no_log = {PREFECT_LOGGING_TO_API_ENABLED: False} if server and server.embedded else {}
-    with temporary_settings({PREFECT_API_URL: address, **no_log}):
+    logs = PREFECT_LOGGING_TO_API_ENABLED.value() and not (server and server.embedded)
+    with temporary_settings({PREFECT_API_URL: address, PREFECT_LOGGING_TO_API_ENABLED: logs}):
         try:
             yield address
         except Exception as error:

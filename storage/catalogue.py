@@ -139,12 +139,13 @@ class Catalogue:
 
     def _as_entry(self, row: tuple[str | bytes, ...]) -> Entry:
         result, source, state, findings, *texts = map(os.fsdecode, row)
-        figures = [tuple(x) if isinstance(x, list) else x for x in json.loads(findings) or ()]
+        figures = json.loads(findings)
+        found = Findings(*figures) if figures else None
         return Entry(
             result=self._folder.path / result,
             source=Path(source) if source else None,
             state=State(state),
-            findings=Findings(*figures) if figures else None,
+            findings=found and found._replace(notes=tuple(found.notes)),
             **dict(zip(_TEXT_COLUMNS, texts, strict=True)),
         )
 

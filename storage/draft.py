@@ -1,5 +1,6 @@
 """A result while the stages are writing it, before anyone else can see it."""
 
+import os
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
@@ -41,7 +42,11 @@ class Draft(Result):
         return cls(h5py.File(path, "r+", locking=False), path)
 
     def set_attributes(self, **attributes: str | int) -> None:
-        self._file.attrs.update(attributes)
+        for name, value in attributes.items():
+            try:
+                self._file.attrs[name] = value
+            except UnicodeEncodeError:  # a file's name need not be UTF-8
+                self._file.attrs[name] = os.fsencode(str(value))
 
     def copy_stages(self, earlier: Result, stages: Iterable[str], *, signals: bool = True) -> None:
         """Take stages over as they are. HDF5 never shrinks a file, so dropping is not copying."""

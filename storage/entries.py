@@ -114,3 +114,14 @@ def entry_of_result(path: Path, *, verify: bool = False) -> Entry:
     ):
         error = f"{path}: damaged, or can't be read. The next run makes it again."
     return Entry(path, state=State.FAILED, error=error, result_signature=signature)
+
+
+def is_foreign(path: Path) -> bool:
+    """Whether this is another program's HDF5 file, and not a damaged result."""
+    import h5py
+
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            return len(file) > 0 and "format_version" not in file.attrs and "read" not in file
+    except (KeyError, OSError, RuntimeError):
+        return False

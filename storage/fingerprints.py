@@ -24,6 +24,11 @@ def file_signature(path: Path) -> str:
     return " ".join(map(str, _size_and_dates(path)))
 
 
+def reachable(path: Path) -> bool:
+    """As `Path.exists`, which raises an error where a mount is stale or a folder is closed."""
+    return bool(_size_and_dates(path))
+
+
 def content_fingerprint(files: Iterable[Path]) -> str:
     """A digest of the files' bytes, which a copy or a new date leaves as it is."""
     parts = [(file.stat().st_size, checksum(file)) for file in files if file.is_file()]

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import sys
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
@@ -82,7 +83,7 @@ class OutputFolder:
         """The system releases it when its process dies, however that happens."""
         from filelock import FileLock  # not at the top: it loads asyncio, and `status` only reads
 
-        return FileLock(self.private / "locks" / f"{name}.lock", thread_local=False)
+        return FileLock(self._lock_file(name), thread_local=False)
 
     def result_lock(self, result: Path) -> "BaseFileLock":
         """Held from before a result's draft is begun until it is published or removed."""
@@ -101,6 +102,19 @@ class OutputFolder:
         finally:
             lock.release()
 
+    def has_run_going(self) -> bool:
+        """Whether a run holds the folder now. This writes nothing, so it needs no permission."""
+        if sys.platform == "win32":
+            return True  # not known
+        import fcntl
+
+        try:
+            with self._lock_file("run").open("rb") as file:
+                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        except OSError as error:
+            return not isinstance(error, FileNotFoundError)
+        return False
+
     def clear_drafts(self, result: Path) -> None:
         """The caller holds the result's lock."""
         for draft in (self.private / "drafts").glob(f"{self._key_of(result)}.*"):
@@ -114,6 +128,9 @@ class OutputFolder:
                 if try_to_acquire(lock):
                     draft.unlink(missing_ok=True)
             lock.release()
+
+    def _lock_file(self, name: str) -> Path:
+        return self.private / "locks" / f"{name}.lock"
 
     def _key_of(self, result: Path) -> str:
         return _key(result.relative_to(self.path))

@@ -9,7 +9,7 @@ from ..core.errors import HolterError, SettingsError
 from ..settings.loading import Changes
 from .catalogue import Catalogue, LastRun
 from .entries import Entry, State
-from .fingerprints import still_holds
+from .fingerprints import reachable, still_holds
 from .folder import OutputFolder
 from .patient_settings import read_own_settings, settings_for
 from .stages import recipe
@@ -24,21 +24,22 @@ class Status(NamedTuple):
     """None where the catalogue is lost, and with it the list of recordings that failed."""
     own_settings: dict[str, Changes]
     """By patient."""
+    running: bool = False
+    """Whether the last run is still going."""
 
     @property
     def problem(self) -> str:
         """What is amiss with the folder as a whole; empty if nothing is."""
         if self.last_run is None:
             return "No catalogue, so failures are unknown. The next run makes it again."
-        if not self.last_run.finished:
-            return f"The run of {self.last_run.started} is still going, or was stopped."
+        if not self.last_run.finished and not self.running:
+            return f"The run of {self.last_run.started} was stopped. The next one finishes it."
         return self.last_run.error and f"The last run failed: {self.last_run.error}"
 
     @property
     def ok(self) -> bool:
-        """False if the last run or any recording failed."""
-        failed = any(each.state is State.FAILED for each in self.recordings)
-        return not failed and not (self.last_run and self.last_run.error)
+        """False if the folder has a `problem`, or any recording failed."""
+        return not self.problem and all(each.state is not State.FAILED for each in self.recordings)
 
 
 def read_status(out: str | PathLike[str]) -> Status:
@@ -46,10 +47,12 @@ def read_status(out: str | PathLike[str]) -> Status:
     folder = OutputFolder.existing(out)
     catalogue, own = Catalogue(folder), read_own_settings(folder)
     entries = [judged(entry, own.get(entry.patient)) for entry in catalogue.entries()]
-    last_run = catalogue.last_run()
+    # Looked at twice, since a run may begin or end in between.
+    was_going, last_run = folder.has_run_going(), catalogue.last_run()
+    running = bool(last_run and not last_run.finished) and (was_going or folder.has_run_going())
     if not entries and not last_run:
         raise HolterError(f"{out}: holds no results. `holter analyze` makes them.")
-    return Status(folder.path, entries, last_run, own)
+    return Status(folder.path, entries, last_run, own, running)
 
 
 def judged(entry: Entry, own: Changes | None) -> Entry:
@@ -61,7 +64,7 @@ def judged(entry: Entry, own: Changes | None) -> Entry:
 def _why_stale(entry: Entry, own: Changes | None) -> str:
     if not still_holds(entry.source_signature):
         # A recording that was taken out of the archive keeps its result.
-        present = entry.source is not None and entry.source.exists()
+        present = entry.source is not None and reachable(entry.source)
         if present:
             return f"{entry.source}: changed after it was analysed."
     try:

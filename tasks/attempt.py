@@ -11,7 +11,7 @@ from typing import Any
 from ..core.errors import HolterError
 from ..storage import readers
 from ..storage.entries import Entry, entry_of_result
-from ..storage.fingerprints import signature, still_holds
+from ..storage.fingerprints import reachable, signature, still_holds
 from ..storage.folder import try_to_acquire
 from ..storage.publishing import publish
 from .faults import SourceChanged, as_fault
@@ -75,7 +75,9 @@ class Attempt:
             return action()
         except (HolterError, OSError) as error:
             # A file that is still growing looks like a bad one.
-            return self._source_changed() or as_fault(error, self.job, step)
+            fault = self._source_changed() or as_fault(error, self.job, step)
+            # Prefect takes only valid Unicode, and a file's name need not be.
+            return type(fault)(str(fault).encode(errors="backslashreplace").decode())
 
     def _begin(self) -> Plan:
         job = self.job
@@ -114,7 +116,7 @@ class Attempt:
         )
 
     def _source_changed(self) -> SourceChanged | None:
-        if still_holds(self._source_signature) or not self.job.source.exists():
+        if still_holds(self._source_signature) or not reachable(self.job.source):
             return None
         return SourceChanged(
             f"{self.job.source}: changed while it was read. Left for the next run."

@@ -8,7 +8,7 @@ from ..settings import Settings
 from ..storage import readers
 from ..storage.draft import Draft
 from ..storage.entries import Entry, entry_of_result
-from ..storage.fingerprints import content_fingerprint, signature
+from ..storage.fingerprints import content_fingerprint, reachable, signature
 from ..storage.folder import OutputFolder
 from ..storage.patient_settings import read_own_settings, settings_for
 from ..storage.publishing import is_intact, seal
@@ -37,7 +37,7 @@ def begin(job: Job, draft_path: Path) -> Plan:
         has_signals=not earlier or earlier.has_signals,
         keep_signals=settings.run.keep_signals,
     )
-    if earlier and not job.source.exists() and reads(stages, "source"):
+    if earlier and not reachable(job.source) and reads(stages, "source"):
         raise HolterError(
             f"{job.source}: not there, and stage {stages[0]} needs it. Is the archive mounted?"
         )
@@ -98,7 +98,7 @@ def _source_as_it_is(job: Job, earlier: _Earlier | None) -> tuple[str, str]:
     """The source's signature and fingerprint. Its bytes are read only if its dates have changed."""
     files = readers.source_files(job.source)
     now = signature(files)
-    if earlier and (now == earlier.entry.source_signature or not job.source.exists()):
+    if earlier and (now == earlier.entry.source_signature or not reachable(job.source)):
         return earlier.entry.source_signature, earlier.entry.source_fingerprint
     return now, content_fingerprint(files)
 

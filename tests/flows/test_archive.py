@@ -87,7 +87,7 @@ def test_a_rerun_reads_no_signal_touches_no_result_and_names_the_bad_file(night,
 
 
 def test_status_shows_the_same_as_the_run(night):
-    shown = CliRunner().invoke(app, ["status", str(night.out)])
+    shown = CliRunner().invoke(app, ["status", str(night.out), "--check"])
     assert shown.exit_code == 1
     assert "4 done, 1 failed" in shown.output
     assert night.report.problems[0] in shown.output

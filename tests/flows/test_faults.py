@@ -132,6 +132,7 @@ def test_a_second_command_waits_for_the_first_and_repeats_nothing(
     second = holter("analyze", archive, "--out", out, server=None)
     second.wait_to_say("Waiting for it to end")
     assert [each.state for each in read_status(out).recordings] == ["waiting"]
+    assert read_status(out).running
     saboteur.release()
     assert "1 done, 0 skipped" in first.finish()
     assert "0 done, 1 skipped" in second.finish()

@@ -1,7 +1,10 @@
 """Whose a recording is, and where its result goes."""
 
+import asyncio
+import os
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from edfio import Edf, EdfSignal, Patient
@@ -83,3 +86,26 @@ def test_a_summary_keeps_names_as_text_and_never_calls_unanalysed_time_free_of_a
     assert r"| a\|\<b\>? | \[x\](y) | done | 00:01:00 | none | 70 | 0 | unknown | - |" in text
     assert "no ST analysis: the file gives no unit" in text
     assert "0 alarms" not in text
+
+
+def test_odd_names_and_another_programs_file_survive_a_run_from_a_notebook(records, tmp_path):
+    """The results go into the archive itself, whose name is not UTF-8."""
+    archive = tmp_path / os.fsdecode(b"Mu\xf1oz {0} 100%")
+    try:
+        place(records[0], archive / os.fsdecode(b"Jos\xe9"), "day")
+    except OSError:
+        pytest.skip("this file system takes only UTF-8 names")
+    (archive / os.fsdecode(b"vac\xedo {x}.hea")).touch()
+    with h5py.File(archive / "day.h5", "w") as file:
+        file["measurements"] = [1, 2, 3]
+    theirs = (archive / "day.h5").read_bytes()
+
+    async def cell():
+        return analyze(archive, archive, execution=Execution(workers=1))
+
+    report = asyncio.run(cell())
+    assert ["the file is empty" in problem for problem in report.problems] == [True]
+    (entry,) = report.analysed
+    assert entry.source.exists()
+    assert (archive / "day.h5").read_bytes() == theirs
+    assert analyze(archive, archive).skipped == [entry]
