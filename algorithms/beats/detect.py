@@ -10,14 +10,14 @@ from ...core.arrays import ByteArray, Float32Array, FloatArray
 from ..arguments import as_real, require_between, require_choice
 from .alignment import fit_templates, middle_and_width, recentre_misfits, snap_to_match
 from .bands import Band, qrs_band
-from .candidates import Candidates, find_candidates, seed_beats
 from .envelope import WHOLE, Envelope, qrs_envelope
+from .evidence import Evidence, weigh_evidence
 from .labels import label_beats
 from .methods import BeatMethod
-from .network import Networks, log_odds, shipped_networks
+from .network import Layers, Networks, log_odds, shipped_networks
 from .neurokit import neurokit_beats
 from .sequence import REFRACTORY_S, choose_beats
-from .templates import borrowed_in_noise, cut_complexes, matched_filter, usual_shapes
+from .templates import cut_complexes, usual_shapes
 from .unusable import are_strays, dead_spans, in_pure_noise, noise_features, unusable_spans
 from .ventricular_runs import template_sources
 
@@ -38,15 +38,6 @@ class DetectedBeats(NamedTuple):
     """A `BeatLabel` each."""
     unusable_s: FloatArray
     """(spans, 2): the starts and ends of gaps, flat lines and pure noise in every lead at once."""
-
-
-class Evidence(NamedTuple):
-    band: Band
-    envelope: Envelope
-    match: Float32Array
-    candidates: Candidates
-    borrowed: bool
-    """Whether any frame was matched with another's template."""
 
 
 def detect_beats(
@@ -85,30 +76,18 @@ def segment_beats(
     if samples.shape[1] < SHORTEST_S * fs_hz:
         return DetectedBeats(np.empty(0), np.empty(0, np.uint8), np.empty((0, 2)))
     networks = networks or shipped_networks()
-    band, envelope, match, candidates, borrowed = gather_evidence(samples, fs_hz)
-    beat_s = _likeliest_beats(candidates.at / band.rate_hz, candidates.features, networks)
+    band = qrs_band(samples, fs_hz)
+    envelope = qrs_envelope(band)
+    evidence = weigh_evidence(band, envelope, networks.beat)
+    beat_s = _likeliest_beats(evidence, band.rate_hz, networks.noise)
     if method != "holter" and beat_s.size:
         best_lead = envelope.weight[WHOLE].sum(axis=1).argmax()
         unusable_s = unusable_spans(beat_s, dead_spans(band), samples.shape[1] / fs_hz)
         beat_s = neurokit_beats(samples[best_lead], fs_hz, method)
         beat_s = beat_s[np.searchsorted(unusable_s.ravel(), beat_s, "right") % 2 == 0]
-    at = snap_to_match(band, envelope, match, beat_s * band.rate_hz)
-    if borrowed:  # good enough to find beats by, but their shape may have changed since
-        own = usual_shapes(cut_complexes(band, envelope, at), envelope)
-        at = snap_to_match(band, envelope, matched_filter(band, envelope, own), at)
+    at = snap_to_match(band, envelope, evidence.match, beat_s * band.rate_hz)
     at, label = _align_and_label(band, envelope, at)
     return DetectedBeats(at / band.rate_hz, label, dead_spans(band))
-
-
-def gather_evidence(samples: Float32Array, fs_hz: float) -> Evidence:
-    band = qrs_band(samples, fs_hz)
-    envelope = qrs_envelope(band)
-    seeds = cut_complexes(band, envelope, seed_beats(band, envelope))
-    templates = borrowed_in_noise(usual_shapes(seeds, envelope))
-    match = matched_filter(band, envelope, templates)
-    borrowed = bool((templates.borrowed_coherence > templates.coherence).any())
-    candidates = find_candidates(band, envelope, templates, match)
-    return Evidence(band, envelope, match, candidates, borrowed)
 
 
 def own_part(found: DetectedBeats, first_s: float, start_s: float, stop_s: float) -> DetectedBeats:
@@ -154,13 +133,14 @@ def _checked(signal: ArrayLike, fs_hz: float, method: str) -> np.ndarray:
     return samples
 
 
-def _likeliest_beats(time_s: FloatArray, features: Float32Array, networks: Networks) -> FloatArray:
-    odds = log_odds(features, networks.beat)
+def _likeliest_beats(evidence: Evidence, rate_hz: float, noise_network: Layers) -> FloatArray:
+    _, (at, features), odds = evidence
+    time_s = at / rate_hz
     chosen = choose_beats(time_s, odds)
     if not chosen.size:
         return np.empty(0)
     wave_s, odds = time_s[chosen], odds[chosen]
-    noise_odds = log_odds(noise_features(wave_s, features[chosen], odds), networks.noise)
+    noise_odds = log_odds(noise_features(wave_s, features[chosen], odds), noise_network)
     ecg = ~in_pure_noise(noise_odds, odds)
     return wave_s[ecg][~are_strays(wave_s[ecg], odds[ecg])]
 
