@@ -20,7 +20,7 @@ from holter.settings import Settings
 from holter.storage import Result, open_result
 from holter.storage.monitor_alarms import MonitorAlarm
 from holter.storage.stages import STAGES
-from holter.tasks.explain import explain_alarms
+from holter.tasks import explain_alarms
 from holter.tasks.runner import run_stages
 
 DATABASES = {"ltstdb": ("ltst-a", "events.csv"), "edb": ("edb", "st_episodes.csv")}

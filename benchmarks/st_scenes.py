@@ -25,7 +25,7 @@ from holter.simulation import (
 )
 from holter.storage import Result, open_result
 from holter.storage.monitor_alarms import MonitorAlarm
-from holter.tasks.explain import explain_alarms
+from holter.tasks import explain_alarms
 from holter.tasks.runner import run_stages
 
 FS_HZ = 250

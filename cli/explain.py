@@ -14,7 +14,7 @@ from .options import JsonFlag, ResultArgument
 
 if TYPE_CHECKING:
     from ..storage.groups.read import Read
-    from ..tasks.explain import Explanation
+    from ..tasks.explaining import Explanation
 
 
 def command(
@@ -31,7 +31,7 @@ def command(
     """Give each of a monitor's ST alarms a verdict, and keep them for the review."""
     from ..storage.monitor_alarms import MonitorAlarm, keep_alarms
     from ..storage.result import open_result
-    from ..tasks.explain import explain
+    from ..tasks.explaining import explain
 
     # A folder that can't be written to must not cost the user the verdicts.
     explanations = explain(result_path, alarms_path, keep=False)

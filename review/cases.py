@@ -12,7 +12,7 @@ from ..storage.decisions_log import Finding
 from ..storage.groups.verdicts import Episode
 from ..storage.monitor_alarms import MonitorAlarm, kept_alarms
 from ..storage.result import Result
-from ..tasks.explain import Explanation, explain_alarms
+from ..tasks.explaining import Explanation, explain_alarms
 from . import wording
 
 _explanations: dict[Path, tuple[object, list[Explanation]]] = {}

@@ -1,3 +1,6 @@
 """The stages of the pipeline: each reads from storage, calls algorithms and writes to storage."""
 
-__all__: list[str] = []
+import lazy_loader
+
+# The public names are listed in __init__.pyi, and each is imported when first used.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

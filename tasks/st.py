@@ -68,7 +68,7 @@ def run(draft: Draft, settings: Settings) -> St:
 
 def _reason_to_skip(draft: Draft) -> str:
     if not draft.recording.calibrated:
-        return " ".join(["The amplitudes are not in µV.", *draft.recording.notes])
+        return draft.recording.notes[0]
     if not draft.average.n_beats.any():
         return draft.average.skipped or "There are no normal beats to measure."
     return ""

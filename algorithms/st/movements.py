@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
-from .trends import median_between
+from .trends import median, median_between
 
 MOVING_S = 8.0
 """The level is not trusted this near to a turn."""
@@ -19,6 +19,7 @@ FLAT_S = 130.0
 """How far from the turn the level is followed for a ramp."""
 CREEP_UV, CREEP_FRACTION, CREEP_ERRORS = 10.0, 0.12, 1.5
 """Flat is moving on by less than these µV, this share of the change, and these standard errors."""
+LONE_CREEP_UV = 45.0
 LONGEST_MOVEMENT_S = 45.0
 """A whole ischemic onset could hide in a longer run of turns."""
 
@@ -65,6 +66,7 @@ def measure_movements(
     starts_s = [*(each[0] - margin_s for each in groups), level_uv.shape[1] * window_s]
     ends_s = [0.0, *(each[-1] + margin_s for each in groups)]
     trends = np.vstack([level_uv, heart_rate_bpm])
+    usual_error_uv = np.sqrt(2) * median(uncertainty_uv)
     movements = []
     for index, group in enumerate(groups):
         start_s, end_s, until_s = starts_s[index], ends_s[index + 1], starts_s[index + 1]
@@ -76,9 +78,9 @@ def measure_movements(
         jump_uv, change_uv = (after - before)[:-1], (later - earlier)[:-1]
         unseen = np.isnan(last_uv - first_uv)
         prompt_uv = np.where(unseen, jump_uv, last_uv - first_uv)
-        creep_uv = CREEP_UV + CREEP_ERRORS * np.where(unseen, 0, error_uv)
+        creep_uv = CREEP_UV + CREEP_ERRORS * np.where(unseen, usual_error_uv, error_uv)
         creep_uv += CREEP_FRACTION * np.abs(change_uv)
-        ramps = np.sign(jump_uv) * (change_uv - prompt_uv) > creep_uv
+        ramps = _ramps(np.sign(jump_uv) * (change_uv - prompt_uv), creep_uv, jump_uv)
         movements.append(
             Movement(
                 time_s=float(group[0]),
@@ -97,6 +99,13 @@ def measure_movements(
             )
         )
     return movements
+
+
+def _ramps(beyond_uv: FloatArray, creep_uv: FloatArray, jump_uv: FloatArray) -> BoolArray:
+    """Among many leads one will creep by chance, so more is asked while the widest is flat."""
+    ramps = beyond_uv > creep_uv
+    widest = np.nan_to_num(np.abs(jump_uv)).argmax()
+    return ramps if ramps[widest] else ramps & (beyond_uv > LONE_CREEP_UV)
 
 
 def _side(

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 from holter.cli.app import app
 from holter.core import HolterError
 from holter.storage.monitor_alarms import MonitorAlarm, kept_alarms
-from holter.tasks.explain import explain
+from holter.tasks import explain
 
 # In ischemia, in the shifted posture, in quiet time, in a lead that is not there, beyond the end.
 TABLE = "time_s,end_s,lead\n1000,,v5\n320,540,V5\n100,,\n330,,V9\n9000,,\n"

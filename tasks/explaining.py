@@ -9,8 +9,6 @@ from pathlib import Path
 
 from ..algorithms.verdicts.evidence import Judgement, LeadTrends, duration
 from ..algorithms.verdicts.monitor import (
-    LOOK_AHEAD_S,
-    LOOK_BACK_S,
     Span,
     alarm_span,
     judge_alarm,
@@ -25,14 +23,7 @@ from ..storage.readers.alarm_list import read_alarm_list
 from ..storage.result import Result, open_result
 from .verdicts import lead_trends
 
-__all__ = [
-    "LOOK_AHEAD_S",
-    "LOOK_BACK_S",
-    "Explanation",
-    "MonitorAlarm",
-    "explain",
-    "explain_alarms",
-]
+__all__ = ["Explanation", "MonitorAlarm", "explain", "explain_alarms"]
 
 
 @dataclass(frozen=True, kw_only=True)
