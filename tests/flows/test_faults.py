@@ -122,20 +122,21 @@ def test_a_full_disk_is_named_and_spares_the_earlier_result(earlier, archive, ou
     assert_next_run_finishes(archive, out)
 
 
-def test_a_second_command_waits_for_the_first_and_repeats_nothing(
+def test_recordings_run_side_by_side_and_a_second_command_waits_and_repeats_nothing(
     records, archive, out, holter, saboteur
 ):
-    place(records[0], archive, "p1")
-    saboteur.plan("busy", "wait", r"p1\.dat")
-    first = holter("analyze", archive, "--out", out)
-    first.wait_for(lambda: saboteur.strikes("busy"))
+    for name in ("p1", "p2"):
+        place(records[0], archive, name)
+    saboteur.plan("busy", "wait", r"\.dat", times=2)
+    first = holter("analyze", archive, "--out", out, "--workers", 2)
+    first.wait_for(lambda: saboteur.strikes("busy") == 2)
     second = holter("analyze", archive, "--out", out, server=None)
     second.wait_to_say("Waiting for it to end")
-    assert [each.state for each in read_status(out).recordings] == ["waiting"]
+    assert [each.state for each in read_status(out).recordings] == ["waiting"] * 2
     assert read_status(out).running
     saboteur.release()
-    assert "1 done, 0 skipped" in first.finish()
-    assert "0 done, 1 skipped" in second.finish()
+    assert "2 done, 0 skipped" in first.finish()
+    assert "0 done, 2 skipped" in second.finish()
 
 
 @pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])

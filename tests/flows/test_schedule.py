@@ -11,6 +11,8 @@ import pytest
 
 from holter.core.errors import HolterError
 from holter.flows import schedule
+from holter.flows.deployments import overnight_flow, patient_flow
+from holter.flows.server import prefect_session
 from holter.storage import open_result, read_status
 from holter.storage.stages import STAGES
 from tests.flows.support import PATIENCE_S, assert_whole, leftovers, place, wait_for
@@ -131,6 +133,19 @@ def test_missed_and_broken_nights_lead_to_one_run_on_the_users_server(
     assert read_status(out).ok
     assert_whole(out)
     assert leftovers(out) == []
+
+
+def test_a_run_that_cannot_go_on_fails_with_a_summary(archive, out, api):
+    archive.mkdir()
+    with prefect_session():
+        states = {
+            "Is the archive mounted?": overnight_flow(str(archive), str(out), return_state=True),
+            "holds no results": patient_flow("Ana", str(out), return_state=True),
+        }
+    for cause, state in states.items():
+        assert state.is_failed()
+        its = {"flow_run_id": {"any_": [str(state.state_details.flow_run_id)]}}
+        assert cause in api.post("/artifacts/filter", json={"artifacts": its}).text
 
 
 @pytest.mark.parametrize(
