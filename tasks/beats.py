@@ -18,10 +18,10 @@ from .read import open_source
 
 def run(draft: Draft, settings: Settings) -> Beats:
     source = open_source(draft, settings)
-    fs_hz = source.fs_hz
+    fs_hz, rows = source.fs_hz, _telling_leads(source.leads)
 
     def work(block: Block) -> DetectedBeats:
-        found = segment_beats(block.samples, fs_hz, method=settings.beats.method)
+        found = segment_beats(block.samples[rows], fs_hz, method=settings.beats.method)
         return own_part(found, block.first / fs_hz, block.start / fs_hz, block.stop / fs_hz)
 
     # A segment is the detector's context, so its length must not follow `run.block_samples`.
@@ -34,6 +34,13 @@ def run(draft: Draft, settings: Settings) -> Beats:
         unusable=tuple(Span(*span) for span in found.unusable_s.tolist()),
         skipped="" if found.time_s.size else _why_no_beat(source.n_samples / fs_hz),
     )
+
+
+def _telling_leads(leads: tuple[str, ...]) -> list[int] | slice:
+    """Beside I, II and III the augmented leads add nothing, whichever limb electrode fails."""
+    if not {"I", "II", "III"} <= set(leads):
+        return slice(None)
+    return [row for row, lead in enumerate(leads) if lead not in ("aVR", "aVL", "aVF")]
 
 
 def _why_no_beat(duration_s: float) -> str:

@@ -79,10 +79,10 @@ def recentre_misfits(
     others = cut_complexes(band, envelope, centre_on_energy(band, envelope, complexes.at[poor]))
     refit = fit_templates(others, templates_uv)
     better = mismatch(others, refit) < first[poor].clip(max=2 * MISFIT) / 2
-    for old, new in ((complexes.at, others.at), (complexes.shape_uv, others.shape_uv)):
+    olds: tuple[np.ndarray, ...] = (complexes.at, complexes.shape_uv, *fit)
+    news: tuple[np.ndarray, ...] = (others.at, others.shape_uv, *refit)
+    for old, new in zip(olds, news, strict=True):
         old[poor[better]] = new[better]
-    for column, new_column in zip(fit, refit, strict=True):
-        column[poor[better]] = new_column[better]
     return fit
 
 
@@ -109,9 +109,12 @@ def _slope(shape_uv: Float32Array) -> Float32Array:
     """The derivative by the five-point rule, which holds to a quarter of the sampling rate."""
     width = shape_uv.shape[2]
     rule = (8 * np.eye(width, k=-1) - np.eye(width, k=-2)) / 12
-    rule = (rule - rule.T).astype(np.float32)
+    rule = rule - rule.T
     rule[:, :2] = rule[:, -2:] = 0
-    return (shape_uv.reshape(-1, width) @ rule).reshape(shape_uv.shape)
+    slope_uv: Float32Array = (shape_uv.reshape(-1, width) @ rule.astype(np.float32)).reshape(
+        shape_uv.shape
+    )
+    return slope_uv
 
 
 @fast_kernel

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import BoolArray, Float32Array
+from ...core.arrays import BoolArray, Float32Array, IntArray
 from ...core.kernel import fast_kernel
 
 LOWEST_RATE_HZ = 115.0  # decimating to less would fold 60 Hz mains into the band
@@ -63,7 +63,7 @@ def qrs_band(signal: Float32Array, fs_hz: float) -> Band:
     return Band(samples, rate_hz, dead)
 
 
-def runs(flags: BoolArray) -> np.ndarray:
+def runs(flags: BoolArray) -> IntArray:
     """(runs, 2): the start and the stop of each run of true values."""
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
@@ -150,7 +150,7 @@ def _mark_gaps(lead: Float32Array, rate_hz: float) -> bool:
     return has_gaps
 
 
-def _flat_spans(lead: Float32Array, rate_hz: float) -> np.ndarray:
+def _flat_spans(lead: Float32Array, rate_hz: float) -> IntArray:
     """(spans, 2): long flat lines, and short ones at an end of the amplifier's range."""
     same = lead[1:] == lead[:-1]
     # Eight flags at a time: nearly every lead is cleared by this quick look.
@@ -165,5 +165,5 @@ def _flat_spans(lead: Float32Array, rate_hz: float) -> np.ndarray:
     beyond_uv = np.minimum(high_uv - level_uv, level_uv - low_uv)
     from_middle_uv = np.abs(level_uv - middle_uv)
     railed = (from_middle_uv > RAIL_UV) & (beyond_uv < RAIL_OVERSHOOT * from_middle_uv)
-    spans: np.ndarray = edges[railed | (edges[:, 1] - edges[:, 0] >= FLAT_S * rate_hz)]
+    spans: IntArray = edges[railed | (edges[:, 1] - edges[:, 0] >= FLAT_S * rate_hz)]
     return spans

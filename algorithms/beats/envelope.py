@@ -5,10 +5,11 @@ bands: the whole QRS band, where wide beats show best, and its sharp upper part,
 and electrode motion hardly reach.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ...core.arrays import Float32Array, FloatArray, IntArray
 from ...core.kernel import fast_kernel
@@ -24,6 +25,8 @@ BEST_SNR = 12.0  # past this a lead is clean: clean leads have an equal say
 LARGEST = 3.0  # in QRS levels; what one lead's artefact can add
 DEAD_WEIGHT = 1e-3
 WHOLE, SHARP = 0, 1
+
+_Value = TypeVar("_Value", bound=np.generic)
 
 
 class Envelope(NamedTuple):
@@ -90,7 +93,7 @@ def lead_weights(level_uv: Float32Array, noise_uv: Float32Array) -> Float32Array
     return weight
 
 
-def sliding(reduce: np.ufunc, series: Float32Array, width: int) -> Float32Array:
+def sliding(reduce: np.ufunc, series: NDArray[_Value], width: int) -> NDArray[_Value]:
     """A centred running maximum, minimum or sum along the last axis, mirrored at the ends."""
     size = series.shape[-1]
     padded = _mirrored(series, width // 2)
@@ -100,13 +103,13 @@ def sliding(reduce: np.ufunc, series: Float32Array, width: int) -> Float32Array:
     return out
 
 
-def sliding_quantile(series: Float32Array, width: int, quantile: float) -> Float32Array:
+def sliding_quantile(series: NDArray[_Value], width: int, quantile: float) -> NDArray[_Value]:
     """A centred running quantile of odd width along the last axis, mirrored at the ends."""
     windows = sliding_window_view(_mirrored(series, width // 2), width, axis=-1)
     return np.sort(windows)[..., round(quantile * (width - 1))]
 
 
-def _mirrored(series: Float32Array, reach: int) -> Float32Array:
+def _mirrored(series: NDArray[_Value], reach: int) -> NDArray[_Value]:
     if series.shape[-1] < reach:
         return np.pad(series, [(0, 0)] * (series.ndim - 1) + [(reach, reach)], "symmetric")
     return np.concatenate(
@@ -126,7 +129,8 @@ def _qrs_level(peak_uv: Float32Array) -> Float32Array:
 
 def _noise_level(amplitude_uv: Float32Array) -> Float32Array:
     """The mean of each cell's quietest tick, which a QRS complex seldom reaches."""
-    return sliding(np.add, amplitude_uv.min(axis=2), NOISE_CELLS) * np.float32(2 / NOISE_CELLS)
+    quietest_uv: Float32Array = amplitude_uv.min(axis=2)
+    return sliding(np.add, quietest_uv, NOISE_CELLS) * np.float32(2 / NOISE_CELLS)
 
 
 @fast_kernel

@@ -30,4 +30,5 @@ def neurokit_beats(lead_uv: Float32Array, fs_hz: float, method: str) -> FloatArr
             raise RecordingError(
                 f"NeuroKit2's detector {method} failed ({error}). Choose another beats.method."
             ) from error
-    return np.unique(np.asarray(peaks, float)) / (fs_hz * factor)
+    beat_s: FloatArray = np.unique(np.asarray(peaks, float)) / (fs_hz * factor)
+    return beat_s

@@ -80,7 +80,7 @@ def dead_spans(band: Band) -> FloatArray:
     """(spans, 2), in seconds: where every lead is flat or missing."""
     if band.dead is None:
         return np.empty((0, 2))
-    return runs(band.dead.all(axis=0)) / band.rate_hz
+    return runs(np.logical_and.reduce(band.dead)) / band.rate_hz
 
 
 def unusable_spans(beat_s: FloatArray, dead_s: FloatArray, duration_s: float) -> FloatArray:
