@@ -59,9 +59,21 @@ def by_patient():
 def best(total, hours):
     """Each grid point at its lowest threshold within the target; of those, the most sensitive."""
     lowest = (total[..., 1] / hours <= TARGET_PER_HOUR).argmax(axis=1)
-    found, detections = total[np.arange(len(GRID)), lowest].T
+    found, detections = total[np.arange(len(total)), lowest].T
     point = np.lexsort((detections, -found))[0]
     return point, lowest[point]
+
+
+def cross_validate(chosen, tables, shifts, hours):
+    total = tables.sum(axis=0)
+    left_out = np.array(
+        [own[best(total - own, hours.sum() - h)] for own, h in zip(tables, hours, strict=True)]
+    )
+    found, detections = left_out.sum(axis=0)
+    print(f"Choosing {chosen}: {found} / {shifts.sum()} at {detections / hours.sum():.1f} an hour")
+    draws = np.random.default_rng(0).integers(len(hours), size=(2000, len(hours)))
+    ratios = left_out[draws].sum(axis=1) / np.stack([shifts, hours], 1)[draws].sum(axis=1)
+    print("  90 % intervals over patients:", *np.percentile(ratios, (5, 95), axis=0).T.round(2))
 
 
 def main():
@@ -72,14 +84,8 @@ def main():
         for score, (found, detections) in zip(MIN_SCORES, total[SHIPPED], strict=True)
     ]
     table(["min_score", "axis shifts", "an hour"], curve[::10])
-    left_out = np.array(
-        [own[best(total - own, hours.sum() - h)] for own, h in zip(tables, hours, strict=True)]
-    )
-    found, detections = left_out.sum(axis=0)
-    print(f"Cross-validated: {found} / {shifts.sum()} at {detections / hours.sum():.1f} an hour")
-    draws = np.random.default_rng(0).integers(len(hours), size=(2000, len(hours)))
-    ratios = left_out[draws].sum(axis=1) / np.stack([shifts, hours], 1)[draws].sum(axis=1)
-    print("90 % intervals over patients:", *np.percentile(ratios, (5, 95), axis=0).T.round(2))
+    cross_validate("the threshold", tables[:, [SHIPPED]], shifts, hours)
+    cross_validate("three constants and the threshold", tables, shifts, hours)
     rates = tables[:, SHIPPED, MIN_SCORES.tolist().index(1.0), 1] / hours
     print("A patient's detections an hour, quartiles:", np.percentile(rates, (0, 25, 50, 75, 100)))
 
