@@ -31,7 +31,8 @@ class Levels(NamedTuple):
 def st_offset_ms(heart_rate_bpm: FloatArray) -> FloatArray:
     """How far after the J point the ST level is read."""
     rate_bpm = np.nan_to_num(bridge(running_median(heart_rate_bpm, 1)))
-    return np.asarray(np.interp(rate_bpm, OFFSET_RATES_BPM, OFFSETS_MS))
+    offset_ms: FloatArray = np.interp(rate_bpm, OFFSET_RATES_BPM, OFFSETS_MS)
+    return offset_ms
 
 
 def measure_levels(

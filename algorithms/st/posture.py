@@ -51,7 +51,7 @@ def follow_posture(
 ) -> Posture:
     """Test (leads, windows) of levels for a postural step at each turn, in time order.
 
-    A `suspected_s` turn counts only as the other end of a posture that a sure one begins or ends.
+    A `suspected_s` turn counts only as one end of a posture that has a turn at each.
     """
     clean_uv = np.where(noisy_windows(uncertainty_uv), np.nan, level_uv)
 
@@ -72,14 +72,12 @@ def follow_posture(
 def _paired(
     level_uv: FloatArray, movements: list[Movement], suspected_s: Sequence[float], window_s: float
 ) -> set[float]:
-    """The suspected turns that take a sure one's step back, or whose step a sure one takes back."""
+    """The suspected turns that take another's step back, or whose step another takes back."""
     times_s = set()
     for index, first in enumerate(movements):
         if (last := follow_step(level_uv, movements, index, window_s).ended_by) is not None:
-            doubtful_s = {first.time_s, movements[last].time_s}.intersection(suspected_s)
-            if len(doubtful_s) == 1:
-                times_s |= doubtful_s
-    return times_s
+            times_s |= {first.time_s, movements[last].time_s}
+    return times_s.intersection(suspected_s)
 
 
 class _Trial(NamedTuple):

@@ -90,11 +90,15 @@ def test_turns_and_gaps_anywhere_leave_the_reference_finite(turns_s, gap_s, leng
 
 
 @pytest.mark.parametrize(
-    ("sure_s", "suspected_s", "count"), [([600], [900], 0), ([900], [600], 0), ([], [600, 900], 1)]
+    ("sure_s", "suspected_s"), [([600], [900]), ([900], [600]), ([], [600, 900])]
 )
-def test_a_suspected_turn_counts_only_as_the_other_end_of_a_sure_one(sure_s, suspected_s, count):
+def test_a_suspected_turn_counts_as_one_end_of_a_posture(sure_s, suspected_s):
     found = tracked(step(600, -180) + step(900, 180), sure_s, suspected_s=suspected_s)
-    assert len(found.episodes()) == count
+    assert not found.episodes()
+
+
+def test_a_suspected_turn_alone_explains_nothing():
+    assert tracked(step(1800, -180), suspected_s=[1800]).episodes()
 
 
 def test_a_step_at_a_turn_that_the_level_gives_up_much_later_is_not_absorbed():
