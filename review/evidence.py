@@ -1,6 +1,5 @@
 """The waveforms that an alarm is judged on: averaged beats, VCG loops and ECG strips."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -171,10 +170,10 @@ def _chosen(result: Result, time_s: float) -> Moment:
 def _reference(result: Result, case: Case, lead: int) -> Moment:
     """A quiet window without deviation shortly before the alarm, or failing that after it.
 
-    It is in the posture that the patient had before the alarm, and before the turn behind it.
+    It is in the posture that the patient had before the alarm, and before a recent turn behind it.
     """
     st, (start_s, end_s) = result.st, _span_s(case)
-    start_s = min([start_s, *(e.turn_s for e in case.episodes if math.isfinite(e.turn_s))])
+    start_s = min([start_s, *(e.turn_s for e in case.episodes if start_s - e.turn_s <= SEARCH_S)])
     if case.episodes:
         posture_uv = np.nan_to_num(st.posture_uv[lead])
         former_uv = np.interp(start_s - CLEARANCE_S, st.time_s, posture_uv)

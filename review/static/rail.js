@@ -41,7 +41,7 @@ function orphan(decision, path) {
   const { seen } = decision;
   return h(
     ".entry.orphan",
-    h(".row", badge(looks.findings[decision.finding]), h("a", { href: recordingAddress(path, (seen.start_s + seen.end_s) / 2), title: "The trends and the ECG then" }, seen.start)),
+    h(".row", badge(looks.findings[decision.finding]), h("a", { href: recordingAddress(path, (seen.start_s + seen.end_s) / 2, seen.leads.split(", ")[0]), title: "The trends and the ECG then" }, seen.start)),
     h(".quiet", `${seen.leads}, ${seen.origin === "monitor" ? "the monitor's" : seen.peak}; by ${decision.reviewer}`),
     decision.note && h("q", decision.note),
     decision.reviewer === reviewerName() && button("Withdraw", "", () => undo({ path, id: decision.id })),

@@ -15,7 +15,7 @@ import { clock } from "./time.js";
 const SHORTEST_S = 60;
 const CONTEXT_S = 900;
 
-export async function recordingScreen({ path, at_s }) {
+export async function recordingScreen({ path, at_s, lead }) {
   const view = { ...(await get("recording", { path })), path };
   const { recording, alarms } = view;
   const waiting = alarms.filter((alarm) => alarm.pending);
@@ -49,7 +49,7 @@ export async function recordingScreen({ path, at_s }) {
       if (!at_s) return;
       const time_s = Number(at_s);
       at_s = null;
-      await Promise.all([day.zoomTo(time_s - CONTEXT_S, time_s + CONTEXT_S), strip.show({ time_s, lane: {} })]);
+      await Promise.all([day.zoomTo(time_s - CONTEXT_S, time_s + CONTEXT_S), strip.show({ time_s, lane: { lead } })]);
     },
     keys: [
       { keys: ["Enter"], does: reviewLabel, run: review },
@@ -136,7 +136,7 @@ function stripPanel({ recording, path }, onShown) {
   element.hidden = true;
 
   async function show({ time_s, lane }) {
-    const lead = lane.lead ?? recording.leads[0];
+    const lead = recording.leads.includes(lane.lead) ? lane.lead : recording.leads[0];
     strip = await get("strip", { path, time_s, lead });
     if (!element.isConnected) return;
     fill(title, `ECG, ${lead}, ${clock(time_s, recording)}`);

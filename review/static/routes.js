@@ -3,7 +3,7 @@
 import { query } from "./api.js";
 
 export const worklistAddress = "#/";
-export const recordingAddress = (path, at_s) => `#/recording?${query({ path, at_s })}`;
+export const recordingAddress = (path, at_s, lead) => `#/recording?${query({ path, at_s, lead })}`;
 export const alarmAddress = (path, key, lead, at_s) => `#/alarm?${query({ path, key, lead, at_s })}`;
 export const reportAddress = (path) => `/report?${query({ path })}`;
 

@@ -19,7 +19,7 @@ expect.set_options(timeout=PATIENCE_MS)
 @pytest.fixture
 def page(browser):
     """Fails the test on an error in a script, a blocked load, or a request to anywhere else."""
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
+    page, faults = browser.new_page(viewport={"width": 1366, "height": 650}), []
     page.set_default_timeout(PATIENCE_MS)
     page.on("pageerror", faults.append)
     page.on("console", lambda said: "Content Security" in said.text and faults.append(said.text))
