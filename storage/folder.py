@@ -117,8 +117,9 @@ class OutputFolder:
 
     def clear_drafts(self, result: Path) -> None:
         """The caller holds the result's lock."""
-        for draft in (self.private / "drafts").glob(f"{self._key_of(result)}.*"):
-            draft.unlink(missing_ok=True)
+        for draft in (self.private / "drafts").iterdir():  # `glob` would cache each pattern
+            if draft.name.startswith(self._key_of(result)):
+                draft.unlink(missing_ok=True)
 
     def clear_leftovers(self) -> None:
         """Remove the drafts that nobody is working on."""
