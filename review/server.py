@@ -4,8 +4,8 @@ import getpass
 import secrets
 import socket
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -13,9 +13,10 @@ from pathlib import Path
 import uvicorn
 
 from ..core.errors import HolterError
+from ..storage.folder import OutputFolder
 from .app import create_app
 from .evidence import strip_at
-from .opening import result_inside, showing
+from .opening import showing
 from .worklist import Worklist
 
 HOST = "127.0.0.1"
@@ -44,8 +45,7 @@ def serve(
     app = create_app(worklist, token=token, reviewer=reviewer or _login_name())
     # The access log would hold the token and the patients' codes.
     config = uvicorn.Config(app, log_level="error", access_log=False, lifespan="off", ws="none")
-    with _listen(port) as listener, suppress(KeyboardInterrupt):
-        threading.Thread(target=_warm_up, args=(worklist,), daemon=True).start()
+    with _listen(port) as listener, suppress(KeyboardInterrupt), _warming_up(worklist):
         host, port = listener.getsockname()
         (announce or partial(print, flush=True))(f"http://{host}:{port}/?token={token}")
         uvicorn.Server(config).run(sockets=[listener])
@@ -67,9 +67,26 @@ def _login_name() -> str:
         return ""
 
 
-def _warm_up(worklist: Worklist) -> None:
-    """Read the worklist, and load the kernels that read a strip, before they are asked for."""
-    for row in worklist.view()["rows"]:
-        with suppress(HolterError), showing(result_inside(worklist.folder, row["path"])) as result:
-            if strip_at(result, 0.0, 0):
+@contextmanager
+def _warming_up(worklist: Worklist) -> Iterator[None]:
+    """Read the results, and load the kernels that read a strip, before they are asked for."""
+    stopped = threading.Event()
+
+    def warm_up() -> None:
+        loaded = False
+        for path in OutputFolder(worklist.folder).results():
+            if stopped.is_set():
                 return
+            with suppress(HolterError):
+                worklist.result_row(path)
+                if not loaded:
+                    with showing(path) as result:
+                        loaded = strip_at(result, 0.0, 0) is not None
+
+    thread = threading.Thread(target=warm_up)
+    thread.start()
+    try:
+        yield
+    finally:
+        stopped.set()
+        thread.join()  # Python can't exit while a thread holds h5py's lock

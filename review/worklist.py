@@ -75,9 +75,8 @@ class Worklist:
         self._rows: dict[str, tuple[object, Row]] = {}
 
     def view(self) -> dict[str, Any]:
-        with self._reading:  # two first requests would each read every result
-            entries, problem = self._entries()
-            rows = sorted(map(self._row, entries), key=_urgency)
+        entries, problem = self._entries()
+        rows = sorted(map(self._row, entries), key=_urgency)
         return {
             "folder": str(self.folder),
             "problem": problem,
@@ -95,13 +94,14 @@ class Worklist:
             status = read_status(self.folder)
         except HolterError as error:
             return plain, str(error)
-        return status.recordings, status.problem
+        running = "A run is still going: more may come." if status.running else ""
+        return status.recordings, status.problem or running
 
     def _row(self, entry: Entry) -> Row:
         relative = name_inside(self.folder, entry.result)
         failed = entry.state is State.FAILED
         try:
-            row = self._result_row(relative)
+            row = self.result_row(entry.result)
         except HolterError as error:
             row = Row(name=entry.name, path=relative, unreadable=True)
             if entry.state in (State.DONE, State.STALE):
@@ -111,13 +111,14 @@ class Worklist:
         subfolder = entry.result.parent.relative_to(self.folder).name
         return replace(row, patient=entry.patient or row.patient, subfolder=subfolder)
 
-    def _result_row(self, relative: str) -> Row:
-        path = result_inside(self.folder, relative)
-        stamp = _stamp(path)
-        if relative not in self._rows or self._rows[relative][0] != stamp:
-            with showing(path) as result:
-                self._rows[relative] = stamp, _read_row(result, relative)
-        return self._rows[relative][1]
+    def result_row(self, path: Path) -> Row:
+        relative = name_inside(self.folder, path)
+        with self._reading:  # a request and the warm-up would each read every result
+            stamp = _stamp(result_inside(self.folder, relative))
+            if relative not in self._rows or self._rows[relative][0] != stamp:
+                with showing(path) as result:
+                    self._rows[relative] = stamp, _read_row(result, relative)
+            return self._rows[relative][1]
 
 
 def _stamp(path: Path) -> list[tuple[int, int, int]]:

@@ -1,4 +1,5 @@
 import socket
+import threading
 
 import pytest
 
@@ -31,6 +32,15 @@ def test_a_taken_port_is_left_for_another_unless_it_was_asked_for(folder, monkey
         assert f":{port}/" not in announced(folder)
         with pytest.raises(HolterError, match=f"Port {port} is taken"):
             serve(folder, port=port)
+
+
+def test_ctrl_c_leaves_nothing_reading_the_results(folder, put):
+    first = put("p0")
+    for number in range(1, 100):
+        (folder / f"p{number}.h5").hardlink_to(first)
+    threads = set(threading.enumerate())
+    announced(folder, port=0)
+    assert set(threading.enumerate()) <= threads
 
 
 def test_what_is_no_folder_is_named(folder):
