@@ -140,7 +140,8 @@ class _Segment:
     def _abruptness(self, at: IntArray, clean: BoolArray) -> Float32Array:
         near = np.broadcast_to(ABRUPT_S[0] > steps.SIDE_S, clean.shape)
         far = clean & (ABRUPT_S[1] > steps.SIDE_S)
-        return 1 / _creep(steps.sides(self.qrs, at, near), steps.sides(self.qrs, at, far))
+        creep = _creep(steps.sides(self.qrs, at, near), steps.sides(self.qrs, at, far))
+        return np.reciprocal(creep)
 
 
 def _room(at: IntArray, height: Float32Array) -> IntArray:
