@@ -78,6 +78,28 @@ def _pulses(ecg: Ecg, time_s: np.ndarray, width_s: float) -> np.ndarray:
     return ndimage.gaussian_filter1d(pulses, width_s * FS_HZ) * width_s * FS_HZ * 2.5
 
 
+def _tall_p(ecg: Ecg, rng: np.random.Generator) -> Ecg:
+    waves = _pulses(ecg, ecg.beat_s - rng.uniform(0.12, 0.2), rng.uniform(0.018, 0.035))
+    height = _qrs_size(ecg) * rng.uniform(-0.3, 0.8, (len(ecg.samples), 1))
+    return ecg._replace(samples=ecg.samples + height * waves)
+
+
+def _ischemia(ecg: Ecg, rng: np.random.Generator) -> Ecg:
+    """An ST shift up to the size of the QRS complex, which slurs the complex's end."""
+    time_s, size = np.arange(100) / FS_HZ, ecg.samples.shape[1]
+    end_s = min(0.36, 0.7 * np.median(np.diff(ecg.beat_s)))
+    corners_s = 0, rng.uniform(0.02, 0.05), end_s * rng.uniform(0.35, 0.7), end_s
+    pulses = np.zeros(size)
+    pulses.put((ecg.beat_s * FS_HZ).astype(int), 1, mode="clip")
+    waves = signal.fftconvolve(pulses, np.interp(time_s, corners_s, (0, 1, 1, 0)))[:size]
+    depth = np.zeros(size)
+    depth[_stretch(ecg, rng, 40, 300)] = 1
+    depth = ndimage.uniform_filter1d(depth, 10 * FS_HZ)
+    slurred = ndimage.gaussian_filter1d(ecg.samples, rng.uniform(0.001, 0.012) * FS_HZ)
+    shift = _qrs_size(ecg) * rng.normal(0, 0.5, (len(ecg.samples), 1)) * waves
+    return ecg._replace(samples=ecg.samples + depth * (slurred - ecg.samples + shift))
+
+
 def _wide_rhythm(ecg: Ecg, rng: np.random.Generator) -> Ecg:
     """One drawn shape for every beat, as in a bundle branch block or behind a pacemaker."""
     shape = _drawn_beat(len(ecg.samples), rng) * _qrs_size(ecg)
@@ -90,7 +112,7 @@ def _wide_rhythm(ecg: Ecg, rng: np.random.Generator) -> Ecg:
 def _pacing_spikes(ecg: Ecg, rng: np.random.Generator) -> Ecg:
     """Spikes before the QRS complex, before the P wave, or both; in every beat or in most."""
     samples, paced_s = ecg.samples, ecg.beat_s[rng.random(ecg.beat_s.size) < rng.uniform(0.7, 1.5)]
-    leads_s = [rng.uniform(0.04, 0.09), rng.uniform(0.18, 0.3)]
+    leads_s = [rng.uniform(0.04, 0.09), rng.uniform(0.17, 0.27)]
     for lead_s in rng.permutation(leads_s)[: rng.integers(1, 3)]:
         height = _qrs_size(ecg) * rng.normal(0, 1.2, (len(samples), 1))
         samples = samples + height * _pulses(ecg, paced_s - lead_s, rng.uniform(0.0016, 0.003))
@@ -163,6 +185,8 @@ HEART_HARDSHIPS = (
     (_pacing_spikes, 0.03),
     (_atrial_waves, 0.1),
     (_tall_t, 0.15),
+    (_tall_p, 0.1),
+    (_ischemia, 0.2),
     (_ectopy, 0.45),
     (_gain_steps, 0.15),
 )

@@ -15,8 +15,10 @@ from sklearn.neural_network import MLPClassifier
 from benchmarks import data_folder
 from benchmarks.beat_examples import annotated, example, model_labelled, training_noise
 from benchmarks.beats import Record, read_record, score_row, stressed
-from holter.algorithms.beats.detect import detect_with, gather_evidence
-from holter.algorithms.beats.envelope import sliding
+from holter.algorithms.beats.bands import qrs_band
+from holter.algorithms.beats.detect import detect_with
+from holter.algorithms.beats.envelope import qrs_envelope, sliding
+from holter.algorithms.beats.evidence import views
 from holter.algorithms.beats.network import NETWORK_PATH, Networks, log_odds
 from holter.algorithms.beats.sequence import choose_beats
 from holter.algorithms.beats.unusable import noise_features
@@ -25,7 +27,7 @@ from holter.evaluation import match_times
 LEARNING_RATES = [5e-3] * 8 + [1e-3] * 4 + [2e-4] * 2  # one pass each
 NEVER_TRAINED_ON = ("118", "119")
 # The folder, its records, and the fewest examples to make of each.
-SOURCES = (("mitdb", "*.atr", 120), ("edb", "*.atr", 50), ("ptbxl", "*.hea", 16))
+SOURCES = (("mitdb", "*.atr", 100), ("edb", "*.atr", 50), ("ptbxl", "*.hea", 16))
 NEIGHBOURS = 21
 SHORT_S = 10.0  # the shortest recording, in which the noise network has the least to go by
 
@@ -39,8 +41,10 @@ class Labelled(NamedTuple):
     is_noise: np.ndarray
 
 
-def labelled(ecg) -> Labelled:
-    band, _, _, candidates, *_ = gather_evidence(ecg.samples, ecg.fs_hz)
+def labelled(ecg, rng) -> Labelled:
+    band = qrs_band(ecg.samples, ecg.fs_hz)
+    borrowed, *own = views(band, qrs_envelope(band))
+    candidates = (own[0] if own and rng.random() < 0.3 else borrowed).candidates
     time_s = candidates.at / band.rate_hz
     is_beat = match_times(ecg.beat_s, time_s, tolerance_s=0.11).correct
     is_noise = (time_s > ecg.lost_s[0]) & (time_s < ecg.lost_s[1])
@@ -62,7 +66,7 @@ def training_set(data) -> dict[str, list[Labelled]]:
             for _ in range(int(least * (1 + 5 * uneven))):
                 made = example(ecg, noises, rng)
                 short = made._replace(samples=made.samples[:, : round(SHORT_S * made.fs_hz)].copy())
-                examples[record.name] += [labelled(made), labelled(short)]
+                examples[record.name] += [labelled(made, rng), labelled(short, rng)]
     return examples
 
 

@@ -7,12 +7,14 @@ import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray, IntArray
 from .bands import Band
-from .candidates import Candidates, find_candidates, seed_beats
+from .candidates import COHERENCE, LOG_MATCH, Candidates, find_candidates, seed_beats
 from .envelope import Envelope, sliding
 from .network import Layers, log_odds
 from .templates import FRAME_CELLS, borrowed_in_noise, cut_complexes, matched_filter, usual_shapes
 
 TELLING_LOG_ODDS = (2.0, 7.0)  # odds below the first say nothing for a template
+REPEATING_MATCH, REPEATING_COHERENCE = 0.8, 0.8
+REPEATING_LOG_ODDS = 3.0
 
 
 class View(NamedTuple):
@@ -44,7 +46,7 @@ def weigh_evidence(band: Band, envelope: Envelope, network: Layers) -> Evidence:
     A borrowed template finds beats in noise, but is blind to those that ischemia has changed.
     """
     first, *others = (
-        Evidence(*view, log_odds(view.candidates.features, network))
+        Evidence(*view, _beat_log_odds(view.candidates.features, network))
         for view in views(band, envelope)
     )
     if not others:
@@ -66,3 +68,15 @@ def weigh_evidence(band: Band, envelope: Envelope, network: Layers) -> Evidence:
         Candidates(at[order], np.vstack([each.candidates.features for each in both])[order]),
         np.concatenate([each.log_odds for each in both])[order],
     )
+
+
+def _beat_log_odds(features: Float32Array, network: Layers) -> Float32Array:
+    """The largest wave, repeating faithfully, gets the benefit of the doubt.
+
+    Ischemia makes shapes that the network has not seen, and losing them would hide the alarm.
+    """
+    repeating = (features[:, LOG_MATCH] > np.log(REPEATING_MATCH)) & (
+        features[:, COHERENCE] > REPEATING_COHERENCE
+    )
+    odds: Float32Array = log_odds(features, network) + np.float32(REPEATING_LOG_ODDS) * repeating
+    return odds

@@ -54,6 +54,8 @@ def in_pure_noise(noise_log_odds: Float32Array, beat_log_odds: Float32Array) -> 
 
 def are_strays(wave_s: FloatArray, beat_log_odds: Float32Array) -> BoolArray:
     """Which are doubtful or lone waves, too few for a heart, in a long stretch with no beat."""
+    if wave_s.size < 3:
+        return beat_log_odds < RESUMING_LOG_ODDS
     stray, bounds_s = np.zeros(wave_s.size, bool), np.r_[wave_s[:1], wave_s, wave_s[-1:]]
     far = np.diff(bounds_s) > BEATLESS_S
     for start, stop in runs((beat_log_odds < RESUMING_LOG_ODDS) | (far[:-1] & far[1:])):
