@@ -34,7 +34,7 @@ NOISY_SHARE = 0.3
 
 # Chosen on the Long-Term ST Database: see benchmarks/st_tuning.py.
 CAUSE_UV = 20.0
-NEAR_UV = 75.0
+NEAR_UV = 60.0
 """With more than this left, in the alarm's direction, the cause does not account for it."""
 RATE_RISE_BPM = 15.0
 DRIFT_UV_PER_H = 120.0

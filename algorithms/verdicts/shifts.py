@@ -36,7 +36,8 @@ def postural_shifts(
             part = Excursion(start_s, end_s, (peak + 0.5) * trends.window_s, float(shift_uv[peak]))
             if step := step_towards(trends, part.start_s, part.peak_uv):
                 findings.append(_finding(trends, part, step))
-    return findings
+    # With more left, the shift is a deviation short of an episode, and posture does not explain it.
+    return [each for each in findings if abs(each.residual_uv) < QUIET_UV]
 
 
 def _outside(episode: Excursion, others: Sequence[Excursion]) -> list[tuple[float, float]]:

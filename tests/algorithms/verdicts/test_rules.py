@@ -65,6 +65,11 @@ def test_a_shift_too_small_for_a_monitor_is_not_listed():
     assert not postural_shifts(tracked(-70 * POSTURE, [600, 1800]).lead, [], PROTOCOLS["clinical"])
 
 
+def test_a_shift_that_is_mostly_something_else_is_not_put_down_to_posture():
+    found = tracked(-60 * POSTURE - 80 * EPISODE, [600, 1800])
+    assert not postural_shifts(found.lead, [], PROTOCOLS["clinical"])
+
+
 def test_nothing_is_cleared_during_an_episode_that_stands():
     found = tracked(-160 * POSTURE - 200 * EPISODE, [600, 1800])
     (episode,) = found.episodes()
