@@ -47,7 +47,8 @@ def measure_levels(
 
     def amplitude(point_ms: FloatArray) -> FloatArray:
         position = fiducial_index + (point_ms[:, None] + SPAN_MS) * fs_hz / 1000
-        return _interpolate(beats, position).mean(axis=2).T
+        mean_uv: FloatArray = _interpolate(beats, position).mean(axis=2)
+        return mean_uv.T
 
     at_st = amplitude(st_point_ms)
     rise = at_st - amplitude(st_point_ms - SLOPE_SPAN_MS)
