@@ -39,7 +39,7 @@ def pq_offset_ms(profiles: Float32Array) -> float:
     It is the flat stretch of the median beat that is nearest to the QRS. The point need only be
     steady: an offset from the true isoelectric level cancels in the ST level.
     """
-    slopes = np.gradient(profiles, axis=2)
+    slopes = np.asarray(np.gradient(profiles, axis=2))
     usable = [lead[np.isfinite(lead).all(axis=1)] for lead in slopes]
     medians = [np.median(lead, axis=0) for lead in usable if len(lead)]
     if not medians:

@@ -72,7 +72,8 @@ def vcg_matrix(
     if dead and live.sum() < _MIN_LIVE_LEADS:
         return vcg_matrix(leads, method)
     independent[~live] = DOWER[~live] @ np.linalg.pinv(DOWER[live]) @ independent[live]
-    return (KORS if method == "kors" else INVERSE_DOWER) @ independent
+    matrix: FloatArray = (KORS if method == "kors" else INVERSE_DOWER) @ independent
+    return matrix
 
 
 def synthesise_vcg(

@@ -19,7 +19,7 @@ def draw(scene: Scene, result: Result) -> Figure:
     for axes in (trend, detector):
         across = axes.get_xaxis_transform()
         label = "true turn" if axes is detector else None
-        axes.vlines(turns_min, 0, 1, _POSTURE, "dotted", label, transform=across, linewidth=1)
+        axes.vlines(turns_min, 0, 1, colors=_POSTURE, ls=":", lw=1, label=label, transform=across)
         axes.spines[["top", "right"]].set_visible(False)
         axes.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     trend.set_title(
@@ -44,7 +44,7 @@ def _st_trend(axes: Axes, scene: Scene, result: Result) -> None:
         if episode.lead == lead:
             colour = _ALARM if episode.verdict.stands else _POSTURE
             span_min = (episode.start_s / 60, episode.end_s / 60)
-            axes.hlines(top_uv, *span_min, colour, linewidth=4)
+            axes.hlines(top_uv, *span_min, colors=colour, linewidth=4)
             axes.text(sum(span_min) / 2, top_uv + 12, episode.verdict, color=colour, ha="center")
     axes.set(ylabel=f"ST in {lead} (µV)", ylim=(None, top_uv + 50))
 

@@ -53,4 +53,4 @@ def real_noise(folder: str | PathLike[str], fs_hz: float) -> Noise:
 
 
 def _unit_rms(noise: FloatArray) -> Float32Array:
-    return (noise / noise.std()).astype(np.float32)
+    return np.asarray(noise / noise.std(), np.float32)

@@ -9,7 +9,6 @@ import struct
 
 import numpy as np
 from isal import isal_zlib
-from isal.igzip_lib import IsalError
 
 from ..core.arrays import ByteArray, Float32Array
 from ..core.kernel import kernel
@@ -36,7 +35,7 @@ def unpack(chunk: bytes, width: int, skip: int, samples: Float32Array, start: in
     """Fill `samples` from column `start` on with a chunk, less its first `skip` columns."""
     try:
         content = isal_zlib.decompress(chunk, bufsize=2 * len(samples) * width)
-    except IsalError as error:
+    except isal_zlib.error as error:  # type: ignore[misc]  # its stub has an instance
         raise ValueError(f"a chunk does not inflate: {error}") from error
     planes = np.frombuffer(content, np.uint8).reshape(2, len(samples), width)
     _join_bytes(planes, skip, samples, start)

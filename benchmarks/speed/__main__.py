@@ -3,12 +3,11 @@
 python -m benchmarks.speed [day] [stages] [long] [--recordings DIR]
 """
 
-import argparse
 import shutil
-import tempfile
 import time
 from pathlib import Path
 
+from ..reporting import head, row, run_parts
 from .commands import Cost, holter, peer
 from .recordings import THREE_LEADS, copies, recording
 from .stages import stage_times
@@ -17,6 +16,7 @@ _FURTHER_DAYS = 4
 
 
 def day(recordings: Path, scratch: Path) -> None:
+    _warm_up(recordings, scratch)
     header, out = recording(recordings, 24), scratch / "day"
     half_hour = recording(recordings, 0.5)
     theirs = min(peer("clean", header) for _ in range(2))
@@ -28,21 +28,21 @@ def day(recordings: Path, scratch: Path) -> None:
     result = next(out.rglob("*.h5"))
     size = result.stat().st_size / header.with_suffix(".dat").stat().st_size
 
-    _head("24 h, 12 leads, 250 Hz", "holter", "peer", "ratio")
+    head("24 h, 12 leads, 250 Hz", "holter", "peer", "ratio")
     _compared("whole command (s)", one.seconds, theirs.seconds)
     _compared("each further recording (s)", further_s, their_work_s)
     _compared("peak memory (MB)", one.peak_mb, theirs.peak_mb)
     _compared("peak memory, several at once (MB)", several.peak_mb, theirs.peak_mb)
-    _row("result / 16-bit source", "", "", f"{size:.2f}")
+    row("result / 16-bit source", "", "", f"{size:.2f}")
 
-    _head("command", "seconds")
+    head("command", "seconds")
     for name, arguments in (("--help", []), ("export", [result, "--json"]), ("status", [out])):
-        _row(f"`holter {name}`", f"{min(holter(name, *arguments) for _ in range(3)).seconds:.2f}")
+        row(f"`holter {name}`", f"{min(holter(name, *arguments) for _ in range(3)).seconds:.2f}")
     _reprocessing(out, result, _analysed(half_hour, scratch / "short"), scratch)
 
-    _head("30 min", "seconds")
-    _row("holter's stages, 12 leads", f"{stage_times(half_hour, scratch)['all'][0]:.2f}")
-    _row("NeuroKit2's `ecg_process`, 1 lead", f"{float(peer('process', half_hour).output):.2f}")
+    head("30 min", "seconds")
+    row("holter's stages, 12 leads", f"{stage_times(half_hour, scratch)['all'][0]:.2f}")
+    row("NeuroKit2's `ecg_process`, 1 lead", f"{float(peer('process', half_hour).output):.2f}")
 
 
 def _reprocessing(out: Path, result: Path, start_up: Cost, scratch: Path) -> None:
@@ -50,28 +50,30 @@ def _reprocessing(out: Path, result: Path, start_up: Cost, scratch: Path) -> Non
     started = time.perf_counter()
     shutil.copyfile(result, scratch / "copy.h5")
     copy_s = time.perf_counter() - started
-    _row("`holter reprocess`, another ST protocol", f"{redone.seconds:.2f}")
-    _row("of which start-up", f"{start_up.seconds:.2f}")
-    _row("and one copy of the file", f"{copy_s:.2f}")
+    row("`holter reprocess`, another ST protocol", f"{redone.seconds:.2f}")
+    row("of which start-up", f"{start_up.seconds:.2f}")
+    row("and one copy of the file", f"{copy_s:.2f}")
 
 
 def stages(recordings: Path, scratch: Path) -> None:
+    _warm_up(recordings, scratch)
     cases = {
         "24 h, 12 leads, 250 Hz": recording(recordings, 24),
         "24 h, 3 leads, 250 Hz": recording(recordings, 24, THREE_LEADS),
         "6 h, 12 leads, 1 kHz": recording(recordings, 6, fs_hz=1000),
     }
     times = [stage_times(header, scratch) for header in cases.values()]
-    _head("seconds (floor)", *cases)
+    head("seconds (floor)", *cases)
     for stage in times[0]:
-        _row(stage, *(f"{each[stage][0]:.2f} ({each[stage][1]:.2f})" for each in times))
+        row(stage, *(f"{each[stage][0]:.2f} ({each[stage][1]:.2f})" for each in times))
 
 
 def long(recordings: Path, scratch: Path) -> None:
+    _warm_up(recordings, scratch)
     one, ten = (
         _analysed(recording(recordings, h, THREE_LEADS), scratch / "long") for h in (24, 240)
     )
-    _head("3 leads, 250 Hz", "10 days", "1 day", "ratio")
+    head("3 leads, 250 Hz", "10 days", "1 day", "ratio")
     _compared("whole command (s)", ten.seconds, one.seconds)
     _compared("peak memory (MB)", ten.peak_mb, one.peak_mb)
 
@@ -81,36 +83,15 @@ def _analysed(source: Path, out: Path) -> Cost:
     return holter("analyze", source, "--out", out)
 
 
-def _head(*cells: str) -> None:
-    print()
-    _row(*cells)
-    _row(*["---"] * len(cells))
-
-
-def _row(*cells: str) -> None:
-    print(f"| {' | '.join(cells)} |", flush=True)
-
-
 def _compared(name: str, first: float, second: float) -> None:
-    digits = 0 if first >= 100 else 1
-    _row(name, f"{first:.{digits}f}", f"{second:.{digits}f}", f"{first / second:.2f}")
+    row(name, first, second, first / second)
 
 
-def main() -> None:
-    parts = {part.__name__: part for part in (day, stages, long)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all if none")
-    parser.add_argument("--recordings", type=Path, help="keep the recordings here: 2.5 GB")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory(dir=arguments.recordings) as name:
-        scratch = Path(name)
-        recordings = arguments.recordings or scratch
-        # Neither compiling nor importing is a stage's time.
-        for fs_hz in (250, 1000):
-            stage_times(recording(recordings, 0.5, fs_hz=fs_hz), scratch)
-        for part in arguments.parts or parts:
-            parts[part](recordings, scratch)
+def _warm_up(recordings: Path, scratch: Path) -> None:
+    """Neither compiling nor importing is a stage's time."""
+    for fs_hz in (250, 1000):
+        stage_times(recording(recordings, 0.5, fs_hz=fs_hz), scratch)
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, day, stages, long)
