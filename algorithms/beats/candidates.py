@@ -22,7 +22,7 @@ CENTRE_REACH_S = 0.11
 CENTRE_STEPS = 4
 # The features that are not rings: a candidate's own sizes, and its context.
 GENERAL_FEATURES = np.r_[0:5, -7:0]
-LOG_MATCH, COHERENCE = 2, -2
+LOG_MATCH, LOG_NOISE, COHERENCE = 2, -7, -2
 
 
 class Candidates(NamedTuple):

@@ -10,6 +10,7 @@ from ...core.arrays import ByteArray, Float32Array, FloatArray
 from ..arguments import as_real, require_between, require_choice
 from .alignment import fit_templates, middle_and_width, recentre_misfits, snap_to_match
 from .bands import Band, qrs_band
+from .candidates import LOG_NOISE
 from .envelope import WHOLE, Envelope, qrs_envelope
 from .evidence import Evidence, weigh_evidence
 from .labels import label_beats
@@ -24,6 +25,8 @@ from .ventricular_runs import template_sources
 SEGMENT_S = 600.0
 MARGIN_S = 30.0
 SHORTEST_S = 2.0
+# Trained on much hardship, the network is too wary where the noise is under this share of the QRS.
+QUIET_NOISE, QUIET_LOG_ODDS = 0.17, 1.5
 MOST_LEADS = 64  # more is taken for (samples, leads)
 LEAST_SPAN_UV = 15.0  # less is taken for a signal in mV
 RATES_HZ = (45.0, 20_000.0)
@@ -136,7 +139,8 @@ def _checked(signal: ArrayLike, fs_hz: float, method: str) -> np.ndarray:
 def _likeliest_beats(evidence: Evidence, rate_hz: float, noise_network: Layers) -> FloatArray:
     _, (at, features), odds = evidence
     time_s = at / rate_hz
-    chosen = choose_beats(time_s, odds)
+    quiet = features[:, LOG_NOISE] < np.log(QUIET_NOISE)
+    chosen = choose_beats(time_s, odds + np.float32(QUIET_LOG_ODDS) * quiet)
     if not chosen.size:
         return np.empty(0)
     wave_s, odds = time_s[chosen], odds[chosen]
