@@ -21,7 +21,9 @@ def run(draft: Draft, settings: Settings) -> Beats:
     fs_hz, rows = source.fs_hz, _telling_leads(source.leads)
 
     def work(block: Block) -> DetectedBeats:
-        found = segment_beats(block.samples[rows], fs_hz, method=settings.beats.method)
+        found = segment_beats(
+            [block.samples[row] for row in rows], fs_hz, method=settings.beats.method
+        )
         return own_part(found, block.first / fs_hz, block.start / fs_hz, block.stop / fs_hz)
 
     # A segment is the detector's context, so its length must not follow `run.block_samples`.
@@ -36,11 +38,10 @@ def run(draft: Draft, settings: Settings) -> Beats:
     )
 
 
-def _telling_leads(leads: tuple[str, ...]) -> list[int] | slice:
+def _telling_leads(leads: tuple[str, ...]) -> list[int]:
     """Beside I, II and III the augmented leads add nothing, whichever limb electrode fails."""
-    if not {"I", "II", "III"} <= set(leads):
-        return slice(None)
-    return [row for row, lead in enumerate(leads) if lead not in ("aVR", "aVL", "aVF")]
+    needless = ("aVR", "aVL", "aVF") if {"I", "II", "III"} <= set(leads) else ()
+    return [row for row, lead in enumerate(leads) if lead not in needless]
 
 
 def _why_no_beat(duration_s: float) -> str:

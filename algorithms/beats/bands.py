@@ -1,7 +1,7 @@
 """Bring any ECG to about 125 Hz and to the band of the QRS complex."""
 
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -23,6 +23,9 @@ MAINS_SHARE = 0.35  # of the band's power; a steady heart's harmonics have up to
 TAPS_AT_ONCE = 8
 _EIGHT_TRUE = np.ones(8, bool).view(np.uint64)[0]
 
+Leads: TypeAlias = Float32Array | list[Float32Array]
+"""(leads, samples), or some rows of it, which spares a copy."""
+
 
 class Band(NamedTuple):
     """The filtered leads. Sample `i` lies at `i / rate_hz` seconds."""
@@ -34,12 +37,12 @@ class Band(NamedTuple):
     """(leads, samples): in or beside a gap or a flat line. None if nothing is."""
 
 
-def qrs_band(signal: Float32Array, fs_hz: float) -> Band:
+def qrs_band(signal: Leads, fs_hz: float) -> Band:
     """Filter (leads, samples) to 4–32 Hz, with no delay."""
     factor = max(int(fs_hz / LOWEST_RATE_HZ), 1)
     doubled = fs_hz < DOUBLE_BELOW_HZ
     rate_hz = 2 * fs_hz if doubled else fs_hz / factor
-    size = 2 * signal.shape[1] if doubled else -(-signal.shape[1] // factor)
+    size = 2 * signal[0].size if doubled else -(-signal[0].size // factor)
     taps = _band_pass(rate_hz)
     reach = taps.size // 2 - 1
     samples = np.empty((len(signal), size), np.float32)
@@ -96,13 +99,15 @@ def _band_pass(rate_hz: float) -> Float32Array:
 @fast_kernel
 def _decimate(raw: Float32Array, factor: int, out: Float32Array) -> None:
     """Every `factor`th sample, after a triangular average: its zeros lie on what would alias."""
-    for i in range(out.size):
-        out[i] = raw[i * factor]
-    inner = out[1:-1]
-    if factor == 2:  # 250 Hz, the usual rate of a Holter: a fixed stride vectorises
+    out[0], out[-1], inner = raw[0], raw[(out.size - 1) * factor], out[1:-1]
+    if factor == 1:
         for i in range(inner.size):
-            inner[i] = np.float32(0.25) * (raw[2 * i + 1] + raw[2 * i + 3] + inner[i] + inner[i])
-    elif factor > 2:
+            inner[i] = raw[i + 1]
+    elif factor == 2:  # 250 Hz, the usual rate of a Holter: a fixed stride vectorises
+        for i in range(inner.size):
+            middle = raw[2 * i + 2]
+            inner[i] = np.float32(0.25) * (raw[2 * i + 1] + raw[2 * i + 3] + middle + middle)
+    else:
         for i in range(inner.size):
             around = raw[i * factor + 1 :]
             total = np.float32(0)

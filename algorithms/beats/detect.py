@@ -6,10 +6,10 @@ from typing import NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...core.arrays import ByteArray, Float32Array, FloatArray
+from ...core.arrays import ByteArray, FloatArray
 from ..arguments import as_real, require_between, require_choice
 from .alignment import fit_templates, middle_and_width, recentre_misfits, snap_to_match
-from .bands import Band, qrs_band
+from .bands import Band, Leads, qrs_band
 from .candidates import LOG_NOISE
 from .envelope import WHOLE, Envelope, qrs_envelope
 from .evidence import Evidence, weigh_evidence
@@ -69,14 +69,14 @@ def detect_with(
 
 
 def segment_beats(
-    samples: Float32Array,
+    samples: Leads,
     fs_hz: float,
     *,
     method: BeatMethod = "holter",
     networks: Networks | None = None,
 ) -> DetectedBeats:
     """The beats of a few minutes of signal. Only its dead spans are given as unusable."""
-    if samples.shape[1] < SHORTEST_S * fs_hz:
+    if samples[0].size < SHORTEST_S * fs_hz:
         return DetectedBeats(np.empty(0), np.empty(0, np.uint8), np.empty((0, 2)))
     networks = networks or shipped_networks()
     band = qrs_band(samples, fs_hz)
@@ -85,7 +85,7 @@ def segment_beats(
     beat_s = _likeliest_beats(evidence, band.rate_hz, networks.noise)
     if method != "holter" and beat_s.size:
         best_lead = envelope.weight[WHOLE].sum(axis=1).argmax()
-        unusable_s = unusable_spans(beat_s, dead_spans(band), samples.shape[1] / fs_hz)
+        unusable_s = unusable_spans(beat_s, dead_spans(band), samples[0].size / fs_hz)
         beat_s = neurokit_beats(samples[best_lead], fs_hz, method)
         beat_s = beat_s[np.searchsorted(unusable_s.ravel(), beat_s, "right") % 2 == 0]
     at = snap_to_match(band, envelope, evidence.match, beat_s * band.rate_hz)

@@ -48,7 +48,7 @@ class Envelope(NamedTuple):
         return self.tick * CELL_TICKS
 
     def cell_of(self, at: FloatArray) -> IntArray:
-        return (at // self.cell).astype(np.int64).clip(0, self.weight.shape[2] - 1)
+        return (at / self.cell).astype(np.int64).clip(0, self.weight.shape[2] - 1)
 
     def weights_at(self, at: FloatArray) -> Float32Array:
         """(points, leads): each lead's share over its squared QRS level."""
