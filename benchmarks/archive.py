@@ -3,11 +3,9 @@
 python -m benchmarks.archive [rerun] [growth] [night] [--recordings DIR]
 """
 
-import argparse
 import os
 import resource
 import shutil
-import tempfile
 import time
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +15,7 @@ from holter.storage.draft import Draft
 from holter.storage.fingerprints import signature
 from holter.storage.publishing import seal
 
+from .reporting import head, row, run_parts
 from .speed.commands import holter as run_holter
 from .speed.recordings import THREE_LEADS, copies, recording
 
@@ -36,7 +35,7 @@ def rerun(recordings: Path, scratch: Path) -> None:
     header = _short(scratch)
     run_holter("analyze", header, "--out", scratch / "model")
     beside = ("`stat` of each file (s)", "`status` (s)", "rerun with the catalogue lost (s)")
-    _head("unchanged recordings", "rerun (s)", "CPU (s)", "MB", *beside)
+    head("unchanged recordings", "rerun (s)", "CPU (s)", "MB", *beside)
     for size in RERUN_SIZES:
         archive, out = scratch / f"archive-{size}", scratch / f"out-{size}"
         out.mkdir()
@@ -47,7 +46,7 @@ def rerun(recordings: Path, scratch: Path) -> None:
         cost = min(_holter(skipped, "analyze", archive, "--out", out) for _ in range(3))
         status = min(_holter(f"{size} done", "status", out) for _ in range(3))
         floor_s = _stat_seconds(archive) + _stat_seconds(out)
-        _row(size, *cost, floor_s, status.seconds, rebuilding.seconds)
+        row(size, *cost, floor_s, status.seconds, rebuilding.seconds)
         shutil.rmtree(out)
 
 
@@ -55,11 +54,11 @@ def growth(recordings: Path, scratch: Path) -> None:
     """Recordings so short that nearly all of the cost is the flow's own."""
     header = _short(scratch)
     run_holter("analyze", header, "--out", scratch / "compiled")
-    _head("new recordings of 10 s", "seconds", "CPU (s)", "MB")
+    head("new recordings of 10 s", "seconds", "CPU (s)", "MB")
     for size in GROWTH_SIZES:
         archive, out = scratch / f"new-{size}", scratch / f"new-out-{size}"
         _archive(header, size, archive)
-        _row(size, *_holter(f"{size} done", "analyze", archive, "--out", out))
+        row(size, *_holter(f"{size} done", "analyze", archive, "--out", out))
 
 
 def night(recordings: Path, scratch: Path) -> None:
@@ -68,7 +67,7 @@ def night(recordings: Path, scratch: Path) -> None:
     run_holter("analyze", _short(scratch), "--out", scratch / "compiled")
     archives = {size: copies(header, size, scratch / f"days-{size}") for size in NIGHT_SIZES}
     source_mb = header.with_suffix(".dat").stat().st_size / 1e6
-    _head("24 h, 12 leads, 250 Hz", "seconds", "CPU (s)", "peak MB", "source MB", "result MB")
+    head("24 h, 12 leads, 250 Hz", "seconds", "CPU (s)", "peak MB", "source MB", "result MB")
     for keep in ("true", "false"):
         options = ["--workers", 1, "--set", "run.threads=1", "--set", f"run.keep_signals={keep}"]
         costs = []
@@ -78,7 +77,7 @@ def night(recordings: Path, scratch: Path) -> None:
         (few, many), further = costs, NIGHT_SIZES[1] - NIGHT_SIZES[0]
         each = [(many.seconds - few.seconds) / further, (many.cpu_s - few.cpu_s) / further]
         result_mb = next(out.rglob("*.h5")).stat().st_size / 1e6
-        _row(f"`run.keep_signals={keep}`", *each, many.peak_mb, source_mb, result_mb)
+        row(f"`run.keep_signals={keep}`", *each, many.peak_mb, source_mb, result_mb)
 
 
 def _short(scratch: Path) -> Path:
@@ -131,27 +130,5 @@ def _stat_seconds(top: Path) -> float:
     return time.perf_counter() - started
 
 
-def _head(*cells: str) -> None:
-    print()
-    _row(*cells)
-    _row(*["---"] * len(cells))
-
-
-def _row(*cells: object) -> None:
-    texts = (f"{c:.{0 if c >= 40 else 2}f}" if isinstance(c, float) else str(c) for c in cells)
-    print(f"| {' | '.join(texts)} |", flush=True)
-
-
-def main() -> None:
-    parts = {part.__name__: part for part in (rerun, growth, night)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all if none")
-    parser.add_argument("--recordings", type=Path, help="keep the day-long recording here")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory(dir=arguments.recordings) as name:
-        for part in arguments.parts or parts:
-            parts[part](arguments.recordings or Path(name), Path(name))
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, rerun, growth, night)

@@ -52,8 +52,9 @@ def remarks(entry: Entry, folder: Path) -> list[str]:
     """What the reader noted of a recording, and why it has no ST level if it has none."""
     if not (found := entry.findings):
         return []
-    no_st = [f"no ST analysis: {found.st_skipped}"] if found.st_skipped else []
-    return [f"{_name(entry, folder)}: {text}" for text in (*found.notes, *no_st)]
+    texts = [note for note in found.notes if note != found.st_skipped]
+    texts += [f"no ST analysis: {found.st_skipped}"] if found.st_skipped else []
+    return [f"{_name(entry, folder)}: {text}" for text in texts]
 
 
 def totals(entries: Sequence[Entry]) -> str:
