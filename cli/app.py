@@ -1,5 +1,6 @@
 """The list of commands, and how their errors reach the user."""
 
+import gc
 import sys
 from importlib import import_module
 
@@ -39,8 +40,11 @@ for _name in COMMANDS:
 
 def main() -> None:
     """Run the command line."""
+    gc.set_threshold(50_000)  # imports make many objects, and hardly any garbage
     try:
         app(prog_name="holter")
     except HolterError as error:
         print_error(str(error))
         sys.exit(1)
+    finally:
+        gc.freeze()  # or Python searches them all once more as it exits

@@ -30,9 +30,14 @@ class Batch:
         self.execution = execution
         self.crew = Crew(progress.compiling)
         self.workers = min(execution.workers or default_workers(), len(work))
-        threads = 1 if execution.dask else threads_each(max(self.workers, 1))
-        timeout_s = execution.stage_timeout_s
-        self.jobs = [replace(job, threads=threads, stage_timeout_s=timeout_s) for job, _ in work]
+        self.jobs = [
+            replace(
+                job,
+                threads=1 if execution.dask else threads_each(self.workers, len(work) - begun),
+                stage_timeout_s=execution.stage_timeout_s,
+            )
+            for begun, (job, _) in enumerate(work)
+        ]
         self._waiting = {job.result: entry for job, entry in work}
         self._catalogue = Catalogue(OutputFolder(report.folder))
         self._progress = progress

@@ -19,9 +19,10 @@ def default_workers() -> int:
     return max(min([_cores(), *(limit // WORKER_BYTES for limit in limits)]), 1)
 
 
-def threads_each(workers: int) -> int:
-    """Two threads a core keep the cores busy while a worker waits, or has run out of work."""
-    return min(max(2 * _cores() // workers, 1), _cores(), MAX_THREADS)
+def threads_each(workers: int, jobs_left: int) -> int:
+    """One thread a core costs least. The last jobs get two, for the cores that are falling idle."""
+    wanted = _cores() * (2 if jobs_left < workers else 1) // workers
+    return min(max(wanted, 1), _cores(), MAX_THREADS)
 
 
 def _cores() -> int:

@@ -2,9 +2,8 @@
 
 from pydantic import Field
 
+from ..core.chunks import CHUNK_SAMPLES
 from .section import Section
-
-CHUNK_SAMPLES = 8192
 
 
 class RunSettings(Section):

@@ -8,7 +8,7 @@ from typing import Self
 
 import h5py
 
-from ..settings.run import CHUNK_SAMPLES
+from ..core.chunks import CHUNK_SAMPLES
 from .result import FORMAT_VERSION, SIGNAL_PATHS, Result
 from .schema import Group, write_group
 from .signals import StoredBeats, StoredSignal, create_dataset

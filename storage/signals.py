@@ -6,8 +6,8 @@ import h5py
 import numpy as np
 
 from ..core.arrays import Float32Array
+from ..core.chunks import CHUNK_SAMPLES
 from ..core.errors import ResultError
-from ..settings.run import CHUNK_SAMPLES
 
 GAP = -32768
 

@@ -4,9 +4,10 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from ..settings import Settings
+if TYPE_CHECKING:  # reading a result must not wait for the settings tree to be built
+    from ..settings import Settings
 
 Material = Literal["source", "signals", "tables"]
 
@@ -23,6 +24,8 @@ class Stage(NamedTuple):
 STAGES = {
     "read": Stage(1, (), "source"),
     "beats": Stage(1, ("read",), "source"),
+    # Early, so that NeuroKit2 loads on one core while Prefect starts on another.
+    "hrv": Stage(1, ("beats",)),
     "baseline": Stage(1, ("beats",), "source"),
     "vcg": Stage(1, ("baseline",), "signals"),
     "quality": Stage(1, ("vcg",), "signals"),
@@ -32,7 +35,6 @@ STAGES = {
     "average": Stage(1, ("denoise",), "signals"),
     "st": Stage(1, ("average", "position")),
     "verdicts": Stage(1, ("position", "st")),
-    "hrv": Stage(1, ("beats",)),
     "summary": Stage(1, ("verdicts", "hrv")),
 }
 
@@ -46,7 +48,7 @@ class Stamp(NamedTuple):
     fingerprint: str
 
 
-def stamps(source_fingerprint: str, settings: Settings) -> dict[str, Stamp]:
+def stamps(source_fingerprint: str, settings: "Settings") -> dict[str, Stamp]:
     """The stamp that each stage bears when it is up to date for this source and these settings."""
     tree = settings.model_dump(mode="json")
     made: dict[str, Stamp] = {}
@@ -59,7 +61,7 @@ def stamps(source_fingerprint: str, settings: Settings) -> dict[str, Stamp]:
 
 
 @lru_cache(maxsize=256)
-def recipe(settings: Settings) -> str:
+def recipe(settings: "Settings") -> str:
     """A fingerprint of all that decides a result's content, apart from its source."""
     last = stamps("", settings)["summary"].fingerprint
     return last if settings.run.keep_signals else f"{last} without signals"

@@ -20,7 +20,7 @@ def day(recordings: Path, scratch: Path) -> None:
     header, out = recording(recordings, 24), scratch / "day"
     half_hour = recording(recordings, 0.5)
     theirs = min(peer("clean", header) for _ in range(2))
-    their_work_s = float(theirs.output)
+    their_work_s, their_system_s = map(float, theirs.output.split())
     one = min(_analysed(header, out) for _ in range(2))
     several = _analysed(copies(header, 1 + _FURTHER_DAYS, scratch / "archive"), scratch / "days")
     shutil.rmtree(scratch / "days")
@@ -31,6 +31,9 @@ def day(recordings: Path, scratch: Path) -> None:
     head("24 h, 12 leads, 250 Hz", "holter", "peer", "ratio")
     _compared("whole command (s)", one.seconds, theirs.seconds)
     _compared("each further recording (s)", further_s, their_work_s)
+    _compared(
+        "the same, less the peer's time in the system", further_s, their_work_s - their_system_s
+    )
     _compared("peak memory (MB)", one.peak_mb, theirs.peak_mb)
     _compared("peak memory, several at once (MB)", several.peak_mb, theirs.peak_mb)
     row("result / 16-bit source", "", "", f"{size:.2f}")
@@ -38,15 +41,23 @@ def day(recordings: Path, scratch: Path) -> None:
     head("command", "seconds")
     for name, arguments in (("--help", []), ("export", [result, "--json"]), ("status", [out])):
         row(f"`holter {name}`", f"{min(holter(name, *arguments) for _ in range(3)).seconds:.2f}")
-    _reprocessing(out, result, _analysed(half_hour, scratch / "short"), scratch)
+    _analysed(half_hour, scratch / "short")
+    _reprocessing(out, scratch / "short", result, scratch)
 
     head("30 min", "seconds")
     row("holter's stages, 12 leads", f"{stage_times(half_hour, scratch)['all'][0]:.2f}")
-    row("NeuroKit2's `ecg_process`, 1 lead", f"{float(peer('process', half_hour).output):.2f}")
+    row("NeuroKit2's `ecg_process`, 1 lead", float(peer("process", half_hour).output.split()[0]))
 
 
-def _reprocessing(out: Path, result: Path, start_up: Cost, scratch: Path) -> None:
-    redone = holter("reprocess", "holter", "--out", out, "--set", "st.protocol=edb")
+def _reprocessing(out: Path, short_out: Path, result: Path, scratch: Path) -> None:
+    """Start-up is what the same command takes on half an hour."""
+    redone, start_up = (
+        min(
+            holter("reprocess", "holter", "--out", folder, "--st-protocol", protocol)
+            for protocol in ("edb", "ltst-a", "ltst-b")
+        )
+        for folder in (out, short_out)
+    )
     started = time.perf_counter()
     shutil.copyfile(result, scratch / "copy.h5")
     copy_s = time.perf_counter() - started

@@ -1,8 +1,9 @@
-"""What a user would write instead. It prints its own time, less imports.
+"""What a user would write instead. It prints its time less imports, and the system's part of it.
 
 python -m benchmarks.speed.peer {clean,process} RECORD
 """
 
+import os
 import sys
 import time
 
@@ -30,6 +31,6 @@ def process(record: str) -> None:
 
 
 if __name__ == "__main__":
-    started = time.perf_counter()
+    started, system_s = time.perf_counter(), os.times().system
     {"clean": clean, "process": process}[sys.argv[1]](sys.argv[2])
-    print(time.perf_counter() - started)
+    print(time.perf_counter() - started, os.times().system - system_s)
