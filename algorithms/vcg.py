@@ -95,6 +95,17 @@ def synthesise_vcg(
     return _transform(signal, np.array(matrices, np.float32)[pattern_of_frame.ravel()], frame)
 
 
+def vector_magnitude(levels: FloatArray, leads: tuple[str, ...], method: VcgMethod) -> FloatArray:
+    """The size of the VCG for (leads, times) levels. A lead is dead where its level is NaN."""
+    magnitude = np.empty(levels.shape[1])
+    patterns, pattern_of_time = np.unique(np.isnan(levels), axis=1, return_inverse=True)
+    for number, dead in enumerate(patterns.T):
+        matrix = vcg_matrix(leads, method, frozenset(np.array(leads)[dead]))
+        used, times = matrix.any(axis=0), pattern_of_time.ravel() == number
+        magnitude[times] = np.linalg.norm(matrix[:, used] @ levels[used][:, times], axis=0)
+    return magnitude
+
+
 def _independent_leads(leads: tuple[str, ...], dead: frozenset[str]) -> FloatArray:
     """The (8, leads) matrix that gives the independent leads; a row of zeros where none can."""
     live = [lead if lead not in dead else "" for lead in leads]

@@ -8,7 +8,7 @@ from ..core.vocabulary import BeatLabel
 from ..settings import Settings
 from ..storage.draft import Draft
 from ..storage.groups.kl import Kl
-from .blocks import Block, map_blocks
+from .blocks import Block, each_block
 
 
 def run(draft: Draft, settings: Settings) -> Kl:
@@ -18,19 +18,19 @@ def run(draft: Draft, settings: Settings) -> Kl:
         return _skipped(len(rejected), "no normal beat of good quality")
     beat_s, rejected = beats.time_s[accepted], rejected[:, accepted]
     start_s, length_s = (each[accepted] for each in stt_windows(beats.time_s))
+    qrs, stt = _unfilled(*rejected.shape), _unfilled(*rejected.shape)
 
-    def project(block: Block) -> tuple[kl.Coefficients, kl.Coefficients]:
+    def project(block: Block) -> None:
         own = block.owned(beat_s)
-        stt = SttWindows(start_s[own], length_s[own])
-        return kl.kl_coefficients(block.samples, beat_s[own], stt, block.fs_hz, first=block.first)
+        windows = SttWindows(start_s[own], length_s[own])
+        parts = kl.kl_coefficients(
+            block.samples, beat_s[own], windows, block.fs_hz, first=block.first
+        )
+        for whole, part in zip((qrs, stt), parts, strict=True):
+            whole.values[..., own] = np.where(rejected[:, None, own], np.nan, part.values)
+            whole.power[:, own] = part.power
 
-    def join(parts: tuple[kl.Coefficients, ...]) -> kl.Coefficients:
-        values, power = (np.concatenate(each, axis=-1) for each in zip(*parts, strict=True))
-        np.copyto(values, np.nan, where=rejected[:, None])
-        return kl.Coefficients(values, power)
-
-    blocks = map_blocks(project, draft.vcg_signal, settings.run, margin_s=kl.MARGIN_S)
-    qrs, stt = map(join, zip(*blocks, strict=True))
+    each_block(project, draft.vcg_signal, settings.run, margin_s=kl.MARGIN_S)
     return Kl(
         time_s=beat_s,
         qrs=qrs.values,
@@ -38,6 +38,11 @@ def run(draft: Draft, settings: Settings) -> Kl:
         qrs_distance=kl.distance_from_start(qrs),
         stt_distance=kl.distance_from_start(stt),
     )
+
+
+def _unfilled(leads: int, beats: int) -> kl.Coefficients:
+    shapes = (leads, ORDER, beats), (leads, beats)
+    return kl.Coefficients(*(np.full(shape, np.nan, np.float32) for shape in shapes))
 
 
 def _skipped(leads: int, reason: str) -> Kl:

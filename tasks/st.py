@@ -1,6 +1,7 @@
 """The `st` stage: levels on the averaged beats, their reference, and the episodes."""
 
 from collections.abc import Iterator
+from typing import cast
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from ..algorithms.st.episodes import PROTOCOLS, find_episodes
 from ..algorithms.st.levels import measure_levels, settle, st_offset_ms
 from ..algorithms.st.posture import follow_posture
 from ..algorithms.st.reference import track_reference
+from ..algorithms.vcg import VcgMethod, vector_magnitude
 from ..core.arrays import Float32Array, FloatArray
 from ..settings import Settings
 from ..settings.st import StSettings
@@ -150,6 +152,5 @@ def _posture(
 def _vector_magnitude(draft: Draft, level_uv: FloatArray) -> Float32Array:
     if not draft.vcg.orthogonal:
         return np.empty(0, np.float32)
-    used = draft.vcg.matrix.any(axis=0)
-    magnitude_uv: FloatArray = np.linalg.norm(draft.vcg.matrix[:, used] @ level_uv[used], axis=0)
-    return magnitude_uv.astype(np.float32)
+    method = cast(VcgMethod, draft.vcg.method)
+    return vector_magnitude(level_uv, draft.recording.leads, method).astype(np.float32)

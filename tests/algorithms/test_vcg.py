@@ -1,7 +1,13 @@
 import numpy as np
 import pytest
 
-from holter.algorithms.vcg import available_method, synthesise_vcg
+from holter.algorithms.vcg import (
+    DOWER,
+    INDEPENDENT_LEADS,
+    available_method,
+    synthesise_vcg,
+    vector_magnitude,
+)
 from holter.core.vocabulary import STANDARD_LEADS
 
 # Dower's lead vectors as published (Dower, Machado & Osborne, 1980), independent of our inverse.
@@ -55,3 +61,10 @@ def test_the_method_falls_back_on_the_leads_that_exist():
     assert available_method(("MLII", *STANDARD_LEADS[6:], "I")) is None
     with pytest.raises(ValueError, match="needs leads"):
         synthesise_vcg(project(["I", "II"]), ["I", "II"], 250)
+
+
+def test_the_vector_magnitude_outlives_a_dead_lead_but_not_most():
+    levels = np.tile(DOWER @ [30.0, 40.0, 0.0], (3, 1)).T
+    levels[2, 1] = levels[:4, 2] = np.nan
+    magnitude = vector_magnitude(levels, INDEPENDENT_LEADS, "dower")
+    np.testing.assert_allclose(magnitude, [50, 50, np.nan])
