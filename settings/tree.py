@@ -1,10 +1,9 @@
-"""The whole settings tree: one section a stage."""
+"""The whole settings tree: a section for each stage that has settings."""
 
 from .average import AverageSettings
 from .baseline import BaselineSettings
 from .beats import BeatsSettings
 from .denoise import DenoiseSettings
-from .kl import KlSettings
 from .position import PositionSettings
 from .quality import QualitySettings
 from .read import ReadSettings
@@ -12,7 +11,6 @@ from .run import RunSettings
 from .section import Section
 from .st import StSettings
 from .vcg import VcgSettings
-from .verdicts import VerdictsSettings
 
 
 class Settings(Section):
@@ -23,10 +21,8 @@ class Settings(Section):
     baseline: BaselineSettings = BaselineSettings()
     vcg: VcgSettings = VcgSettings()
     quality: QualitySettings = QualitySettings()
-    kl: KlSettings = KlSettings()
     position: PositionSettings = PositionSettings()
     denoise: DenoiseSettings = DenoiseSettings()
     average: AverageSettings = AverageSettings()
     st: StSettings = StSettings()
-    verdicts: VerdictsSettings = VerdictsSettings()
     run: RunSettings = RunSettings()

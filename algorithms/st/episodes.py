@@ -1,13 +1,11 @@
 """ST episodes in a trend of deviations, by a named protocol."""
 
-from typing import Literal, NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import FloatArray
 from .trends import bridge, runs
-
-ProtocolName: TypeAlias = Literal["clinical", "edb", "ltst-a", "ltst-b", "ltst-c"]
 
 BRIDGED_S = 60.0
 """An episode runs on through this much time that could not be analysed."""

@@ -21,7 +21,7 @@ def _table(stage: str, section: BaseModel) -> str:
         for name, value in section.model_dump(mode="json").items()
     ]
     head = f"\n## {stage}\n\n| name | default | allowed | meaning |\n| --- | --- | --- | --- |\n"
-    return head + "".join(rows) if rows else ""
+    return head + "".join(rows)
 
 
 def _default(value: object) -> str:

@@ -1,7 +1,0 @@
-"""Settings of the `kl` stage."""
-
-from .section import Section
-
-
-class KlSettings(Section):
-    pass
