@@ -49,13 +49,11 @@ def command(
 def _print_table(explanations: "list[Explanation]", recording: "Read") -> None:
     from rich.table import Table
 
-    from ..tasks.verdicts import clock_start
-
     table = Table("Time", "Lead", "Verdict", "Reason", box=None, pad_edge=False)
     for each in explanations:
         inside = 0 <= each.time_s <= recording.duration_s
         table.add_row(
-            clock(each.time_s, clock_start(recording)) if inside else f"{each.time_s:g} s",
+            clock(each.time_s, recording.clock_origin) if inside else f"{each.time_s:g} s",
             each.lead or "any",
             each.verdict,
             each.reason,

@@ -1,5 +1,16 @@
 """Errors that a user can act on. Each message is one line: the file, the cause, the remedy."""
 
+# What NumPy and h5py raise on numbers and shapes that damage has made senseless.
+DAMAGE_SYMPTOMS = (
+    ArithmeticError,
+    LookupError,
+    MemoryError,
+    OSError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
+
 
 class HolterError(Exception):
     """A fault in what the user gave us. Commands print it without a traceback."""

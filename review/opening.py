@@ -6,19 +6,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes
 
-from ..core.errors import ResultError
+from ..core.errors import DAMAGE_SYMPTOMS, ResultError
 from ..storage.result import Result, open_result
-
-# What NumPy and h5py raise on numbers and shapes that damage has made senseless.
-_SYMPTOMS = (
-    ArithmeticError,
-    LookupError,
-    MemoryError,
-    OSError,
-    RuntimeError,
-    TypeError,
-    ValueError,
-)
 
 
 def name_inside(folder: Path, path: Path) -> str:
@@ -41,7 +30,7 @@ def showing(path: str | os.PathLike[str]) -> Iterator[Result]:
     with open_result(path) as result:
         try:
             yield result
-        except _SYMPTOMS as error:
+        except DAMAGE_SYMPTOMS as error:
             raise ResultError(
                 f"{path}: can't be shown ({type(error).__name__}: {error}). "
                 "It may be damaged: analyse the recording again."

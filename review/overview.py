@@ -24,7 +24,7 @@ STAGE_NAMES = {
 
 def describe_recording(result: Result) -> dict[str, Any]:
     recording = result.recording
-    start = wording.clock_start(recording)
+    start = recording.clock_origin
     return {
         "name": result.id,
         "patient": result.patient,
@@ -88,7 +88,7 @@ def _notes(result: Result) -> list[str]:
     notes = []
     if not result.has_signals:
         notes.append("No ECG strips: the result was made with run.keep_signals off.")
-    if not wording.clock_start(result.recording):
+    if not result.recording.clock_origin:
         notes.append("The clock time is not known: times count from the start.")
     told = " ".join(result.skipped.values())
     return notes + [_sentence(note) for note in result.recording.notes if note not in told]

@@ -11,7 +11,7 @@ from ..core.vocabulary import Verdict
 from .cases import Case
 from .sheet import INK, Sheet
 from .trends import Lane, Stretch
-from .wording import VERDICTS, clock_start, day, number
+from .wording import VERDICTS, day, number
 
 LABELS_MM = 23.0
 ROW_MM = 4.5
@@ -82,7 +82,7 @@ def _marker_rows(sheet: Sheet, axis: _TimeAxis, cases: Sequence[Case]) -> float:
 
 def _ticks(sheet: Sheet, axis: _TimeAxis, top: float, bottom: float) -> None:
     result, start_s, end_s = axis.stretch
-    start = clock_start(result.recording)
+    start = result.recording.clock_origin
     least_s = TICK_SPACING_MM * (end_s - start_s) / (axis.right_mm - LABELS_MM)
     step_s = next((step for step in TICK_STEPS_S if step >= least_s), TICK_STEPS_S[-1])
     past_midnight_s = 3600 * start.hour + 60 * start.minute + start.second if start else 0

@@ -1,7 +1,7 @@
 """The names, signs and number formats that the pages and the report share."""
 
 import math
-from datetime import datetime, timedelta
+from datetime import timedelta
 from typing import NamedTuple
 
 from ..core.times import clock
@@ -86,16 +86,9 @@ def began(recording: Read) -> str:
     return recording.start_clock[:5]
 
 
-def clock_start(recording: Read) -> datetime | None:
-    """The clock at the first sample. Where only the time of day is known, on a first of January."""
-    if recording.start or not recording.start_clock:
-        return recording.start_time
-    return datetime.fromisoformat(f"2000-01-01T{recording.start_clock}")
-
-
 def day(time_s: float, recording: Read) -> str:
     """The date, or "day 2" where it is not known. Empty where the clock is not known either."""
-    if not (start := clock_start(recording)):
+    if not (start := recording.clock_origin):
         return ""
     then = start + timedelta(seconds=round(time_s))
     return f"{then:%d %b}" if recording.start else f"day {(then.date() - start.date()).days + 1}"
@@ -103,7 +96,7 @@ def day(time_s: float, recording: Read) -> str:
 
 def moment(time_s: float, recording: Read) -> str:
     """The clock, with the day where a time of day comes round twice in the recording."""
-    start = clock_start(recording)
+    start = recording.clock_origin
     if not 0 <= time_s <= recording.duration_s:  # a monitor's alarm may lie anywhere
         return number(time_s, "s")
     if start and recording.duration_s > timedelta(days=1).total_seconds():

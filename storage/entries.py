@@ -5,7 +5,7 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple
 
-from ..core.errors import ResultError
+from ..core.errors import DAMAGE_SYMPTOMS, ResultError
 from .fingerprints import file_signature
 from .publishing import is_intact
 
@@ -103,15 +103,7 @@ def entry_of_result(path: Path, *, verify: bool = False) -> Entry:
         return Entry(path, entry.source, entry.patient, State.FAILED, error, None, signature)
     except ResultError as refusal:
         error = str(refusal)
-    except (
-        ArithmeticError,
-        LookupError,
-        MemoryError,
-        OSError,
-        RuntimeError,
-        TypeError,
-        ValueError,
-    ):
+    except DAMAGE_SYMPTOMS:
         error = f"{path}: damaged, or can't be read. The next run makes it again."
     return Entry(path, state=State.FAILED, error=error, result_signature=signature)
 

@@ -1,7 +1,5 @@
 """The `verdicts` stage: every ST episode with its verdict, grouped into events."""
 
-from datetime import datetime
-
 from ..algorithms.st.doubts import Doubt
 from ..algorithms.st.episodes import PROTOCOLS, Excursion
 from ..algorithms.st.posture import Step
@@ -10,7 +8,6 @@ from ..algorithms.verdicts.rules import judge_episode, number_events
 from ..algorithms.verdicts.shifts import postural_shifts
 from ..settings import Settings
 from ..storage.draft import Draft
-from ..storage.groups.read import Read
 from ..storage.groups.verdicts import Episode, Verdicts
 from ..storage.result import Result
 
@@ -57,17 +54,10 @@ def lead_trends(result: Result) -> dict[str, LeadTrends]:
                 for each in st.steps
                 if each.lead == lead
             ],
-            start_time=clock_start(recording),
+            start_time=recording.clock_origin,
         )
         for row, lead in enumerate(recording.leads)
     }
-
-
-def clock_start(recording: Read) -> datetime | None:
-    """Sentences give no date, so any will do for a file that has only a time of day."""
-    if recording.start or not recording.start_clock:
-        return recording.start_time
-    return datetime.fromisoformat(f"2000-01-01T{recording.start_clock}")
 
 
 def _episode(lead: str, finding: Finding, event: int, duration_s: float) -> Episode:

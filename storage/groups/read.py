@@ -34,3 +34,10 @@ class Read(Group):
     @property
     def start_time(self) -> datetime | None:
         return datetime.fromisoformat(self.start) if self.start else None
+
+    @property
+    def clock_origin(self) -> datetime | None:
+        """The start, for telling the time of day: any date will do where the file gives none."""
+        if self.start or not self.start_clock:
+            return self.start_time
+        return datetime.fromisoformat(f"2000-01-01T{self.start_clock}")
