@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from holter.simulation import Scene, Simulation, write_simulation
-from holter.storage.draft import Draft
-from holter.storage.fingerprints import signature
-from holter.storage.publishing import seal
+from holter.storage.index.fingerprints import signature
+from holter.storage.result.draft import Draft
+from holter.storage.result.publishing import seal
 
 from .reporting import head, row, run_parts
 from .speed.commands import holter as run_holter

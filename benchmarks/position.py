@@ -22,8 +22,8 @@ from holter.evaluation import gross, match_times
 from holter.settings import Settings
 from holter.simulation import write_simulation
 from holter.storage import open_result
-from holter.tasks import position
 from holter.tasks.runner import run_stages
+from holter.tasks.stages import position
 
 STAGES = ("read", "beats", "baseline", "vcg", "quality", "kl")
 DEFAULT = ("default", "laplacian", True)

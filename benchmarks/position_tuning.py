@@ -18,8 +18,8 @@ from holter.algorithms.position import default, objections
 from holter.evaluation import match_times
 from holter.settings import Settings
 from holter.storage import open_result
-from holter.tasks import position
 from holter.tasks.runner import run_stages
+from holter.tasks.stages import position
 
 TARGET_PER_HOUR = 3.5  # the limit is 4, and other patients may turn more
 MIN_SCORES = np.arange(0.6, 1.61, 0.02).round(2)

@@ -21,7 +21,7 @@ from playwright.sync_api import sync_playwright
 from holter.review import serve, write_report
 from holter.simulation import Simulation, everyday_scene, write_simulation
 from holter.storage import open_result
-from holter.storage.monitor_alarms import MonitorAlarm, keep_alarms
+from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from holter.tasks.runner import run_stages
 
 TARGET_BYTES = 1_000_000

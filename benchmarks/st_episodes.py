@@ -18,8 +18,8 @@ from holter.core.vocabulary import Verdict
 from holter.evaluation import Interval, Reference, match_episodes, read_event_table
 from holter.settings import Settings
 from holter.storage import Result, open_result
-from holter.storage.monitor_alarms import MonitorAlarm
-from holter.storage.stages import STAGES
+from holter.storage.result.stages import STAGES
+from holter.storage.reviews.monitor_alarms import MonitorAlarm
 from holter.tasks import explain_alarms
 from holter.tasks.runner import run_stages
 

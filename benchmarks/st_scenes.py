@@ -24,7 +24,7 @@ from holter.simulation import (
     write_simulation,
 )
 from holter.storage import Result, open_result
-from holter.storage.monitor_alarms import MonitorAlarm
+from holter.storage.reviews.monitor_alarms import MonitorAlarm
 from holter.tasks import explain_alarms
 from holter.tasks.runner import run_stages
 

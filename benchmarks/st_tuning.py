@@ -19,7 +19,7 @@ import numpy as np
 from benchmarks.st_episodes import cleared, overlaps, plain_monitor, results
 from holter.settings import Settings
 from holter.storage import open_result
-from holter.tasks import st, verdicts
+from holter.tasks.stages import st, verdicts
 
 # The more cautious value comes first, and wins a tie.
 EPISODE_GRID = {

@@ -13,7 +13,7 @@ from .console import err, out
 from .options import JsonFlag, ResultArgument
 
 if TYPE_CHECKING:
-    from ..storage.groups.read import Read
+    from ..storage.result.groups.read import Read
     from ..tasks.explaining import Explanation
 
 
@@ -29,8 +29,8 @@ def command(
     as_json: JsonFlag = False,
 ) -> None:
     """Give each of a monitor's ST alarms a verdict, and keep them for the review."""
-    from ..storage.monitor_alarms import MonitorAlarm, keep_alarms
-    from ..storage.result import open_result
+    from ..storage.result.reading import open_result
+    from ..storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
     from ..tasks.explaining import explain
 
     # A folder that can't be written to must not cost the user the verdicts.

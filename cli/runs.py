@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..storage.patients import PatientRule
+from ..storage.index.patients import PatientRule
 from .console import err, out, print_error
 
 if TYPE_CHECKING:
     from ..flows import Progress, RunReport
-    from ..storage.entries import Entry
+    from ..storage.index.entries import Entry
 
 MAX_ROWS = 100
 

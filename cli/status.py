@@ -12,7 +12,7 @@ from .console import out
 from .options import JsonFlag
 
 if TYPE_CHECKING:
-    from ..storage.status import Status
+    from ..storage.index.status import Status
 
 
 def command(
@@ -24,7 +24,7 @@ def command(
     ] = False,
 ) -> None:
     """Show what is done, failed and stale, and the alarms to review."""
-    from ..storage.status import read_status
+    from ..storage.index.status import read_status
 
     status = read_status(folder)
     if as_json:
@@ -38,7 +38,7 @@ def command(
 
 def _print_summary(status: "Status") -> None:
     from ..flows.wording import as_assignments, printable, totals
-    from ..storage.entries import State
+    from ..storage.index.entries import State
 
     for patient, own in status.own_settings.items():
         out.out(printable(f"{patient} has their own settings: {as_assignments(own)}"))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ..core.times import clock
 from ..simulation import Ischemia, Simulation, Turn
 from ..storage import Result
-from ..storage.alarms import Alarm, episodes_by_event, event_alarm
-from ..storage.groups.position import PositionChange
+from ..storage.result.groups.position import PositionChange
+from ..storage.reviews.alarms import Alarm, episodes_by_event, event_alarm
 
 # A turn is found if a position change lies this near, as Mincholé et al. score it.
 _MATCH_S = 15.0

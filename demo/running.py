@@ -9,7 +9,7 @@ from ..flows import Progress, analyze
 from ..review import write_report
 from ..simulation import Simulation, everyday_scene, write_simulation
 from ..storage import open_result
-from ..storage.export import writing_into
+from ..storage.export.tables import writing_into
 from .comparison import Comparison, compare
 from .picture import draw
 

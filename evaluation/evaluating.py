@@ -9,7 +9,7 @@ from typing import Any, TypeAlias, get_args
 
 from ..core.errors import HolterError
 from ..storage import open_result
-from ..storage.folder import OutputFolder
+from ..storage.index.folder import OutputFolder
 from .finding import Finder, Record
 from .matching import Score, gross, ratio
 from .scoring import Measure, RecordScores, Rules, score_result

@@ -10,8 +10,8 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from ..core.errors import HolterError
-from ..storage.readers.tables import Table, read_table
-from ..storage.readers.text import name_key, printable
+from ..storage.readers.tables.table import Table, read_table
+from ..storage.readers.text.encoding import name_key, printable
 from .annotations import BEAT_SYMBOLS
 from .reference import EpisodeKind, Reference, ReferenceChange, ReferenceEpisode, Subject
 from .st_notes import is_st_note, parse_st_notes

@@ -1,7 +1,7 @@
 from .analysis import analyze
 from .options import Execution, Progress
-from .reprocessing import reprocess
+from .patient import reprocess
 from .run_report import RunReport
-from .scheduling import schedule
+from .scheduling.service import schedule
 
 __all__ = ["Execution", "Progress", "RunReport", "analyze", "reprocess", "schedule"]

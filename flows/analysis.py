@@ -10,13 +10,13 @@ from pathlib import Path
 from ..core.errors import HolterError
 from ..settings import Settings
 from ..storage import readers
-from ..storage.catalogue import Catalogue, LastRun
-from ..storage.entries import Entry, State
-from ..storage.folder import OutputFolder
-from ..storage.patient_settings import as_text, read_own_settings
-from ..storage.patients import MANIFEST_NAME, PatientRule, listed_patient
-from ..storage.publishing import publish_text
+from ..storage.index.catalogue import Catalogue, LastRun
+from ..storage.index.entries import Entry, State
+from ..storage.index.folder import OutputFolder
+from ..storage.index.patient_settings import as_text, read_own_settings
+from ..storage.index.patients import MANIFEST_NAME, PatientRule, listed_patient
 from ..storage.readers.finding import main_file
+from ..storage.result.publishing import publish_text
 from ..tasks.orders import Outcome
 from .batch import Batch
 from .options import Execution, Progress
@@ -152,7 +152,7 @@ def _listed_patients(
     manifests = {each / MANIFEST_NAME: each for each in archives}
     listed: dict[Path, str] = {}
     for path in [Path(named)] if named else filter(Path.is_file, manifests):
-        from ..storage.readers.manifest import read_manifest
+        from ..storage.readers.tables.manifest import read_manifest
 
         rows = read_manifest(path)
         covered = [each for each in sources if named or each.is_relative_to(manifests[path])]

@@ -20,7 +20,7 @@ from ..tasks.orders import Job, Outcome, as_run_name
 from .batch import Batch
 from .recording import recording_task
 from .run_report import RunReport
-from .server import require_server, users_server
+from .server.session import require_server, users_server
 
 ARCHIVE_FLOW, PATIENT_FLOW = "holter-archive", "holter-patient"
 ARTIFACT_KEY = "holter-summary"

@@ -6,10 +6,10 @@ from dataclasses import replace
 from importlib.util import find_spec
 
 from ..core.errors import HolterError
-from ..storage.catalogue import Catalogue
-from ..storage.entries import State
-from ..storage.fingerprints import reachable, still_holds
-from ..storage.folder import OutputFolder
+from ..storage.index.catalogue import Catalogue
+from ..storage.index.entries import State
+from ..storage.index.fingerprints import reachable, still_holds
+from ..storage.index.folder import OutputFolder
 from ..tasks.crew import Crew
 from ..tasks.faults import SourceChanged, is_permanent, release
 from ..tasks.orders import Job, Outcome
@@ -17,7 +17,7 @@ from .machine import default_workers, threads_each
 from .options import Execution, Progress
 from .planning import Work
 from .run_report import RunReport
-from .server import prefect_session, users_server
+from .server.session import prefect_session, users_server
 
 
 class Batch:

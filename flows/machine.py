@@ -4,7 +4,7 @@ import math
 import os
 from pathlib import Path
 
-from ..tasks.blocks import MAX_THREADS, usable_cores
+from ..tasks.stages.blocks import MAX_THREADS, usable_cores
 
 # A worker's peak on a day of 12 leads, with room to spare.
 WORKER_BYTES = 700_000_000

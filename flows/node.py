@@ -3,7 +3,7 @@
 import os
 
 from ..tasks.faults import release
-from .server import load_prefect, server_refusal
+from .server.session import load_prefect, server_refusal
 
 
 def unfit_because(flow_release: str, folder: str, api_url: str) -> str:

@@ -12,12 +12,12 @@ from unicodedata import normalize
 from ..core.errors import HolterError, SettingsError
 from ..settings.loading import Changes
 from ..storage import readers
-from ..storage.entries import Entry, State, is_foreign
-from ..storage.fingerprints import content_fingerprint, reachable, signature
-from ..storage.folder import OutputFolder
-from ..storage.patient_settings import settings_for
-from ..storage.patients import PatientRule, patient_by_rule
-from ..storage.stages import recipe
+from ..storage.index.entries import Entry, State, is_foreign
+from ..storage.index.fingerprints import content_fingerprint, reachable, signature
+from ..storage.index.folder import OutputFolder
+from ..storage.index.patient_settings import settings_for
+from ..storage.index.patients import PatientRule, patient_by_rule
+from ..storage.result.stages import recipe
 from ..tasks.faults import release
 from ..tasks.orders import Job
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from ..storage.entries import Entry, State
+from ..storage.index.entries import Entry, State
 from ..tasks.orders import Outcome
 from .wording import (
     COLUMNS,

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core.times import clock
-from ..storage.entries import Entry, Findings, State
+from ..storage.index.entries import Entry, Findings, State
 
 if TYPE_CHECKING:
     from ..tasks.orders import Outcome

@@ -14,9 +14,9 @@ from fastapi.telemetry import TelemetryConfig
 from pydantic import BaseModel, FiniteFloat, StringConstraints
 
 from ..core.errors import HolterError, ResultError
-from ..storage.decisions import decide, result_fingerprint
-from ..storage.decisions_log import Finding, log_undo
-from ..storage.result import Result
+from ..storage.result.reading import Result
+from ..storage.reviews.decisions import decide, result_fingerprint
+from ..storage.reviews.decisions_log import Finding, log_undo
 from . import views
 from .cases import read_docket
 from .evidence import LONG_STRIP_S, find_lead, strip_at

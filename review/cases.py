@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..core.errors import HolterError
-from ..storage.alarms import Alarm, episodes_by_event, event_alarm
-from ..storage.decisions import MatchedDecision, decisions_for, result_fingerprint
-from ..storage.decisions_log import Finding
-from ..storage.groups.verdicts import Episode
-from ..storage.monitor_alarms import MonitorAlarm, kept_alarms
-from ..storage.result import Result
+from ..storage.result.groups.verdicts import Episode
+from ..storage.result.reading import Result
+from ..storage.reviews.alarms import Alarm, episodes_by_event, event_alarm
+from ..storage.reviews.decisions import MatchedDecision, decisions_for, result_fingerprint
+from ..storage.reviews.decisions_log import Finding
+from ..storage.reviews.monitor_alarms import MonitorAlarm, kept_alarms
 from ..tasks.explaining import Explanation, explain_alarms
 from . import wording
 

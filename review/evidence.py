@@ -8,7 +8,7 @@ from ..algorithms.verdicts.monitor import alarm_span
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import HolterError, ResultError
 from ..core.vocabulary import Verdict
-from ..storage.result import Result
+from ..storage.result.reading import Result
 from . import wording
 from .cases import Case
 from .reduction import Trace, extremes

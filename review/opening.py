@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import quote, unquote_to_bytes
 
 from ..core.errors import DAMAGE_SYMPTOMS, ResultError
-from ..storage.result import Result, open_result
+from ..storage.result.reading import Result, open_result
 
 
 def name_inside(folder: Path, path: Path) -> str:

@@ -4,9 +4,9 @@ from collections import defaultdict
 from typing import Any
 
 from ..algorithms.st.episodes import PROTOCOLS
-from ..storage.decisions import result_fingerprint
-from ..storage.decisions_log import read_log
-from ..storage.result import Result
+from ..storage.result.reading import Result
+from ..storage.reviews.decisions import result_fingerprint
+from ..storage.reviews.decisions_log import read_log
 from . import wording
 from .cases import Docket
 

@@ -11,7 +11,7 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ..core.errors import HolterError
-from ..storage.result import Result
+from ..storage.result.reading import Result
 from . import wording
 from .cases import Case, describe_case, describe_decision, read_docket
 from .evidence import compare, own_lead

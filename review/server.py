@@ -13,7 +13,7 @@ from pathlib import Path
 import uvicorn
 
 from ..core.errors import HolterError
-from ..storage.folder import OutputFolder
+from ..storage.index.folder import OutputFolder
 from .app import create_app
 from .evidence import strip_at
 from .opening import showing

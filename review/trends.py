@@ -8,8 +8,8 @@ import numpy as np
 from ..algorithms.st.episodes import PROTOCOLS
 from ..algorithms.verdicts.evidence import OPENING_S
 from ..core.arrays import FloatArray
-from ..storage.alarms import Alarm
-from ..storage.result import Result
+from ..storage.result.reading import Result
+from ..storage.reviews.alarms import Alarm
 from .reduction import Trace, extremes, flagged_spans, widened
 from .wording import about_turn
 

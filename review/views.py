@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from ..storage.decisions import result_fingerprint
-from ..storage.result import Result
+from ..storage.result.reading import Result
+from ..storage.reviews.decisions import result_fingerprint
 from .cases import Docket, describe_case, describe_decision, read_docket
 from .evidence import compare, find_lead, own_lead
 from .overview import describe_recording, summarise_recording

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from ..core.times import clock
 from ..core.vocabulary import Verdict
-from ..storage.decisions_log import Finding
-from ..storage.groups.position import PositionChange
-from ..storage.groups.read import Read
+from ..storage.result.groups.position import PositionChange
+from ..storage.result.groups.read import Read
+from ..storage.reviews.decisions_log import Finding
 
 DISCLAIMER = "Research software, not a medical device"
 NOT_MEASURED = "–"

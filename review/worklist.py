@@ -9,13 +9,13 @@ from typing import Any
 
 from ..core.errors import HolterError
 from ..core.vocabulary import Verdict
-from ..storage import decisions_log, monitor_alarms
-from ..storage.decisions_log import Finding, read_log
-from ..storage.entries import Entry, State
-from ..storage.folder import OutputFolder
-from ..storage.result import Result
-from ..storage.review_files import review_file
-from ..storage.status import read_status
+from ..storage.index.entries import Entry, State
+from ..storage.index.folder import OutputFolder
+from ..storage.index.status import read_status
+from ..storage.result.reading import Result
+from ..storage.reviews import decisions_log, monitor_alarms
+from ..storage.reviews.decisions_log import Finding, read_log
+from ..storage.reviews.review_files import review_file
 from . import wording
 from .cases import Docket, read_docket
 from .opening import name_inside, result_inside, showing

@@ -1,9 +1,9 @@
-from .catalogue import LastRun
-from .entries import Entry, Findings, State
-from .export import findings, write_csv_tables
-from .export_wfdb import write_wfdb_annotations
-from .result import Result, open_result
-from .status import Status, read_status
+from .export.tables import findings, write_csv_tables
+from .export.wfdb_annotations import write_wfdb_annotations
+from .index.catalogue import LastRun
+from .index.entries import Entry, Findings, State
+from .index.status import Status, read_status
+from .result.reading import Result, open_result
 
 __all__ = [
     "Entry",

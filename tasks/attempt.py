@@ -10,13 +10,13 @@ from typing import Any
 
 from ..core.errors import HolterError
 from ..storage import readers
-from ..storage.entries import Entry, entry_of_result
-from ..storage.fingerprints import reachable, signature, still_holds
-from ..storage.folder import try_to_acquire
-from ..storage.publishing import publish
+from ..storage.index.entries import Entry, entry_of_result
+from ..storage.index.fingerprints import reachable, signature, still_holds
+from ..storage.index.folder import try_to_acquire
+from ..storage.result.publishing import publish
 from .faults import SourceChanged, as_fault
 from .orders import Job, Outcome, Plan
-from .worker import WorkerPool
+from .workers.worker import WorkerPool
 
 _LOCK_POLL_S = 0.2
 _LOCK_PATIENCE_S = 3600.0

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
-    from ..storage.groups.verdicts import Episode
+    from ..storage.result.groups.verdicts import Episode
 
 
 class Change(NamedTuple):

@@ -7,7 +7,7 @@ from functools import cache
 
 from .attempt import Attempt
 from .orders import Job
-from .worker import WorkerPool
+from .workers.worker import WorkerPool
 
 
 class Crew:

@@ -17,11 +17,11 @@ from ..algorithms.verdicts.monitor import (
 from ..algorithms.verdicts.noise import disturbed_windows
 from ..core.arrays import BoolArray
 from ..core.vocabulary import Verdict
-from ..storage.groups.verdicts import Episode
-from ..storage.monitor_alarms import MonitorAlarm, keep_alarms
-from ..storage.readers.alarm_list import read_alarm_list
-from ..storage.result import Result, open_result
-from .verdicts import lead_trends
+from ..storage.readers.tables.alarm_list import read_alarm_list
+from ..storage.result.groups.verdicts import Episode
+from ..storage.result.reading import Result, open_result
+from ..storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
+from .stages.verdicts import lead_trends
 
 __all__ = ["Explanation", "MonitorAlarm", "explain", "explain_alarms"]
 

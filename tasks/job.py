@@ -6,14 +6,14 @@ from typing import NamedTuple
 from ..core.errors import HolterError, NewerFormatError, RecordingError, ResultError
 from ..settings import Settings
 from ..storage import readers
-from ..storage.draft import Draft
-from ..storage.entries import Entry, entry_of_result
-from ..storage.fingerprints import content_fingerprint, reachable, signature
-from ..storage.folder import OutputFolder
-from ..storage.patient_settings import read_own_settings, settings_for
-from ..storage.publishing import is_intact, seal
-from ..storage.result import open_result
-from ..storage.stages import STAGES, reads, recipe, stale_stages, stamps
+from ..storage.index.entries import Entry, entry_of_result
+from ..storage.index.fingerprints import content_fingerprint, reachable, signature
+from ..storage.index.folder import OutputFolder
+from ..storage.index.patient_settings import read_own_settings, settings_for
+from ..storage.result.draft import Draft
+from ..storage.result.publishing import is_intact, seal
+from ..storage.result.reading import open_result
+from ..storage.result.stages import STAGES, reads, recipe, stale_stages, stamps
 from .changes import Change, compare_episodes
 from .orders import Job, Plan
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..settings import Settings
-from ..storage.entries import Entry
-from ..storage.folder import OutputFolder
+from ..storage.index.entries import Entry
+from ..storage.index.folder import OutputFolder
 from .changes import Change
 
 

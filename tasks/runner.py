@@ -5,13 +5,13 @@ from importlib import import_module
 from pathlib import Path
 
 from ..settings import Settings
-from ..storage.draft import Draft
-from ..storage.stages import STAGES, stamps
+from ..storage.result.draft import Draft
+from ..storage.result.stages import STAGES, stamps
 
 
 def run_stage(stage: str, draft_path: Path, settings: Settings) -> None:
     """Replace one stage's group with what `run(draft, settings)` of its module returns."""
-    module = import_module(f"{__package__}.{stage}")
+    module = import_module(f"{__package__}.stages.{stage}")
     with Draft.open(draft_path) as draft:
         draft.discard(stage)
         draft.write(module.run(draft, settings))

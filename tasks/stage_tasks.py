@@ -3,7 +3,7 @@
 from prefect import Task
 from prefect.cache_policies import NO_CACHE
 
-from ..storage.stages import STAGES
+from ..storage.result.stages import STAGES
 from .attempt import Attempt
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import h5py
 
-from holter.storage.stages import STAGES
+from holter.storage.result.stages import STAGES
 from holter.tasks.runner import run_stages
 
 _SIGNAL_READ = {

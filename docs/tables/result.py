@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from importlib import import_module
 from itertools import pairwise
 
-from holter.storage.schema import SCALARS, layout, row_type
-from holter.storage.stages import STAGES
+from holter.storage.result.schema import SCALARS, layout, row_type
+from holter.storage.result.stages import STAGES
 
 
 def result_tables() -> str:
@@ -16,7 +16,7 @@ def result_tables() -> str:
 
 
 def _group(stage: str) -> type:
-    return getattr(import_module(f"holter.storage.groups.{stage}"), stage.title())
+    return getattr(import_module(f"holter.storage.result.groups.{stage}"), stage.title())
 
 
 def _rows(record: type, table: str = "") -> Iterator[str]:

@@ -11,9 +11,9 @@ from typing import NamedTuple
 from ...core.errors import RecordingError
 from .formats import EDF, ISHNE, TEXT, WFDB, Format, format_by_content, format_by_suffix, read_head
 from .source import file_size
-from .text import is_text_file
-from .text_survey import holds_samples
-from .wfdb_header import beside, named_files
+from .text.encoding import is_text_file
+from .text.survey import holds_samples
+from .wfdb.header import beside, named_files
 
 _SYSTEM_FOLDERS = ("__macosx", "$recycle.bin", "system volume information", "lost+found", "@eadir")
 # Hidden files, an editor's or a download's leftovers, and the old headers that PhysioNet keeps.

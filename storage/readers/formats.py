@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from .wfdb_header import looks_like_header
+from .wfdb.header import looks_like_header
 
 HEAD_BYTES = 4096
 _EDF = re.compile(rb"(?:0[ \x00]{7}|\xffBIOSEMI).{176} *\d+[ \x00]*(?<=^.{192})", re.S)
@@ -20,12 +20,12 @@ class Format(NamedTuple):
     """Whether a file that opens with these `HEAD_BYTES` is of the format."""
 
 
-WFDB = Format("wfdb_record", (".hea",), looks_like_header)
-EDF = Format("edf", (".edf", ".bdf"), lambda head: bool(_EDF.match(head)))
+WFDB = Format("wfdb.record", (".hea",), looks_like_header)
+EDF = Format("edf.recording", (".edf", ".bdf"), lambda head: bool(_EDF.match(head)))
 ISHNE = Format("ishne", (".ecg",), lambda head: head.startswith(b"ISHNE1.0"))
 FORMATS = (EDF, ISHNE, WFDB)
-TEXT = Format("text_recording", (".csv", ".tsv", ".txt"), lambda _: False)
-"""What is left when the others are ruled out. `text_layout` tells a recording from a table."""
+TEXT = Format("text.recording", (".csv", ".tsv", ".txt"), lambda _: False)
+"""What is left when the others are ruled out. `text.layout` tells a recording from a table."""
 
 
 def read_head(path: Path) -> bytes:

@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-from .text import name_key
+from .text.encoding import name_key
 
 _CODE = re.compile(r"[\w./# -]{1,64}")
 _PLACEHOLDER = re.compile(r"[x0_]*|n_?a|none|unknown|anon(?:ym.*)?|no_?name|patient|test")

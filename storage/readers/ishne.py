@@ -22,7 +22,7 @@ from .formats import ISHNE, read_head
 from .identity import patient_code
 from .limits import MAX_HEADER_BYTES
 from .source import Channel, Source, read_bytes
-from .text import decode
+from .text.encoding import decode
 
 _FIXED_BYTES = 522
 _CRC_FROM = 10

@@ -7,7 +7,7 @@ from enum import Enum, auto
 from itertools import chain, count
 
 from ...core.vocabulary import FRANK_LEADS, STANDARD_LEADS
-from .text import name_key, printable
+from .text.encoding import name_key, printable
 
 _LIMB = dict(enumerate(("I", "II", "III"), start=1))
 # A modified lead keeps a name of its own, so the VCG never takes it for the standard one.

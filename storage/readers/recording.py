@@ -20,7 +20,7 @@ from .limits import MAX_FS_HZ
 from .resampling import averaged, interpolated
 from .selection import by_rate, label, listed, select_leads
 from .source import Source
-from .text import printable
+from .text.encoding import printable
 
 _READ_SAMPLES = 2**23  # over all of a file's channels, which are stored side by side
 _SCAN_SAMPLES = 2**18

@@ -24,7 +24,7 @@ from .leads import (
 from .limits import MAX_LEADS, MAX_SOURCE_FS_HZ, MIN_DURATION_S, MIN_FS_HZ
 from .probe import Look, look_at
 from .source import Channel, Source, require_duration
-from .text import printable
+from .text.encoding import printable
 from .units import is_unitless, microvolts_in
 
 _LISTED = 6

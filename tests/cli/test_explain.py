@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from holter.cli.app import app
 from holter.core import HolterError
-from holter.storage.monitor_alarms import MonitorAlarm, kept_alarms
+from holter.storage.reviews.monitor_alarms import MonitorAlarm, kept_alarms
 from holter.tasks import explain
 
 # In ischemia, in the shifted posture, in quiet time, in a lead that is not there, beyond the end.

@@ -16,8 +16,8 @@ from holter.core.errors import HolterError
 from holter.core.vocabulary import Verdict
 from holter.evaluation import Rules, Score, evaluate
 from holter.storage import findings, open_result, write_csv_tables, write_wfdb_annotations
-from holter.storage.draft import Draft
-from holter.storage.groups.verdicts import Verdicts
+from holter.storage.result.draft import Draft
+from holter.storage.result.groups.verdicts import Verdicts
 
 
 @pytest.fixture(scope="module")

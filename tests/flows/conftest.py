@@ -3,7 +3,7 @@ from itertools import count
 import httpx
 import pytest
 
-from holter.flows.server import prefect_session
+from holter.flows.server.session import prefect_session
 from holter.simulation import Scene, Simulation, write_simulation
 from tests.flows.support import PATIENCE_S, Command, Saboteur, wait_for
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import psutil
 
 from holter.storage import open_result
-from holter.storage.publishing import is_intact
+from holter.storage.result.publishing import is_intact
 
 # Only a failing test waits this long. It allows for a loaded machine that has kernels to compile.
 PATIENCE_S = 600

@@ -12,8 +12,9 @@ from typer.testing import CliRunner
 from holter.cli.app import app
 from holter.core.errors import HolterError
 from holter.flows import Execution, analyze
-from holter.storage import State, open_result, read_status, stages
-from holter.storage.stages import STAGES
+from holter.storage import State, open_result, read_status
+from holter.storage.result import stages
+from holter.storage.result.stages import STAGES
 from tests.flows.support import assert_whole, leftovers, place, snapshot
 
 ONE_WORKER = Execution(workers=1)

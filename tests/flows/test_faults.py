@@ -9,10 +9,10 @@ import pytest
 
 from holter.flows import Execution, analyze, recording
 from holter.storage import open_result, read_status
-from holter.storage.folder import OutputFolder
+from holter.storage.index.folder import OutputFolder
 from holter.tasks.faults import PassingFault
 from holter.tasks.orders import Job
-from holter.tasks.worker import Worker
+from holter.tasks.workers.worker import Worker
 from tests.flows.support import (
     DRAFT,
     FLOW,
@@ -165,8 +165,8 @@ def test_the_embedded_server_is_kept_up_and_ends_with_a_command_that_is_killed(
     saboteur.plan_in_a_stage("busy", "wait", r"\.dat")
     command = holter("analyze", records[0], "--out", out, server=None)
     command.wait_for(lambda: list(tmp_path.glob("holter-prefect-*/started-once")))
-    os.kill(*saboteur.started("server_process"), signal.SIGKILL)
-    command.wait_for(lambda: len(saboteur.started("server_process")) == 2)
+    os.kill(*saboteur.started("server.process"), signal.SIGKILL)
+    command.wait_for(lambda: len(saboteur.started("server.process")) == 2)
     command.process.kill()
     wait_for(lambda: not saboteur.alive())
     assert list(tmp_path.glob("holter-prefect-*")) == []

@@ -13,8 +13,8 @@ from holter.flows import Execution, analyze
 from holter.flows.planning import assign_results
 from holter.flows.run_report import RunReport
 from holter.storage import Entry, Findings, State, open_result
-from holter.storage.folder import OutputFolder
-from holter.storage.patients import PatientRule, listed_patient, patient_by_rule
+from holter.storage.index.folder import OutputFolder
+from holter.storage.index.patients import PatientRule, listed_patient, patient_by_rule
 from holter.storage.readers import open_recording
 from holter.tasks.orders import Outcome
 from tests.flows.support import place

@@ -11,10 +11,10 @@ import pytest
 
 from holter.core.errors import HolterError
 from holter.flows import schedule
-from holter.flows.deployments import overnight_flow, patient_flow
-from holter.flows.server import prefect_session
+from holter.flows.scheduling.deployments import overnight_flow, patient_flow
+from holter.flows.server.session import prefect_session
 from holter.storage import open_result, read_status
-from holter.storage.stages import STAGES
+from holter.storage.result.stages import STAGES
 from tests.flows.support import PATIENCE_S, assert_whole, leftovers, place, wait_for
 
 
@@ -104,7 +104,7 @@ def test_missed_and_broken_nights_lead_to_one_run_on_the_users_server(
     saboteur.plan("busy", "wait", "numba", event="import", times=2)
     command = holter(*arguments)
     overnight, _ = deployments(command, api)
-    assert saboteur.started("server_process") == []
+    assert saboteur.started("server.process") == []
 
     # The machine slept through three nights. The one run for them is cancelled in the UI.
     miss_nights(api, overnight, days_ago=3)

@@ -7,15 +7,15 @@ from pathlib import Path
 from holter.core import Verdict
 from holter.core.vocabulary import STANDARD_LEADS
 from holter.storage import open_result
-from holter.storage.alarms import episodes_by_event, event_alarm
-from holter.storage.catalogue import Catalogue
-from holter.storage.decisions import decide, decisions_for
-from holter.storage.draft import Draft
-from holter.storage.entries import Entry, State
-from holter.storage.folder import OutputFolder
-from holter.storage.groups.read import Read
-from holter.storage.groups.verdicts import Episode, Verdicts
-from holter.storage.stages import Stamp
+from holter.storage.index.catalogue import Catalogue
+from holter.storage.index.entries import Entry, State
+from holter.storage.index.folder import OutputFolder
+from holter.storage.result.draft import Draft
+from holter.storage.result.groups.read import Read
+from holter.storage.result.groups.verdicts import Episode, Verdicts
+from holter.storage.result.stages import Stamp
+from holter.storage.reviews.alarms import episodes_by_event, event_alarm
+from holter.storage.reviews.decisions import decide, decisions_for
 
 MARKUP = '<img src="x"> & </style>"{{ 1 }}" pair'
 MARKUP_LEADS = ("<b>$I$</b>", *STANDARD_LEADS[1:])

@@ -4,9 +4,9 @@ import pytest
 
 from holter.core import Verdict
 from holter.storage import open_result
-from holter.storage.decisions_log import read_log
-from holter.storage.export import findings
-from holter.storage.monitor_alarms import MonitorAlarm, keep_alarms
+from holter.storage.export.tables import findings
+from holter.storage.reviews.decisions_log import read_log
+from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from tests.review.scripted import EPISODES, episode
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from holter.storage.decisions_log import read_log
+from holter.storage.reviews.decisions_log import read_log
 from tests.review.client import ADDRESS, TOKEN
 from tests.review.scripted import scripted
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from holter.storage.decisions_log import read_log
-from holter.storage.monitor_alarms import MonitorAlarm, keep_alarms
+from holter.storage.reviews.decisions_log import read_log
+from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from tests.review.scripted import EPISODES, MARKUP, MARKUP_LEADS, episode, fail
 from tests.review.serving import press, serving
 

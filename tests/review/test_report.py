@@ -12,7 +12,7 @@ from holter.review import write_report
 from holter.review.evidence import Strip
 from holter.review.printed_waves import strip_figures
 from holter.review.reduction import Trace
-from holter.storage.decisions_log import Finding
+from holter.storage.reviews.decisions_log import Finding
 from tests.review.scripted import EPISODES, MARKUP, MARKUP_LEADS, decide_on, episode, scripted
 from tests.review.serving import HOLTER
 

@@ -9,7 +9,7 @@ import wfdb
 from holter.core import Verdict
 from holter.core.vocabulary import STANDARD_LEADS
 from holter.simulation import Scene, Simulation, write_simulation
-from holter.storage.monitor_alarms import MonitorAlarm, keep_alarms
+from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from tests.recordings import analysed
 from tests.review.scripted import episode, scripted
 

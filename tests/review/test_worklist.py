@@ -1,7 +1,7 @@
 import pytest
 
 from holter.core import Verdict
-from holter.storage.monitor_alarms import MonitorAlarm, keep_alarms
+from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from tests.review.scripted import episode, fail
 
 

@@ -12,8 +12,8 @@ import pytest
 
 from holter.review import write_report
 from holter.storage import findings, open_result, read_status
-from holter.storage.monitor_alarms import MonitorAlarm, kept_alarms
-from holter.storage.stages import STAGES
+from holter.storage.result.stages import STAGES
+from holter.storage.reviews.monitor_alarms import MonitorAlarm, kept_alarms
 
 
 @pytest.fixture

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from holter.algorithms.st.delineation import delineate, steady_points
 from holter.algorithms.st.levels import measure_levels, settle, st_offset_ms
+from holter.algorithms.waves.delineation import delineate, steady_points
 
 
 def beats(fs_hz, *, end_ms=50, st_uv=-120, slope_uv_per_ms=0.0):

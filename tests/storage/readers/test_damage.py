@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from holter.core import HolterError
-from holter.storage.groups.read import Read
 from holter.storage.readers import find_recordings, source_files
-from holter.storage.readers.alarm_list import read_alarm_list
-from holter.storage.readers.manifest import read_manifest
+from holter.storage.readers.tables.alarm_list import read_alarm_list
+from holter.storage.readers.tables.manifest import read_manifest
+from holter.storage.result.groups.read import Read
 from tests.storage.readers import files
 
 SPLINTERS = [b"", b"0", b"-1", b"99999999", b"1e99", b"nan", b" ", b"\n", b",", b'"', b":", b"\0"]

@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 
 from holter.core import HolterError
-from holter.storage.groups.read import Read
-from holter.storage.monitor_alarms import MonitorAlarm
-from holter.storage.readers.alarm_list import read_alarm_list
-from holter.storage.readers.manifest import read_manifest
+from holter.storage.readers.tables.alarm_list import read_alarm_list
+from holter.storage.readers.tables.manifest import read_manifest
+from holter.storage.result.groups.read import Read
+from holter.storage.reviews.monitor_alarms import MonitorAlarm
 
 NIGHT = Read(
     format="WFDB",

@@ -3,7 +3,9 @@ from datetime import datetime, time, timedelta
 import numpy as np
 import pytest
 
-from holter.storage.readers import find_recordings, text_rows, timeline
+from holter.storage.readers import find_recordings
+from holter.storage.readers.text import rows as text_rows
+from holter.storage.readers.text import timeline
 from tests.storage.readers.files import (
     assert_holds,
     ecg,

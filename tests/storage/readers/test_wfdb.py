@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 import wfdb
 
-from holter.storage.readers import source_files, wfdb_signals
+from holter.storage.readers import source_files
+from holter.storage.readers.wfdb import signals as wfdb_signals
 from tests.storage.readers.files import (
     assert_holds,
     ecg,

@@ -1,0 +1,1 @@
+"""Where the waves of an averaged beat begin and end."""

@@ -1,0 +1,1 @@
+"""Runs on a schedule, and the deployments that let Prefect start them."""

@@ -1,0 +1,106 @@
+"""The two flows that `schedule` deploys. Their parameters are what Prefect's UI and API offer."""
+
+import json
+from collections.abc import Callable
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from prefect import flow, get_run_logger
+from prefect.client.schemas.objects import State
+from prefect.runtime import flow_run
+
+from ...core.errors import HolterError
+from ...settings import Settings
+from ...settings.loading import apply_changes
+from ...tasks.orders import as_run_name
+from ..analysis import analyze
+from ..archive import ARCHIVE_FLOW, PATIENT_FLOW, conclude
+from ..options import SETTLE_S, STAGE_TIMEOUT_S, Execution
+from ..patient import reprocess
+from ..run_report import RunReport
+from ..wording import printable
+
+
+def _overnight_title() -> str:
+    return f"Run of {datetime.now():%Y-%m-%d %H:%M}"
+
+
+def _patient_title() -> str:
+    return as_run_name(f"Reprocessing of {flow_run.parameters.get('patient')}")
+
+
+@flow(name=ARCHIVE_FLOW, flow_run_name=_overnight_title, persist_result=False)
+def overnight_flow(
+    archive: str,
+    out: str,
+    settings: str = "{}",
+    manifest: str | None = None,
+    patient_rule: str | None = None,
+    settle_s: float = SETTLE_S,
+    workers: int = 0,
+    dask: str | None = None,
+    stage_timeout_s: float = STAGE_TIMEOUT_S,
+) -> State[Any]:
+    """Analyse the archive's recordings that are new or stale."""
+    return _concluded(
+        RunReport(Path(out), _overnight_title()),
+        lambda: analyze(
+            archive,
+            out,
+            apply_changes(Settings(), json.loads(settings), origin="settings"),
+            manifest=manifest,
+            patient_rule=patient_rule,
+            settle_s=settle_s,
+            execution=Execution(workers=workers, dask=dask, stage_timeout_s=stage_timeout_s),
+        ),
+    )
+
+
+@flow(name=PATIENT_FLOW, flow_run_name=_patient_title, persist_result=False)
+def patient_flow(
+    patient: str,
+    out: str,
+    assignments: list[str] | None = None,
+    from_stage: str | None = None,
+    reset: bool = False,
+    workers: int = 0,
+    dask: str | None = None,
+    stage_timeout_s: float = STAGE_TIMEOUT_S,
+) -> State[Any]:
+    """Redo one patient's recordings.
+
+    Args:
+        patient: As `holter status` names them.
+        assignments: Settings that the patient keeps, such as ["st.protocol=edb"].
+        from_stage: Redo this stage, even if it is up to date.
+        reset: Drop the patient's own settings first.
+    """
+    return _concluded(
+        RunReport(Path(out), _patient_title()),
+        lambda: reprocess(
+            patient,
+            out,
+            assignments or (),
+            from_stage=from_stage,
+            reset=reset,
+            execution=Execution(workers=workers, dask=dask, stage_timeout_s=stage_timeout_s),
+        ),
+    )
+
+
+def _concluded(blank: RunReport, run: Callable[[], RunReport]) -> State[Any]:
+    """Even a run that could not go on leaves a summary: printed, in the log and as an artifact."""
+    try:
+        report = run()
+    except HolterError as error:
+        report = blank
+        report.errors.append(str(error))
+    except Exception as error:
+        print(printable(f"{blank.title}: failed ({error!r}). Prefect's UI has the rest."))
+        raise
+    lines = [*report.problems, *report.messages(), f"{report.title}: {report.headline}"]
+    summary = "\n".join(map(printable, lines))
+    print(summary, flush=True)
+    get_run_logger().info("%s", summary)
+    return conclude(report)

@@ -1,0 +1,1 @@
+"""What an output folder holds: the catalogue, the patients and their settings."""

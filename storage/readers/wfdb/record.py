@@ -1,0 +1,211 @@
+"""WFDB records, of one segment or of many whose signals come and go."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ....core.arrays import Float32Array, FloatArray
+from ....core.errors import RecordingError
+from ....settings.read import ReadSettings
+from ..leads import distinct
+from ..limits import MAX_CHANNELS, MAX_FRAME_SAMPLES
+from ..source import Channel, Runs, Source, file_size, gaps, require_duration
+from ..units import microvolts_in
+from .header import DEFAULT_FS_HZ, NO_FILE, Header, SignalLine, beside, read_header
+from .signals import SignalFile
+
+_PADDING_S = 10.0  # old records are padded to whole blocks of tape
+
+
+def open_source(path: Path, settings: ReadSettings) -> Source:
+    header = read_header(path)
+    require_duration(path, header.n_frames / (header.fs_hz or DEFAULT_FS_HZ))
+    return SegmentedRecord(header) if header.segments else Record(header)
+
+
+class Record(Source):
+    format = "WFDB"
+
+    def __init__(self, header: Header) -> None:
+        if sum(line.per_frame for line in header.signals) > MAX_FRAME_SAMPLES:
+            raise RecordingError(
+                f"{header.path}: claims over {MAX_FRAME_SAMPLES:,} samples a frame, the limit."
+            )
+        self.start, self.fs_hz = header.start, header.fs_hz or DEFAULT_FS_HZ
+        if header.fs_hz is None:
+            self.notes += ("The header gives no rate, which in WFDB means 250 Hz.",)
+        numbers: dict[str, list[int]] = defaultdict(list)
+        for number, line in enumerate(header.signals):
+            if _is_stored(line):
+                numbers[line.file].append(number)
+        self._places: dict[int, tuple[SignalFile, int]] = {}
+        for each in numbers.values():
+            file = SignalFile(header.path, [header.signals[number] for number in each])
+            self._places |= {number: (file, place) for place, number in enumerate(each)}
+        self.n_frames = self._settle_length(header)
+        self.channels = tuple(
+            Channel(
+                line.name,
+                line.unit,
+                self.fs_hz * line.per_frame,
+                self.n_frames * line.per_frame,
+                "" if _is_stored(line) else "it has no samples",
+            )
+            for line in header.signals
+        )
+
+    def read(self, picks: Sequence[int], scales: FloatArray, start: int, stop: int) -> Float32Array:
+        files = self._by_file(picks)
+        samples = np.empty((len(picks), stop - start), np.float32)
+        for file, rows in files.items():
+            part = file.read(
+                [self._places[picks[row]][1] for row in rows], scales[rows], start, stop
+            )
+            if len(files) == 1:
+                return part
+            samples[rows] = part
+        return samples
+
+    def verify(self, picks: Sequence[int]) -> tuple[str, ...]:
+        wrapped = [self.channels[n].name for n in picks if SignalFile.wraps(*self._places[n])]
+        note = (
+            f"The samples of {', '.join(wrapped)} overflow and wrap around: doubt their ST levels."
+        )
+        return _checksum_note(self.damaged_files(picks)) + (note,) * bool(wrapped)
+
+    def damaged_files(self, picks: Sequence[int]) -> list[str]:
+        return [
+            file.path.name
+            for file, rows in self._by_file(picks).items()
+            if file.wrong_checksums([self._places[picks[row]][1] for row in rows])
+        ]
+
+    def _by_file(self, picks: Sequence[int]) -> dict[SignalFile, list[int]]:
+        rows: dict[SignalFile, list[int]] = defaultdict(list)
+        for row, pick in enumerate(picks):
+            rows[self._places[pick][0]].append(row)
+        return rows
+
+    def _settle_length(self, header: Header) -> int:
+        files = list(dict.fromkeys(file for file, _ in self._places.values()))
+        n_frames = header.n_frames or min((file.n_frames for file in files), default=0)
+        for file in files:
+            if file.n_frames < n_frames:
+                raise RecordingError(
+                    f"{header.path}: the header promises {n_frames:,} samples, but "
+                    f"{file.path.name} holds {file.n_frames:,}. Was the copy cut short?"
+                )
+            if (spare_s := (file.n_frames - n_frames) / self.fs_hz) > _PADDING_S:
+                self.notes += (
+                    f"{file.path.name} holds {spare_s:,.0f} s more than the record's length, "
+                    "and they are not read.",
+                )
+            file.n_frames = n_frames
+        return n_frames
+
+
+class SegmentedRecord(Source):
+    """A signal is known by its name, and is a gap in the segments that lack it."""
+
+    format = "WFDB"
+
+    def __init__(self, header: Header) -> None:
+        self.start, fs_hz = header.start, header.fs_hz or DEFAULT_FS_HZ
+        n_frames = sum(length for _, length in header.segments)
+        require_duration(header.path, n_frames / fs_hz)
+        if header.n_frames > n_frames:
+            raise RecordingError(
+                f"{header.path}: the header promises {header.n_frames:,} samples, but its "
+                f"segments add up to {n_frames:,}. Was the copy cut short?"
+            )
+        lengths = np.array([length for _, length in header.segments], np.int64)
+        stored = np.array([name != NO_FILE for name, _ in header.segments]) & (lengths > 0)
+        self._runs = Runs((lengths.cumsum() - lengths)[stored], lengths[stored])
+        segments = [each for each, kept in zip(header.segments, stored, strict=True) if kept]
+        opened = {each: _open_segment(header, *each) for each in dict.fromkeys(segments)}
+        self._segments = [opened[each] for each in segments]
+        self._fs_hz = fs_hz
+        self._numbers = {segment: _by_name(segment) for segment in opened.values()}
+        fullest: dict[str, Channel] = {}
+        for segment, numbers in self._numbers.items():
+            for name, number in numbers.items():
+                known = fullest.setdefault(name, channel := segment.channels[number])
+                if known.fs_hz != channel.fs_hz:
+                    raise RecordingError(
+                        f"{header.path}: {name} changes its rate between segments. "
+                        "Analyse the segments one by one."
+                    )
+                if microvolts_in(channel.unit) and not microvolts_in(known.unit):
+                    fullest[name] = channel
+        if len(fullest) > MAX_CHANNELS:
+            raise RecordingError(f"{header.path}: has over {MAX_CHANNELS:,} signals, the limit.")
+        self._names = list(fullest)
+        self.channels = tuple(
+            each._replace(n_samples=n_frames * round(each.fs_hz / fs_hz))
+            for each in fullest.values()
+        )
+
+    def read(self, picks: Sequence[int], scales: FloatArray, start: int, stop: int) -> Float32Array:
+        per_frame = round(self.channels[picks[0]].fs_hz / self._fs_hz)
+        runs = Runs(self._runs.starts * per_frame, self._runs.lengths * per_frame)
+        samples = gaps(len(picks), stop - start)
+        for run, low, high, place in runs.within(start, stop):
+            segment = self._segments[run]
+            rows, numbers, ratios = self._present(segment, picks)
+            if rows:
+                samples[rows, place] = segment.read(numbers, scales[rows] * ratios, low, high)
+        return samples
+
+    def verify(self, picks: Sequence[int]) -> tuple[str, ...]:
+        parts = (each.damaged_files(self._present(each, picks)[1]) for each in self._numbers)
+        return _checksum_note([name for part in parts for name in part])
+
+    def _present(
+        self, segment: Record, picks: Sequence[int]
+    ) -> tuple[list[int], list[int], FloatArray]:
+        """Which picks a segment holds, its numbers for them, and the sizes of its units in ours."""
+        rows, numbers, ratios = [], [], []
+        for row, pick in enumerate(picks):
+            if (number := self._numbers[segment].get(self._names[pick])) is not None:
+                ours, theirs = self.channels[pick].unit, segment.channels[number].unit
+                sizes = (microvolts_in(theirs) or np.nan) / (microvolts_in(ours) or np.nan)
+                rows.append(row)
+                numbers.append(number)
+                ratios.append(1.0 if ours == theirs else sizes)
+        return rows, numbers, np.array(ratios)
+
+
+def _is_stored(line: SignalLine) -> bool:
+    return line.file != NO_FILE and line.format != 0
+
+
+def _by_name(segment: Record) -> dict[str, int]:
+    names = distinct([channel.name for channel in segment.channels])
+    return {name: n for n, name in enumerate(names) if not segment.channels[n].unusable}
+
+
+def _open_segment(record: Header, name: str, n_frames: int) -> Record:
+    path = beside(record.path, f"{name}.hea")
+    if file_size(path) is None:
+        raise RecordingError(
+            f"{record.path}: its segment {path.name} is missing. Put it beside the header."
+        )
+    try:
+        header = read_header(path)
+        if header.segments:
+            raise RecordingError(f"{path}: has segments of its own, which WFDB does not allow.")
+        if abs((header.fs_hz or DEFAULT_FS_HZ) / (record.fs_hz or DEFAULT_FS_HZ) - 1) > 1e-6:
+            raise RecordingError(f"{path}: has another rate. Analyse the segments one by one.")
+        if header.n_frames not in (0, n_frames):
+            raise RecordingError(f"{path}: has {header.n_frames:,} samples, not {n_frames:,}.")
+        return Record(header._replace(n_frames=n_frames, fs_hz=record.fs_hz))
+    except RecordingError as error:
+        cause = str(error).replace(str(path), path.name, 1)
+        raise RecordingError(f"{record.path}: segment {cause}") from None
+
+
+def _checksum_note(files: Sequence[str]) -> tuple[str, ...]:
+    more = f" and {len(files) - 1:,} more" if len(files) > 1 else ""
+    return tuple(f"The checksum of {name}{more} is wrong: it may be damaged." for name in files[:1])

@@ -1,0 +1,236 @@
+"""The typed reader of a recording's HDF5 result."""
+
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import Self, TypeVar
+
+import h5py
+import numpy as np
+
+from ...core.arrays import Float32Array
+from ...core.errors import NewerFormatError, ResultError
+from .groups.average import Average
+from .groups.baseline import Baseline
+from .groups.beats import Beats, Span
+from .groups.denoise import Denoise
+from .groups.hrv import Hrv
+from .groups.kl import Kl
+from .groups.position import Position
+from .groups.quality import Quality
+from .groups.read import Read
+from .groups.st import St
+from .groups.summary import Summary
+from .groups.vcg import Vcg
+from .groups.verdicts import Episode, Verdicts
+from .schema import Group, read_group
+from .signals import StoredBeats, StoredSignal
+from .stages import STAGES
+
+FORMAT_VERSION = 1
+SIGNAL_PATHS = ("baseline/corrected", "vcg/signal", "denoise/signal")
+
+_Group = TypeVar("_Group", bound=Group)
+
+
+def open_result(path: str | PathLike[str]) -> "Result":
+    """Open a result for reading. Use it in a `with` block, or close it."""
+    path = Path(path)
+    try:
+        # A visible result is replaced, never changed, so it needs no lock.
+        file = h5py.File(path, "r", locking=False)
+    except FileNotFoundError:
+        raise ResultError(f"{path}: no such result. `holter analyze` makes one.") from None
+    except (PermissionError, IsADirectoryError) as error:
+        cause = "a folder, not a result" if path.is_dir() else "no permission to read it"
+        raise ResultError(f"{path}: {cause}.") from error
+    except OSError as error:
+        raise ResultError(f"{path}: damaged, or not an HDF5 result.") from error
+    try:
+        _check_format(file, path)
+    except ResultError:
+        file.close()
+        raise
+    return Result(file, path)
+
+
+def _check_format(file: h5py.File, path: Path) -> None:
+    try:
+        version = int(file.attrs["format_version"])
+    except (KeyError, OSError, RuntimeError, TypeError, ValueError):
+        raise ResultError(f"{path}: damaged, or not a holter result.") from None
+    if version > FORMAT_VERSION:
+        raise NewerFormatError(
+            f"{path}: written in format {version}, and this release reads up to "
+            f"{FORMAT_VERSION}. Upgrade holter."
+        )
+
+
+class Result:
+    """One recording's analysis: a property for each stage, read on first use."""
+
+    def __init__(self, file: h5py.File, path: Path) -> None:
+        self._file = file
+        self.path = path
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._file.close()
+
+    def attribute(self, name: str, default: str = "") -> str:
+        """An attribute of the root, as text."""
+        return str(self._file.attrs.get(name, default))
+
+    @property
+    def id(self) -> str:
+        """The recording's name."""
+        return self.attribute("id")
+
+    @property
+    def patient(self) -> str:
+        return self.attribute("patient")
+
+    @property
+    def source(self) -> Path:
+        """Where the recording was when it was analysed."""
+        return Path(self.attribute("source"))
+
+    def stage_attributes(self, name: str) -> dict[str, str]:
+        """One field of the stamp, such as `fingerprint` or `settings`, of each finished stage."""
+        groups = {stage: self._file[stage] for stage in STAGES if stage in self._file}
+        return {key: str(group.attrs[name]) for key, group in groups.items() if name in group.attrs}
+
+    @cached_property
+    def recording(self) -> Read:
+        return self._group(Read)
+
+    @cached_property
+    def beats(self) -> Beats:
+        return self._group(Beats)
+
+    @cached_property
+    def baseline(self) -> Baseline:
+        return self._group(Baseline)
+
+    @cached_property
+    def vcg(self) -> Vcg:
+        return self._group(Vcg)
+
+    @cached_property
+    def quality(self) -> Quality:
+        return self._group(Quality)
+
+    @cached_property
+    def kl(self) -> Kl:
+        return self._group(Kl)
+
+    @cached_property
+    def position(self) -> Position:
+        return self._group(Position)
+
+    @cached_property
+    def denoise(self) -> Denoise:
+        return self._group(Denoise)
+
+    @cached_property
+    def average(self) -> Average:
+        return self._group(Average)
+
+    @cached_property
+    def st(self) -> St:
+        return self._group(St)
+
+    @cached_property
+    def episodes(self) -> tuple[Episode, ...]:
+        """Every ST episode with its verdict, explained ones too, in time order."""
+        return self._group(Verdicts).episodes
+
+    @cached_property
+    def hrv(self) -> Hrv:
+        return self._group(Hrv)
+
+    @cached_property
+    def summary(self) -> Summary:
+        return self._group(Summary)
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """The stages that have no finding for this recording, each with its reason."""
+        return {stage: why for stage, why in self.stage_attributes("skipped").items() if why}
+
+    @cached_property
+    def not_analysed(self) -> tuple[Span, ...]:
+        """The time with no ST deviation in any lead. It is not known to be free of ischemia."""
+        duration_s, measured = self.recording.duration_s, np.isfinite(self.st.deviation_uv).any(0)
+        if not measured.any():
+            return (Span(0.0, duration_s),)
+        edges = np.flatnonzero(np.diff(measured, prepend=True, append=True))
+        edges_s = np.minimum(edges * self.average.window_s, duration_s)
+        return tuple(Span(*pair) for pair in edges_s.reshape(-1, 2).tolist())
+
+    @property
+    def has_signals(self) -> bool:
+        """False where `run.keep_signals` dropped the full-rate signals."""
+        return SIGNAL_PATHS[0] in self._file
+
+    @cached_property
+    def corrected_signal(self) -> StoredSignal:
+        """Every lead, less its baseline."""
+        return self._signal("baseline/corrected", self.recording.leads)
+
+    @cached_property
+    def vcg_signal(self) -> StoredSignal:
+        return self._signal("vcg/signal", self.vcg.leads)
+
+    @cached_property
+    def denoised_signal(self) -> StoredSignal:
+        return self._signal("denoise/signal", self.recording.leads)
+
+    @cached_property
+    def averaged_beats(self) -> StoredBeats:
+        return StoredBeats(self._item("average/beats"))
+
+    def raw(self, start: int, stop: int) -> Float32Array:
+        """Samples `start` to `stop` as recorded, to 0.5 µV: corrected plus baseline."""
+        from ...algorithms.baseline import spline_baseline  # not at the top: it loads numba
+
+        knots = self.baseline
+        return self.corrected_signal.read(start, stop) + spline_baseline(
+            knots.knot_s,
+            knots.knot_uv,
+            self.recording.fs_hz,
+            start,
+            stop,
+            max_gap_s=knots.max_gap_s,
+        )
+
+    def _signal(self, name: str, leads: tuple[str, ...]) -> StoredSignal:
+        if not self.has_signals:
+            raise ResultError(
+                f"{self.path}: holds no full-rate signals (run.keep_signals was off)."
+            )
+        return StoredSignal(self._item(name), self.recording.fs_hz, leads, self.recording.n_samples)
+
+    def _item(self, name: str) -> h5py.HLObject:
+        if not self._file:
+            raise ResultError(f"{self.path}: closed. Read it inside its `with` block.")
+        try:
+            return self._file[name]
+        except (KeyError, OSError, RuntimeError) as error:
+            raise self._damaged(name) from error
+
+    def _group(self, group_type: type[_Group]) -> _Group:
+        try:
+            return read_group(self._item(group_type.stage), group_type)
+        except (KeyError, OSError, RuntimeError, TypeError, ValueError) as error:
+            raise self._damaged(group_type.stage) from error
+
+    def _damaged(self, name: str) -> ResultError:
+        return ResultError(
+            f"{self.path}: {name} is missing or damaged. Analyse the recording again."
+        )

@@ -1,0 +1,79 @@
+"""Full-rate signals and averaged beats in a result: 16-bit integers of 1 µV, read in parts."""
+
+from dataclasses import dataclass
+
+import h5py
+import numpy as np
+
+from ...core.arrays import Float32Array
+from ...core.chunks import CHUNK_SAMPLES
+from ...core.errors import ResultError
+
+GAP = -32768
+
+
+def create_dataset(
+    group: h5py.Group, name: str, shape: tuple[int, ...], units: str, **options: object
+) -> h5py.Dataset:
+    dataset = group.create_dataset(name, shape, "<i2", fillvalue=GAP, **options)
+    dataset.attrs.update(units=units, missing_value=np.int16(GAP))
+    return dataset
+
+
+@dataclass(frozen=True)
+class StoredSignal:
+    """A (leads, samples) dataset, seen as a `Signal`."""
+
+    dataset: h5py.Dataset
+    fs_hz: float
+    leads: tuple[str, ...]
+    n_samples: int
+
+    def read(self, start: int, stop: int) -> Float32Array:
+        """Samples `start` to `stop` as (leads, samples), in µV, with NaN in gaps."""
+        from .packing import unpack  # not at the top: listing findings must not wait for numba
+
+        if not 0 <= start <= stop <= self.n_samples:
+            raise ValueError(
+                f"start and stop must lie in 0 to {self.n_samples}, got {start}, {stop}"
+            )
+        samples = np.empty((len(self.leads), stop - start), np.float32)
+        try:
+            for first in range(start - start % CHUNK_SAMPLES, stop, CHUNK_SAMPLES):
+                _, chunk = self.dataset.id.read_direct_chunk((0, first))
+                unpack(chunk, CHUNK_SAMPLES, max(start - first, 0), samples, max(first - start, 0))
+        except (OSError, RuntimeError, ValueError) as error:
+            raise ResultError(
+                f"{self.dataset.file.filename}: {self.dataset.name} is damaged ({error})."
+            ) from error
+        return samples
+
+    def write(self, start: int, samples: Float32Array) -> None:
+        """Store one block, which starts at a chunk's start. Several threads may call it at once."""
+        from .packing import pack
+
+        for offset in range(0, samples.shape[1], CHUNK_SAMPLES):
+            chunk = pack(samples, offset, CHUNK_SAMPLES)
+            self.dataset.id.write_direct_chunk((0, start + offset), chunk)
+
+
+@dataclass(frozen=True)
+class StoredBeats:
+    """A (windows, leads, samples) dataset of averaged beats."""
+
+    dataset: h5py.Dataset
+
+    def __len__(self) -> int:
+        return len(self.dataset)
+
+    def read(self, start: int, stop: int) -> Float32Array:
+        """Windows `start` to `stop` in µV; NaN where a lead has no average."""
+        codes = self.dataset[start:stop]
+        beats: Float32Array = codes.astype(np.float32)
+        beats[codes == GAP] = np.nan
+        return beats
+
+    def write(self, start: int, beats: Float32Array) -> None:
+        codes = np.clip(np.rint(beats), GAP + 1, -GAP - 1)
+        codes[np.isnan(codes)] = GAP
+        self.dataset[start : start + len(beats)] = codes.astype(np.int16)

@@ -1,0 +1,1 @@
+"""What reviewers decide. It lives apart from the results, and analysis never touches it."""

@@ -1,0 +1,60 @@
+"""The alarms that a monitor raised, kept for the review.
+
+Only their times and leads are stored. Verdicts are given when they are shown, and so follow
+reprocessing.
+"""
+
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from ...core.errors import HolterError
+from .review_files import read_bytes, require_known_format, review_file, writing
+
+FORMAT_VERSION = 1
+SUFFIX = ".monitor-alarms.json"
+
+
+@dataclass(frozen=True)
+class MonitorAlarm:
+    """Times are seconds from the recording's start. No lead means any lead."""
+
+    time_s: float
+    end_s: float | None = None
+    lead: str | None = None
+
+
+def keep_alarms(result_path: Path, alarms: Iterable[MonitorAlarm]) -> None:
+    """Add alarms to those kept for a result. One that is there already is kept once."""
+    path = review_file(result_path, SUFFIX)
+    with writing(path):
+        merged = dict.fromkeys([*kept_alarms(result_path), *alarms])
+        rows = [asdict(alarm) for alarm in sorted(merged, key=lambda alarm: alarm.time_s)]
+        draft = path.with_suffix(".draft")
+        with draft.open("w", encoding="utf-8") as file:
+            json.dump({"format_version": FORMAT_VERSION, "alarms": rows}, file, indent=1)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+
+
+def kept_alarms(result_path: Path) -> list[MonitorAlarm]:
+    """The monitor's alarms for a result, in time order."""
+    path = review_file(result_path, SUFFIX)
+    if not (content := read_bytes(path)):
+        return []
+    try:
+        stored = json.loads(content)
+        require_known_format(path, stored["format_version"], FORMAT_VERSION)
+        return [
+            MonitorAlarm(
+                float(row["time_s"]),
+                None if row["end_s"] is None else float(row["end_s"]),
+                row["lead"],
+            )
+            for row in stored["alarms"]
+        ]
+    except (KeyError, TypeError, ValueError) as error:
+        raise HolterError(f"{path}: damaged. Delete it and import the alarms again.") from error

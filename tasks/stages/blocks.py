@@ -1,0 +1,73 @@
+"""Work on a long signal a block at a time, on several cores, in bounded memory."""
+
+import math
+import os
+from collections import deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from ...core.arrays import Float32Array, FloatArray, Signal
+from ...settings.run import RunSettings
+
+MAX_THREADS = 4
+
+_Output = TypeVar("_Output")
+
+
+class Block(NamedTuple):
+    """Samples `start` to `stop` of a signal, with a margin on each side that has one."""
+
+    samples: Float32Array
+    """(leads, samples), margins included."""
+    first: int
+    """The place in the recording of `samples[:, 0]`."""
+    start: int
+    stop: int
+    fs_hz: float
+
+    @property
+    def own(self) -> slice:
+        """The columns of `samples` that are not margin."""
+        return slice(self.start - self.first, self.stop - self.first)
+
+    def owned(self, time_s: FloatArray) -> slice:
+        """Which of these sorted times fall in this block. Each falls in exactly one."""
+        edges = np.searchsorted(time_s, [self.start / self.fs_hz, self.stop / self.fs_hz])
+        return slice(int(edges[0]), int(edges[1]))
+
+
+def map_blocks(
+    work: Callable[[Block], _Output], signal: Signal, run: RunSettings, *, margin_s: float = 0.0
+) -> Iterator[_Output]:
+    """Yield `work(block)` for each block in turn. Reading and `work` run in threads."""
+    margin = math.ceil(margin_s * signal.fs_hz)
+
+    def read_and_work(start: int) -> _Output:
+        stop = min(start + run.block_samples, signal.n_samples)
+        first = max(start - margin, 0)
+        samples = signal.read(first, min(stop + margin, signal.n_samples))
+        return work(Block(samples, first, start, stop, signal.fs_hz))
+
+    threads = run.threads or min(usable_cores(), MAX_THREADS)
+    pending: deque[Future[_Output]] = deque()
+    with ThreadPoolExecutor(threads) as pool:
+        for start in range(0, signal.n_samples, run.block_samples):
+            pending.append(pool.submit(read_and_work, start))
+            if len(pending) > 2 * threads:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+def each_block(
+    work: Callable[[Block], None], signal: Signal, run: RunSettings, *, margin_s: float = 0.0
+) -> None:
+    """As `map_blocks`, for work that stores its own output."""
+    deque(map_blocks(work, signal, run, margin_s=margin_s), maxlen=0)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,0 +1,63 @@
+"""The `position` stage: the step test, the decision and the noise stage."""
+
+import math
+
+import numpy as np
+
+from ...algorithms.position import default, lead_faults, published
+from ...algorithms.position.changes import BeatNoise, Candidate, Detection, Objection, Shapes
+from ...algorithms.position.glrt import WINDOW
+from ...settings import Settings
+from ...settings.position import PositionSettings
+from ...storage.result.groups.position import Position, PositionChange
+from ...storage.result.reading import Result
+
+
+def run(draft: Result, settings: Settings) -> Position:
+    seconds = math.ceil(draft.recording.duration_s)
+    if reason := draft.kl.skipped or (f"shorter than {WINDOW} s" if seconds < WINDOW else ""):
+        return Position(statistic=np.empty(0, np.float32), threshold=math.nan, skipped=reason)
+    statistic, threshold, candidates = _detect(draft, settings.position, seconds)
+    changes = (
+        PositionChange(**each._asdict(), confirmed=not each.objection) for each in candidates
+    )
+    return Position(statistic=statistic, threshold=threshold, candidates=tuple(changes))
+
+
+def _detect(result: Result, settings: PositionSettings, seconds: int) -> Detection:
+    kl, quality = result.kl, result.quality
+    shapes = Shapes(kl.time_s, kl.qrs, kl.stt, result.recording.fs_hz, result.vcg.orthogonal)
+    noise = BeatNoise(
+        result.beats.time_s, quality.noise_uv, quality.level_jump_uv, quality.rejected
+    )
+    detector, noise_stage = settings.detector, settings.noise_stage
+    if settings.preset == "published":
+        distances = (kl.qrs_distance, kl.stt_distance)
+        return published.detect(
+            shapes, distances, noise, seconds, detector=detector, noise_stage=noise_stage
+        )
+    found = default.detect(
+        shapes,
+        noise,
+        seconds,
+        detector=detector,
+        noise_stage=noise_stage,
+        min_score=settings.min_score,
+    )
+    return found._replace(candidates=[_check_leads(result, shapes, c) for c in found.candidates])
+
+
+def _check_leads(result: Result, shapes: Shapes, candidate: Candidate) -> Candidate:
+    """Look at the recorded leads, for the VCG hides which of them was lost."""
+    if candidate.objection:
+        return candidate
+    signal = result.corrected_signal
+    start, stop = (
+        min(max(round((candidate.time_s + reach_s) * signal.fs_hz), 0), signal.n_samples)
+        for reach_s in (-lead_faults.REACH_S, lead_faults.REACH_S)
+    )
+    start_s = start / signal.fs_hz
+    beats = slice(*np.searchsorted(shapes.time_s, (start_s, stop / signal.fs_hz)))
+    beat_s, time_s = shapes.time_s[beats] - start_s, candidate.time_s - start_s
+    fault = lead_faults.lead_fault(signal.read(start, stop), beat_s, time_s, signal.fs_hz)
+    return candidate._replace(objection=Objection.LEAD_FAULT) if fault else candidate

@@ -1,0 +1,156 @@
+"""The `st` stage: levels on the averaged beats, their reference, and the episodes."""
+
+from collections.abc import Iterator
+from typing import cast
+
+import numpy as np
+
+from ...algorithms.st.episodes import PROTOCOLS, find_episodes
+from ...algorithms.st.levels import measure_levels, settle, st_offset_ms
+from ...algorithms.st.posture import follow_posture
+from ...algorithms.st.reference import track_reference
+from ...algorithms.vcg import VcgMethod, vector_magnitude
+from ...algorithms.waves.delineation import Delineation, delineate, steady_points
+from ...core.arrays import Float32Array, FloatArray
+from ...settings import Settings
+from ...settings.st import StSettings
+from ...storage.result.draft import Draft
+from ...storage.result.groups.st import St, StEpisode, StStep
+
+WINDOWS_AT_A_TIME = 256
+SURE_BURST_DB = 8.0
+"""Chance seldom gives this much noise. The patient moved, whatever else happened then."""
+
+
+def run(draft: Draft, settings: Settings) -> St:
+    if reason := _reason_to_skip(draft):
+        return _skipped(draft, settings.st, reason)
+    recording, average = draft.recording, draft.average
+    pq_ms, onset_ms, j_ms, st_ms = _measuring_points(draft, settings.st)
+    parts = [
+        measure_levels(
+            beats,
+            pq_ms[windows],
+            st_ms[windows],
+            fs_hz=recording.fs_hz,
+            fiducial_index=average.fiducial_index,
+        )
+        for windows, beats in _averaged_beats(draft)
+    ]
+    measured_uv, slope = np.concatenate(parts, axis=2)
+    level_uv, uncertainty_uv = settle(measured_uv, average.noise_uv.astype(float))
+    posture_uv, steps = _posture(draft, level_uv, uncertainty_uv, settings.st)
+    reference_uv = posture_uv + track_reference(
+        level_uv - posture_uv, average.heart_rate_bpm.astype(float), window_s=average.window_s
+    )
+    protocol = PROTOCOLS[settings.st.protocol]
+    episodes = [
+        StEpisode(lead=lead, **found.within(recording.duration_s)._asdict())
+        for lead, trend_uv in zip(recording.leads, level_uv - reference_uv, strict=True)
+        for found in find_episodes(trend_uv, window_s=average.window_s, protocol=protocol)
+    ]
+    return St(
+        protocol=settings.st.protocol,
+        time_s=average.time_s,
+        pq_point_ms=pq_ms.astype(np.float32),
+        qrs_onset_ms=onset_ms.astype(np.float32),
+        j_point_ms=j_ms.astype(np.float32),
+        st_point_ms=st_ms.astype(np.float32),
+        level_uv=level_uv.astype(np.float32),
+        reference_uv=reference_uv.astype(np.float32),
+        deviation_uv=(level_uv - reference_uv).astype(np.float32),
+        slope_uv_per_s=slope.astype(np.float32),
+        uncertainty_uv=uncertainty_uv.astype(np.float32),
+        posture_uv=posture_uv.astype(np.float32),
+        steps=steps,
+        vector_magnitude_uv=_vector_magnitude(draft, level_uv),
+        episodes=tuple(sorted(episodes, key=lambda each: each.start_s)),
+    )
+
+
+def _reason_to_skip(draft: Draft) -> str:
+    if not draft.recording.calibrated:
+        return draft.recording.notes[0]
+    if not draft.average.n_beats.any():
+        return draft.average.skipped or "There are no normal beats to measure."
+    return ""
+
+
+def _skipped(draft: Draft, settings: StSettings, reason: str) -> St:
+    time_s = draft.average.time_s
+    points = np.full(len(time_s), np.nan, np.float32)
+    trends = np.full((len(draft.recording.leads), len(time_s)), np.nan, np.float32)
+    return St(
+        skipped=reason,
+        protocol=settings.protocol,
+        time_s=time_s,
+        pq_point_ms=points,
+        qrs_onset_ms=points,
+        j_point_ms=points,
+        st_point_ms=points,
+        level_uv=trends,
+        reference_uv=trends,
+        posture_uv=trends,
+        deviation_uv=trends,
+        slope_uv_per_s=trends,
+        uncertainty_uv=trends,
+        vector_magnitude_uv=points[:0],
+    )
+
+
+def _averaged_beats(draft: Draft) -> Iterator[tuple[slice, Float32Array]]:
+    for start in range(0, len(draft.averaged_beats), WINDOWS_AT_A_TIME):
+        stop = start + WINDOWS_AT_A_TIME
+        yield slice(start, stop), draft.averaged_beats.read(start, stop)
+
+
+def _measuring_points(
+    draft: Draft, settings: StSettings
+) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
+    """The PQ, onset, J and ST points of each window: found, unless they are set by hand."""
+    average = draft.average
+    parts = [
+        delineate(beats, fs_hz=draft.recording.fs_hz, fiducial_index=average.fiducial_index)
+        for _, beats in _averaged_beats(draft)
+    ]
+    pq_ms, onset_ms, j_ms = steady_points(Delineation(*np.hstack(parts)), window_s=average.window_s)
+    offset_ms = st_offset_ms(average.heart_rate_bpm.astype(float))
+    for found_ms, set_ms in (
+        (pq_ms, settings.pq_point_ms),
+        (j_ms, settings.j_point_ms),
+        (offset_ms, settings.st_offset_ms),
+    ):
+        if set_ms is not None:
+            found_ms[:] = set_ms
+    return pq_ms, onset_ms, j_ms, j_ms + offset_ms
+
+
+def _posture(
+    draft: Draft, level_uv: FloatArray, uncertainty_uv: FloatArray, settings: StSettings
+) -> tuple[FloatArray, tuple[StStep, ...]]:
+    posture = follow_posture(
+        level_uv,
+        uncertainty_uv,
+        draft.average.heart_rate_bpm.astype(float),
+        [each.time_s for each in draft.position.changes],
+        window_s=draft.average.window_s,
+        max_step_uv=settings.max_postural_step_uv,
+        suspected_s=[
+            each.time_s
+            for each in draft.position.candidates
+            if each.objection in ("gradual", "like_ischemia") and each.noise_db >= SURE_BURST_DB
+        ],
+    )
+    steps = tuple(
+        StStep(lead=lead, **step._asdict())
+        for lead, own in zip(draft.recording.leads, posture.steps, strict=True)
+        for step in own
+    )
+    return posture.offset_uv, steps
+
+
+def _vector_magnitude(draft: Draft, level_uv: FloatArray) -> Float32Array:
+    if not draft.vcg.orthogonal:
+        return np.empty(0, np.float32)
+    method = cast(VcgMethod, draft.vcg.method)
+    return vector_magnitude(level_uv, draft.recording.leads, method).astype(np.float32)
