@@ -13,7 +13,7 @@ import numpy as np
 
 from benchmarks import data_folder
 from holter.algorithms.st.episodes import PROTOCOLS, Excursion, find_episodes
-from holter.algorithms.st.trends import median
+from holter.algorithms.trends import median
 from holter.core.vocabulary import Verdict
 from holter.evaluation import Interval, Reference, match_episodes, read_event_table
 from holter.settings import Settings

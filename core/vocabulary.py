@@ -34,3 +34,30 @@ class Verdict(StrEnum):
     def urgency(self) -> int:
         """The place in a worklist: 0 comes first."""
         return list(Verdict).index(self)
+
+
+class BeatClass(IntEnum):
+    """A beat's class, as ANSI/AAMI EC57 groups them. A bundle branch block is `N`."""
+
+    N = 0
+    S = 1
+    V = 2
+    F = 3
+    P = 4
+    Q = 5
+
+
+class RhythmKind(StrEnum):
+    """The kinds of rhythm event. `VF` covers ventricular flutter too."""
+
+    VF = "vf"
+    VENTRICULAR_RUN = "ventricular_run"
+    PAUSE = "pause"
+    AF = "af"
+    SUPRAVENTRICULAR_RUN = "supraventricular_run"
+    BRADYCARDIA = "bradycardia"
+    TACHYCARDIA = "tachycardia"
+    COUPLET = "couplet"
+    BIGEMINY = "bigeminy"
+    TRIGEMINY = "trigeminy"
+    PACED = "paced"

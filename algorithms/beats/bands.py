@@ -7,6 +7,7 @@ import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, IntArray
 from ...core.kernel import fast_kernel
+from ...core.spans import runs
 
 LOWEST_RATE_HZ = 115.0  # decimating to less would fold 60 Hz mains into the band
 DOUBLE_BELOW_HZ = 90.0
@@ -64,11 +65,6 @@ def qrs_band(signal: Leads, fs_hz: float) -> Band:
         if doubled:
             _remove_folded_mains(samples[row], fs_hz, rate_hz)
     return Band(samples, rate_hz, dead)
-
-
-def runs(flags: BoolArray) -> IntArray:
-    """(runs, 2): the start and the stop of each run of true values."""
-    return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
 @fast_kernel

@@ -5,7 +5,8 @@ from itertools import accumulate
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray
-from .bands import Band, runs
+from ...core.spans import runs, union
+from .bands import Band
 from .candidates import GENERAL_FEATURES
 
 # Around each beat: its neighbours, the time before it, the time after it, and the minute.
@@ -90,7 +91,4 @@ def unusable_spans(beat_s: FloatArray, dead_s: FloatArray, duration_s: float) ->
     starts_s, ends_s = np.append(0, beat_s + BEAT_S), np.append(beat_s - BEAT_S, duration_s)
     long = np.diff(beat_s, prepend=0, append=duration_s) >= min(BEATLESS_S, duration_s)
     spans = np.vstack([np.column_stack([starts_s, ends_s])[long], dead_s]).clip(0, duration_s)
-    spans = spans[spans[:, 1] > spans[:, 0]]
-    starts_s, ends_s = np.sort(spans, axis=0).T
-    apart = np.append(-np.inf, ends_s) < np.append(starts_s, np.inf)
-    return np.column_stack([starts_s[apart[:-1]], ends_s[apart[1:]]])
+    return union(spans[spans[:, 1] > spans[:, 0]])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
-from .bands import runs
+from ...core.spans import runs
 from .envelope import sliding, sliding_quantile
 from .templates import TINY, Complexes
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray
-from .trends import bridge, runs
+from ...core.spans import runs
+from ..trends import bridge
 
 BRIDGED_S = 60.0
 """An episode runs on through this much time that could not be analysed."""

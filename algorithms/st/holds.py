@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray
+from ..trends import median, median_between, windows_between
 from .movements import FLAT_S, SIDE_S, Movement
-from .trends import median, median_between, windows_between
 
 HOLD_S = 2700.0
 """How long a step is followed if no turn comes: longer than nearly any ischemic episode."""

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray
-from .trends import bridge, median, running_median
+from ..trends import bridge, median, running_median
 
 # The Long-Term ST Database's rule: J + 80 ms, shortening to J + 60 ms from 100 to 120 bpm.
 OFFSET_RATES_BPM = (100.0, 120.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
-from .trends import median, median_between
+from ..trends import median, median_between
 
 MOVING_S = 8.0
 """The level is not trusted this near to a turn."""

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import FloatArray
+from ..trends import median, windows_between
 from .doubts import Doubt, Earlier, between, judge_step
 from .holds import follow_step, refuted_steps
 from .levels import noisy_windows
 from .movements import Movement, measure_movements
-from .trends import median, windows_between
 
 MIN_STEP_UV = 50.0
 """In the lead where it is largest. A smaller step raises no alarm, and is often mere scatter."""

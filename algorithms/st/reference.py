@@ -7,7 +7,8 @@ the restful ones with more weight. A second pass follows what is left, in calm s
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
-from .trends import bridge, median, neighbourhoods, runs
+from ...core.spans import runs
+from ..trends import bridge, median, neighbourhoods
 
 BIN_S = 60.0
 BINS_A_KNOT = 5

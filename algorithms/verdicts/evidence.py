@@ -14,7 +14,7 @@ from ...core.vocabulary import Verdict
 from ..st.episodes import Excursion
 from ..st.levels import noisy_windows
 from ..st.posture import Step
-from ..st.trends import bridge, median, windows_between
+from ..trends import bridge, median, windows_between
 
 QUIET_UV = 50.0
 """A smaller deviation is none: the databases end their episodes here."""

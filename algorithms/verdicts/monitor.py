@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray
+from ...core.spans import runs
 from ...core.vocabulary import Verdict
 from ..st.episodes import BRIDGED_S
 from ..st.posture import Step
-from ..st.trends import bridge, neighbourhoods, runs
+from ..trends import bridge, neighbourhoods
 from .evidence import ONSET_S, QUIET_UV, Judgement, LeadTrends, duration, microvolts, rate_evidence
 from .noise import FLANK_S, noise_burst
 from .shifts import positional, step_towards

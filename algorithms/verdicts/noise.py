@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray
 from ...core.vocabulary import Verdict
-from ..st.trends import median, running_median
+from ..trends import median, running_median
 from .evidence import QUIET_UV, Judgement, LeadTrends, duration
 
 BURST_S = 120.0

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
-from ..st.trends import median, running_median, runs
+from ...core.spans import runs
+from ..trends import median, running_median
 
 STEP_MS = 2.0
 GRID_MS = np.arange(-170.0, 201.0, STEP_MS)

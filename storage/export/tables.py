@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import HolterError
-from ...core.vocabulary import BeatLabel
+from ...core.vocabulary import BeatClass, BeatLabel
 from ..result.groups.position import PositionChange
 from ..result.groups.summary import Hour, LeadSummary
 from ..result.groups.verdicts import Episode
@@ -20,6 +20,7 @@ from ..reviews.decisions import MatchedDecision, decisions_for
 
 _DECIMALS = 4
 _LABEL_NAMES = [label.name.lower() for label in BeatLabel]
+_CLASS_NAMES = [each.name for each in BeatClass]
 # A spreadsheet takes a cell that begins with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _TREND_COLUMNS = ("level_uv", "reference_uv", "deviation_uv", "uncertainty_uv")
@@ -50,6 +51,13 @@ def findings(result: Result) -> dict[str, Any]:
                 {**asdict(episode), "decision": _decided(episode, decisions)}
                 for episode in result.episodes
             ],
+            "st_findings": [asdict(each) for each in result.st.findings],
+            "rhythm_events": [asdict(each) for each in result.rhythm.events],
+            "concerns": [asdict(each) for each in result.concerns],
+            "cautions": [asdict(each) for each in result.cautions],
+            "intervals": {
+                name: getattr(result.intervals, name).tolist() for name in ("time_s", "qt_ms")
+            },
             "not_analysed": [asdict(span) for span in result.not_analysed],
             "decisions": [
                 {"event": match.event, "status": match.status, **asdict(match.decision)}
@@ -59,6 +67,7 @@ def findings(result: Result) -> dict[str, Any]:
     )
     content["beats_s"] = result.beats.time_s.round(_DECIMALS).tolist()
     content["beat_labels"] = [_LABEL_NAMES[code] for code in result.beats.label.tolist()]
+    content["beat_classes"] = [_CLASS_NAMES[code] for code in result.rhythm.beat_class.tolist()]
     return content
 
 

@@ -3,22 +3,27 @@
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar
 
 import h5py
 import numpy as np
 
 from ...core.arrays import Float32Array
 from ...core.errors import NewerFormatError, ResultError
+from ...core.spans import runs
 from .groups.average import Average
 from .groups.baseline import Baseline
 from .groups.beats import Beats, Span
+from .groups.cautions import Caution
 from .groups.denoise import Denoise
 from .groups.hrv import Hrv
+from .groups.intervals import Intervals
 from .groups.kl import Kl
+from .groups.motion import Motion
 from .groups.position import Position
 from .groups.quality import Quality
 from .groups.read import Read
+from .groups.rhythm import Rhythm
 from .groups.st import St
 from .groups.summary import Summary
 from .groups.vcg import Vcg
@@ -27,8 +32,12 @@ from .schema import Group, read_group
 from .signals import StoredBeats, StoredSignal
 from .stages import STAGES
 
+if TYPE_CHECKING:
+    from ..derived.concerns import Concern
+
 FORMAT_VERSION = 1
 SIGNAL_PATHS = ("baseline/corrected", "vcg/signal", "denoise/signal")
+_EARLIER_RELEASE = "An earlier release made this result. Analyse the recording again."
 
 _Group = TypeVar("_Group", bound=Group)
 
@@ -118,6 +127,22 @@ class Result:
         return self._group(Baseline)
 
     @cached_property
+    def rhythm(self) -> Rhythm:
+        if self._lacks("rhythm"):
+            return Rhythm.not_analysed(len(self.beats.time_s), _EARLIER_RELEASE)
+        return self._group(Rhythm)
+
+    @cached_property
+    def motion(self) -> Motion:
+        return Motion(skipped=_EARLIER_RELEASE) if self._lacks("motion") else self._group(Motion)
+
+    @cached_property
+    def intervals(self) -> Intervals:
+        if self._lacks("intervals"):
+            return Intervals(skipped=_EARLIER_RELEASE)
+        return self._group(Intervals)
+
+    @cached_property
     def vcg(self) -> Vcg:
         return self._group(Vcg)
 
@@ -158,6 +183,20 @@ class Result:
     def summary(self) -> Summary:
         return self._group(Summary)
 
+    @cached_property
+    def concerns(self) -> "tuple[Concern, ...]":
+        """The rhythm, ST and QT findings that stand, one a kind, the most dangerous first."""
+        from ..derived.concerns import concerns  # not at the top: it builds on this module
+
+        return concerns(self)
+
+    @cached_property
+    def cautions(self) -> tuple[Caution, ...]:
+        """What could not be judged. Show it wherever the count of alarms is shown."""
+        from ..derived.cautions import cautions
+
+        return cautions(self)
+
     @property
     def skipped(self) -> dict[str, str]:
         """The stages that have no finding for this recording, each with its reason."""
@@ -166,12 +205,12 @@ class Result:
     @cached_property
     def not_analysed(self) -> tuple[Span, ...]:
         """The time with no ST deviation in any lead. It is not known to be free of ischemia."""
-        duration_s, measured = self.recording.duration_s, np.isfinite(self.st.deviation_uv).any(0)
+        duration_s = self.recording.duration_s
+        measured = np.isfinite(self.st.deviation_uv).sum(axis=0) > 0
         if not measured.any():
             return (Span(0.0, duration_s),)
-        edges = np.flatnonzero(np.diff(measured, prepend=True, append=True))
-        edges_s = np.minimum(edges * self.average.window_s, duration_s)
-        return tuple(Span(*pair) for pair in edges_s.reshape(-1, 2).tolist())
+        edges_s = np.minimum(runs(~measured) * self.average.window_s, duration_s)
+        return tuple(Span(*pair) for pair in edges_s.tolist())
 
     @property
     def has_signals(self) -> bool:
@@ -215,6 +254,10 @@ class Result:
                 f"{self.path}: holds no full-rate signals (run.keep_signals was off)."
             )
         return StoredSignal(self._item(name), self.recording.fs_hz, leads, self.recording.n_samples)
+
+    def _lacks(self, stage: str) -> bool:
+        """The first release wrote no such group."""
+        return stage not in self._item("/")
 
     def _item(self, name: str) -> h5py.HLObject:
         if not self._file:

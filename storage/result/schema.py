@@ -11,7 +11,7 @@ earlier results.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
 
 import h5py
@@ -29,6 +29,11 @@ class Group:
 
     skipped: str = ""
     """Why the stage has no finding for this recording; empty where it ran."""
+
+
+def empty() -> Any:
+    """The default of an array field: no values."""
+    return field(default_factory=lambda: np.empty(0))
 
 
 def write_group(target: h5py.Group, group: Group) -> None:
@@ -65,10 +70,10 @@ def read_group(source: h5py.Group, group_type: type[_Record]) -> _Record:
 def layout(record_type: Any) -> Iterator[tuple[str, Any, str]]:
     """Each field's name, type and unit."""
     hints = get_type_hints(record_type, include_extras=True)
-    for field in fields(record_type):
-        hint = hints[field.name]
+    for each in fields(record_type):
+        hint = hints[each.name]
         kind, units = get_args(hint) if get_origin(hint) is Annotated else (hint, "")
-        yield field.name, kind, units
+        yield each.name, kind, units
 
 
 def row_type(kind: Any) -> Any:

@@ -22,20 +22,22 @@ class Stage(NamedTuple):
 
 
 STAGES = {
-    "read": Stage(1, (), "source"),
-    "beats": Stage(1, ("read",), "source"),
-    # Early, so that NeuroKit2 loads on one core while Prefect starts on another.
-    "hrv": Stage(1, ("beats",)),
+    "read": Stage(2, (), "source"),
+    "motion": Stage(1, ("read",), "source"),
+    "beats": Stage(2, ("read",), "source"),
     "baseline": Stage(1, ("beats",), "source"),
+    "rhythm": Stage(1, ("baseline",), "signals"),
+    "hrv": Stage(2, ("rhythm",)),
     "vcg": Stage(1, ("baseline",), "signals"),
     "quality": Stage(1, ("vcg",), "signals"),
-    "kl": Stage(1, ("quality",), "signals"),
-    "position": Stage(1, ("kl",), "signals"),
+    "kl": Stage(2, ("quality", "rhythm"), "signals"),
+    "position": Stage(2, ("kl", "motion"), "signals"),
     "denoise": Stage(1, ("baseline",), "signals"),
-    "average": Stage(1, ("denoise",), "signals"),
-    "st": Stage(1, ("average", "position")),
-    "verdicts": Stage(1, ("position", "st")),
-    "summary": Stage(1, ("verdicts", "hrv")),
+    "average": Stage(2, ("denoise", "rhythm"), "signals"),
+    "intervals": Stage(1, ("average",)),
+    "st": Stage(2, ("average", "position")),
+    "verdicts": Stage(2, ("position", "st")),
+    "summary": Stage(2, ("verdicts", "hrv", "intervals")),
 }
 
 

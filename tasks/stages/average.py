@@ -6,7 +6,6 @@ import numpy as np
 
 from ...algorithms.averaging.windows import average_windows, beat_extent
 from ...core.arrays import Float32Array, FloatArray
-from ...core.vocabulary import BeatLabel
 from ...settings import Settings
 from ...storage.result.draft import Draft
 from ...storage.result.groups.average import Average
@@ -22,7 +21,7 @@ def run(draft: Draft, settings: Settings) -> Average:
     signal, beats, window_s = draft.denoised_signal, draft.beats, settings.average.window_s
     n_windows = math.ceil(draft.recording.duration_s / window_s)
     bounds_s = np.arange(n_windows + 1, dtype=np.float64) * window_s
-    normal_s = beats.time_s[beats.label == BeatLabel.NORMAL]
+    normal_s = beats.time_s[draft.rhythm.measurable]
     edges = np.searchsorted(normal_s, bounds_s)
     fiducial_index, length = beat_extent(signal.fs_hz)
     stored = draft.create_averaged_beats(n_windows, length)

@@ -4,7 +4,6 @@ import numpy as np
 
 from ...algorithms.position import kl
 from ...algorithms.position.bases import ORDER, SttWindows, stt_windows
-from ...core.vocabulary import BeatLabel
 from ...settings import Settings
 from ...storage.result.draft import Draft
 from ...storage.result.groups.kl import Kl
@@ -13,7 +12,7 @@ from .blocks import Block, each_block
 
 def run(draft: Draft, settings: Settings) -> Kl:
     beats, rejected = draft.beats, draft.quality.rejected
-    accepted = (beats.label == BeatLabel.NORMAL) & ~rejected.all(axis=0)
+    accepted = draft.rhythm.measurable & ~rejected.all(axis=0)
     if not accepted.any():
         return _skipped(len(rejected), "no normal beat of good quality")
     beat_s, rejected = beats.time_s[accepted], rejected[:, accepted]

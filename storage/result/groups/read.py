@@ -2,9 +2,18 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import ClassVar
+from typing import Annotated, ClassVar
 
 from ..schema import Group
+from .cautions import Caution
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mark:
+    """The patient's button or a symptom, as the file notes it."""
+
+    time_s: Annotated[float, "s"]
+    text: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +35,8 @@ class Read(Group):
     """What the user should know: a missing unit, a wrong checksum, an odd amplitude."""
     ignored: tuple[str, ...] = ()
     """Each channel that is not analysed, and why."""
+    cautions: tuple[Caution, ...] = ()
+    marks: tuple[Mark, ...] = ()
 
     @property
     def duration_s(self) -> float:

@@ -7,6 +7,23 @@ import numpy as np
 
 from ....core.arrays import Float32Array, FloatArray
 from ..schema import Group
+from .cautions import Caution
+
+
+@dataclass(frozen=True, kw_only=True)
+class StFinding:
+    """A dangerous level, found without the reference. Nothing clears it but a reviewer."""
+
+    kind: str
+    """`sustained_level` or `slow_change`."""
+    lead: str
+    start_s: Annotated[float, "s"]
+    end_s: Annotated[float, "s"]
+    peak_s: Annotated[float, "s"]
+    peak_uv: Annotated[float, "uV"]
+    """The level itself for `sustained_level`, and how far it has moved for `slow_change`."""
+    reason: str
+    urgent: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,3 +76,5 @@ class St(Group):
     """(windows,); empty without a VCG."""
     episodes: tuple[StEpisode, ...] = ()
     steps: tuple[StStep, ...] = ()
+    findings: tuple[StFinding, ...] = ()
+    cautions: tuple[Caution, ...] = ()

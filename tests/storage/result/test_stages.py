@@ -46,4 +46,4 @@ def test_another_source_touches_every_stage():
 def test_dropped_signals_are_made_again_only_for_a_stage_that_reads_them():
     dropped = {"has_signals": False, "keep_signals": False}
     assert stale("st.protocol=edb", **dropped) == FROM_ST
-    assert set(STAGES) - set(stale("vcg.method=kors", **dropped)) == {"read", "beats", "hrv"}
+    assert set(STAGES) - set(stale("vcg.method=kors", **dropped)) == {"read", "motion", "beats"}

@@ -3,12 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ...core.arrays import BoolArray, FloatArray, IntArray
-
-
-def runs(mask: BoolArray) -> IntArray:
-    """(runs, 2): the first index of each run of true values, and the one after its last."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+from ..core.arrays import FloatArray
+from ..core.spans import runs
 
 
 def median(values: FloatArray) -> FloatArray:

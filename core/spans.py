@@ -1,0 +1,26 @@
+"""Stretches of a mask or of time. A table of spans is (spans, 2): the starts and the ends."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import BoolArray, FloatArray, IntArray
+
+
+def runs(mask: BoolArray) -> IntArray:
+    """(runs, 2): the first index of each run of true values, and the one after its last."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def union(spans_s: ArrayLike, *, gap_s: float = 0.0) -> FloatArray:
+    """The spans in order, joined where they overlap or lie at most `gap_s` apart."""
+    starts_s, ends_s = np.sort(np.asarray(spans_s, float).reshape(-1, 2), axis=0).T
+    apart = np.append(-np.inf, ends_s) + gap_s < np.append(starts_s, np.inf)
+    return np.column_stack([starts_s[apart[:-1]], ends_s[apart[1:]]])
+
+
+def within(time_s: ArrayLike, spans_s: ArrayLike) -> BoolArray:
+    """Which times lie in any of the spans, their edges included."""
+    starts_s, ends_s = union(spans_s).T
+    at_s = np.asarray(time_s, float)
+    inside: BoolArray = np.searchsorted(starts_s, at_s, "right") > np.searchsorted(ends_s, at_s)
+    return inside

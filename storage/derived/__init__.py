@@ -1,0 +1,1 @@
+"""Figures that follow from a result's tables alone, so that a review can work them out anew."""
