@@ -1,4 +1,4 @@
-from .analysis import analyze
+from .archive import analyze
 from .options import Execution, Progress
 from .patient import reprocess
 from .run_report import RunReport

@@ -1,106 +1,64 @@
-"""The flows over many recordings: an archive's, and a patient's."""
+"""Bring an output folder up to date with files and folders of recordings."""
 
-from asyncio import CancelledError
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
-from contextvars import ContextVar
-from queue import Empty, SimpleQueue
-from typing import Any
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from os import PathLike
+from pathlib import Path
 
-from prefect import flow
-from prefect.artifacts import create_markdown_artifact
-from prefect.client.schemas.objects import State
-from prefect.context import FlowRunContext
-from prefect.futures import PrefectFuture
-from prefect.states import Completed, Failed
-from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
-
-from ..core.errors import HolterError
-from ..tasks.orders import Job, Outcome, as_run_name
+from ..settings import Settings
+from ..storage.index.catalogue import Catalogue
+from ..storage.index.folder import OutputFolder
+from ..storage.index.patients import PatientRule
 from .batch import Batch
-from .recording import recording_task
+from .bookkeeping import on_record
+from .finding import find_work
+from .options import Execution, Progress
+from .planning import Work
 from .run_report import RunReport
-from .server.session import require_server, users_server
 
-ARCHIVE_FLOW, PATIENT_FLOW = "holter-archive", "holter-patient"
-ARTIFACT_KEY = "holter-summary"
-_ARTIFACT_ROWS = 500
-_CHECK_EVERY_S = 5.0
-
-# Not a parameter of the flow: Prefect would store it, and send it to each node of a cluster.
-_batch: ContextVar[Batch] = ContextVar("batch")
+_Path = str | PathLike[str]
 
 
-def run_batch(batch: Batch) -> None:
-    """Work through the batch in a flow run: the deployment's, or else a new one."""
-    name = PATIENT_FLOW if batch.report.patient else ARCHIVE_FLOW
-    if (context := FlowRunContext.get()) and context.flow and context.flow.name == name:
-        _work_through(batch)
-        return
-    title = as_run_name(batch.report.title)
-    named = flow(name=name, flow_run_name=title, persist_result=False)(_batch_flow)
-    token = _batch.set(batch)
-    try:
-        state = named(return_state=True)
-    finally:
-        _batch.reset(token)
-    if batch.unfinished:
-        state.result(_sync=True)  # type: ignore[call-overload]  # raises what stopped the flow
+def analyze(
+    paths: _Path | Iterable[_Path],
+    out: _Path,
+    settings: Settings | None = None,
+    *,
+    manifest: _Path | None = None,
+    patient_rule: PatientRule | str | None = None,
+    settle_s: float = 0.0,
+    execution: Execution | None = None,
+    progress: Progress | None = None,
+) -> RunReport:
+    """Analyse the recordings that are new or stale, and leave the other results untouched.
+
+    A recording that fails is named in the report, and the rest go on: check `report.ok`.
+    `HolterError` is raised only if the run as a whole can't go on. A recording written in the last
+    `settle_s` seconds is left for the next run. `manifest` is a CSV table of recordings and their
+    patients; a `manifest.csv` at the top of a folder is used without being named.
+    """
+    folder, progress = OutputFolder(Path(out).resolve()), progress or Progress()
+    report = RunReport(folder.path, f"Run of {datetime.now():%Y-%m-%d %H:%M}")
+    folder.prepare()
+    with folder.only_run(progress.waiting):
+        folder.clear_leftovers()
+        entries = Catalogue(folder).repair()
+        with on_record(report):
+            work = find_work(
+                paths,
+                entries,
+                report,
+                settings or Settings(),
+                manifest=manifest,
+                patient_rule=patient_rule,
+                settle_s=settle_s,
+            )
+            do_work(work, report, execution or Execution(), progress)
+    return report
 
 
-def _batch_flow() -> State[Any]:
-    """Bring a folder's results up to date."""
-    _work_through(_batch.get())
-    return conclude(_batch.get().report)
-
-
-def conclude(report: RunReport) -> State[Any]:
-    """Attach the summary to the flow run, and end it as failed if any recording did."""
-    summary = report.markdown(_ARTIFACT_ROWS)
-    create_markdown_artifact(summary, key=ARTIFACT_KEY, description=report.headline)
-    return (Failed if report.failed or report.errors else Completed)(message=report.headline)
-
-
-def _work_through(batch: Batch) -> None:
-    """Keep only a few recordings in hand, so that memory does not grow with the archive."""
-    if not batch.jobs:
-        return
-    crew = None if batch.execution.dask else batch.crew
-    finished: SimpleQueue[Job] = SimpleQueue()
-    in_hand: dict[Job, PrefectFuture[Outcome]] = {}
-    # The crew closes first, or Ctrl-C would wait for the stages in hand.
-    with _task_runner(batch) as (runner, capacity), closing(batch.crew):
-        jobs = iter(batch.jobs)
-        while batch.unfinished:
-            width = capacity()
-            while len(in_hand) < width and (job := next(jobs, None)):
-                in_hand[job] = runner.submit(recording_task, {"job": job, "crew": crew})
-                in_hand[job].add_done_callback(lambda _, job=job: finished.put(job))  # type: ignore[misc]
-            try:
-                job = finished.get(timeout=_CHECK_EVERY_S)
-            except Empty:
-                continue
-            answer = _answer(in_hand.pop(job))
-            if not isinstance(answer, Outcome | HolterError):
-                require_server(users_server())  # or each recording would wait for it in turn
-            batch.record(job, answer)
-
-
-def _answer(future: PrefectFuture[Outcome]) -> Outcome | BaseException:
-    try:
-        return future.result(raise_on_failure=False)
-    except (CancelledError, Exception) as error:  # the cluster lost it
-        return error
-
-
-@contextmanager
-def _task_runner(batch: Batch) -> Iterator[tuple[TaskRunner[Any], Callable[[], int]]]:
-    """The runner, and a way to ask how many recordings it can have at present."""
-    if batch.execution.dask:
-        from .cluster import Cluster
-
-        with closing(Cluster(batch.execution, batch.report.folder)) as cluster:
-            yield cluster.connect(), cluster.capacity
-    else:
-        with ThreadPoolTaskRunner[Any](max_workers=batch.workers) as runner:
-            yield runner, lambda: 2 * batch.workers
+def do_work(
+    work: Sequence[Work], report: RunReport, execution: Execution, progress: Progress
+) -> None:
+    """Analyse these recordings in a Prefect flow, and add their outcomes to the report."""
+    Batch(report, work, execution, progress).run()

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ..tasks.orders import Outcome
+    from ..tasks.requests import Outcome
 
 NIGHTLY = "0 2 * * *"
 STAGE_TIMEOUT_S = 1800.0

@@ -15,8 +15,8 @@ from ..storage.index.folder import OutputFolder
 from ..storage.index.patient_settings import change_own_settings, read_own_settings, settings_for
 from ..storage.index.status import judged
 from ..storage.result.stages import STAGES, recipe
-from ..tasks.orders import Job, Outcome
-from .batch import Batch
+from ..tasks.requests import Outcome, RecordingRequest
+from .archive import do_work
 from .options import Execution, Progress
 from .planning import Work, files_of
 from .run_report import RunReport
@@ -63,7 +63,7 @@ def reprocess(
             report.outcomes.append(Outcome(entry))
     kept = f"{patient} keeps their own settings until --reset: {as_assignments(own)}"
     report.notes.append(kept if own else f"{patient} has no settings of their own.")
-    Batch(report, work, execution or Execution(), progress or Progress()).run()
+    do_work(work, report, execution or Execution(), progress or Progress())
     return report
 
 
@@ -108,7 +108,7 @@ def _work(entry: Entry, folder: OutputFolder, own: Changes, from_stage: str | No
     # Until a recording has been opened, its own patient code may yet overrule its path.
     opened = entry.findings or entry.state is State.FAILED
     known = entry.patient if opened else ""
-    job = Job(
+    request = RecordingRequest(
         entry.source, entry.result, folder, entry.base_settings, known, entry.patient, from_stage
     )
     waiting = replace(
@@ -119,4 +119,4 @@ def _work(entry: Entry, folder: OutputFolder, own: Changes, from_stage: str | No
         source_signature=signature(files_of(entry.source)),
         recipe=recipe(settings_for(entry.base_settings, own)),
     )
-    return Work(job, waiting)
+    return Work(request, waiting)

@@ -9,8 +9,8 @@ from prefect.client.schemas.objects import State
 
 from ..tasks.attempt import Attempt
 from ..tasks.crew import Crew, resident_crew
-from ..tasks.faults import PassingFault
-from ..tasks.orders import Job, Outcome
+from ..tasks.faults import TransientError
+from ..tasks.requests import Outcome, RecordingRequest
 from ..tasks.stage_tasks import STAGE_TASKS
 
 RETRY_DELAYS_S = [1.0, 5.0]
@@ -29,10 +29,10 @@ def recording_flow() -> Outcome:
 
 
 def _is_passing(task: Any, task_run: Any, state: State[Any]) -> bool:
-    return isinstance(state.data, PassingFault)
+    return isinstance(state.data, TransientError)
 
 
-def _try_once(job: Job, crew: Crew | None) -> Outcome:
+def _try_once(job: RecordingRequest, crew: Crew | None) -> Outcome:
     """Each try starts a new draft. On a cluster there is no `crew` to pass: each node has one."""
     with (crew or resident_crew()).attempt(job) as attempt:
         _attempt.set(attempt)  # each task run has a context of its own

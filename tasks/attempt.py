@@ -15,7 +15,7 @@ from ..storage.index.fingerprints import reachable, signature, still_holds
 from ..storage.index.folder import try_to_acquire
 from ..storage.result.publishing import publish
 from .faults import SourceChanged, as_fault
-from .orders import Job, Outcome, Plan
+from .requests import Outcome, Plan, RecordingRequest
 from .workers.worker import WorkerPool
 
 _LOCK_POLL_S = 0.2
@@ -28,7 +28,7 @@ class Attempt:
     That lets `run_ahead` use the seconds in which Prefect starts. Only the flow publishes.
     """
 
-    def __init__(self, job: Job, pool: WorkerPool) -> None:
+    def __init__(self, job: RecordingRequest, pool: WorkerPool) -> None:
         self.job = job
         self._pool = pool
         self._draft = job.folder.new_draft(job.result)

@@ -6,23 +6,23 @@ from contextlib import closing, contextmanager
 from functools import cache
 
 from .attempt import Attempt
-from .orders import Job
+from .requests import RecordingRequest
 from .workers.worker import WorkerPool
 
 
 class Crew:
     def __init__(self, on_compiling: Callable[[], None] = lambda: None) -> None:
         self._pool = WorkerPool(on_compiling)
-        self._ahead: dict[Job, Attempt] = {}
+        self._ahead: dict[RecordingRequest, Attempt] = {}
 
-    def start_ahead(self, jobs: Iterable[Job]) -> None:
+    def start_ahead(self, jobs: Iterable[RecordingRequest]) -> None:
         """Set to work now: Prefect takes seconds to start, and needs only one core for it."""
         for job in jobs:
             self._ahead[job] = attempt = Attempt(job, self._pool)
             threading.Thread(target=attempt.run_ahead, daemon=True).start()
 
     @contextmanager
-    def attempt(self, job: Job) -> Iterator[Attempt]:
+    def attempt(self, job: RecordingRequest) -> Iterator[Attempt]:
         ahead: Attempt | None = self._ahead.pop(job, None)
         with closing(ahead or Attempt(job, self._pool)) as attempt:
             yield attempt

@@ -10,7 +10,7 @@ from functools import cache
 from importlib.metadata import version
 
 from ..core.errors import HolterError, NewerFormatError, RecordingError
-from .orders import Job
+from .requests import RecordingRequest
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
 # What a disk or a network share answers while it is unwell, whatever the file holds.
@@ -20,7 +20,7 @@ _PASSING = (
 )
 
 
-class PassingFault(HolterError):
+class TransientError(HolterError):
     """A read error or a lost worker: worth another try at once."""
 
 
@@ -38,26 +38,30 @@ def is_permanent(fault: HolterError) -> bool:
     return isinstance(fault, RecordingError | NewerFormatError)
 
 
-def as_fault(error: Exception, job: Job, step: str) -> HolterError:
+def as_fault(error: Exception, request: RecordingRequest, step: str) -> HolterError:
     """Any error of a step as one line that names the file."""
     for number in map(_errno, _chain(error)):
         if number in _NO_ROOM:
             cause = "the disk is full" if number == errno.ENOSPC else os.strerror(number)
-            return HolterError(f"{job.result}: can't be written ({cause}). Make room, and rerun.")
+            return HolterError(
+                f"{request.result}: can't be written ({cause}). Make room, and rerun."
+            )
         if number in _PASSING:
-            return PassingFault(f"{job.source}: {step} failed ({os.strerror(number)}).")
+            return TransientError(f"{request.source}: {step} failed ({os.strerror(number)}).")
     for link in _chain(error):
         if isinstance(link, PermissionError):
-            return HolterError(f"{link.filename or job.source}: permission denied.")
+            return HolterError(f"{link.filename or request.source}: permission denied.")
     if isinstance(error, HolterError):
         return error
     if isinstance(error, OSError | MemoryError):
         cause = getattr(error, "strerror", "") or _first_line(error)
-        return PassingFault(f"{job.source}: {step} failed ({cause}).")
-    log = job.folder.fault_log(job.result)
+        return TransientError(f"{request.source}: {step} failed ({cause}).")
+    log = request.folder.fault_log(request.result)
     with suppress(OSError):
         log.write_text("".join(traceback.format_exception(error)), "utf-8", "backslashreplace")
-    return HolterError(f"{job.source}: {step} failed ({_first_line(error)}). Please report {log}.")
+    return HolterError(
+        f"{request.source}: {step} failed ({_first_line(error)}). Please report {log}."
+    )
 
 
 def _chain(error: BaseException | None) -> Iterator[BaseException]:

@@ -13,9 +13,9 @@ from prefect.runtime import flow_run
 from ...core.errors import HolterError
 from ...settings import Settings
 from ...settings.loading import apply_changes
-from ...tasks.orders import as_run_name
-from ..analysis import analyze
-from ..archive import ARCHIVE_FLOW, PATIENT_FLOW, conclude
+from ...tasks.requests import as_run_name
+from ..archive import analyze
+from ..archive_flow import ARCHIVE_FLOW, PATIENT_FLOW, conclude
 from ..options import SETTLE_S, STAGE_TIMEOUT_S, Execution
 from ..patient import reprocess
 from ..run_report import RunReport

@@ -1,10 +1,10 @@
 """Work on a long signal a block at a time, on several cores, in bounded memory."""
 
 import math
-import os
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -69,5 +69,9 @@ def each_block(
     deque(map_blocks(work, signal, run, margin_s=margin_s), maxlen=0)
 
 
+@cache
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may use, within a container's quota."""
+    from joblib import cpu_count  # not at the top: a worker is told its number of threads
+
+    return int(cpu_count())

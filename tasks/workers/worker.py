@@ -10,8 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 from ...core.errors import HolterError
-from ..faults import PassingFault, is_permanent
-from ..orders import Compiling, Job
+from ..faults import TransientError, is_permanent
+from ..requests import Compiling, RecordingRequest
 from .children import end_child, start_child
 
 # Added to a stage's time once it compiles. All kernels take a minute on an idle machine.
@@ -28,7 +28,7 @@ class Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def call(self, job: Job, step: str, *arguments: object) -> Any:
+    def call(self, job: RecordingRequest, step: str, *arguments: object) -> Any:
         """Take one step, and return what it returns or raise the `HolterError` that it met."""
         assert self._process.stdin
         try:
@@ -40,7 +40,7 @@ class Worker:
                 reply = self._reply(job.stage_timeout_s + COMPILING_ALLOWANCE_S)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.end()
-            raise PassingFault(f"{job.source}: {self._last_words(job, step)}") from None
+            raise TransientError(f"{job.source}: {self._last_words(job, step)}") from None
         if isinstance(reply, HolterError):
             if not is_permanent(reply):
                 self.end()  # HDF5 can't be trusted after a failed write
@@ -64,7 +64,7 @@ class Worker:
         self._timed_out = True
         self._process.kill()
 
-    def _last_words(self, job: Job, step: str) -> str:
+    def _last_words(self, job: RecordingRequest, step: str) -> str:
         if self._timed_out:
             return f"{step} took over {job.stage_timeout_s:g} s. If it needs to, raise --timeout."
         return f"the worker died in {step} (code {self._process.returncode}). Is memory short?"

@@ -12,16 +12,16 @@ from functools import cache
 from queue import SimpleQueue
 from typing import Any
 
-from .. import job as job_steps
+from .. import drafting
 from ..faults import as_fault
-from ..orders import Compiling, Job
+from ..requests import Compiling, RecordingRequest
 from ..runner import run_stage
 
-_Request = tuple[Job, str, tuple[Any, ...]]
+_Request = tuple[RecordingRequest, str, tuple[Any, ...]]
 _Send = Callable[[object], None]
 _JOB_STEPS: dict[str, Callable[..., object]] = {
-    "begin": job_steps.begin,
-    "finish": job_steps.finish,
+    "begin": drafting.begin,
+    "finish": drafting.finish,
 }
 # From glibc's malloc.h.
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
@@ -61,7 +61,7 @@ def _listen(requests: SimpleQueue[_Request]) -> None:
         os._exit(0)
 
 
-def _answer(job: Job, step: str, arguments: tuple[Any, ...], send: _Send) -> object:
+def _answer(job: RecordingRequest, step: str, arguments: tuple[Any, ...], send: _Send) -> object:
     try:
         if step in _JOB_STEPS:
             return _JOB_STEPS[step](job, *arguments)

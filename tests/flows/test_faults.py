@@ -10,8 +10,8 @@ import pytest
 from holter.flows import Execution, analyze, recording
 from holter.storage import open_result, read_status
 from holter.storage.index.folder import OutputFolder
-from holter.tasks.faults import PassingFault
-from holter.tasks.orders import Job
+from holter.tasks.faults import TransientError
+from holter.tasks.requests import RecordingRequest
 from holter.tasks.workers.worker import Worker
 from tests.flows.support import (
     DRAFT,
@@ -103,12 +103,12 @@ def test_passing_faults_are_retried_and_lasting_ones_cost_only_their_recording(
 def test_a_worker_that_hangs_is_ended_and_its_recording_is_worth_a_retry(records, out, saboteur):
     folder = OutputFolder(out)
     folder.prepare()
-    job = Job(records[0], out / "p1.h5", folder, "{}", "p1")
+    job = RecordingRequest(records[0], out / "p1.h5", folder, "{}", "p1")
     worker = Worker(on_compiling=lambda: None)
     draft = folder.new_draft(job.result)
     plan = worker.call(job, "begin", draft)
     os.kill(*saboteur.started(WORKER), signal.SIGSTOP)
-    with pytest.raises(PassingFault, match=r"read took over 0\.2 s"):
+    with pytest.raises(TransientError, match=r"read took over 0\.2 s"):
         worker.call(replace(job, stage_timeout_s=0.2), "read", draft, plan.settings)
     assert not worker.alive
 

@@ -1,25 +1,20 @@
-"""Bring an output folder up to date with files and folders of recordings."""
+"""Find the recordings in files and folders, and the work that they need."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
-from datetime import datetime
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 
 from ..core.errors import HolterError
 from ..settings import Settings
 from ..storage import readers
-from ..storage.index.catalogue import Catalogue, LastRun
+from ..storage.index.catalogue import Catalogue
 from ..storage.index.entries import Entry, State
 from ..storage.index.folder import OutputFolder
 from ..storage.index.patient_settings import as_text, read_own_settings
 from ..storage.index.patients import MANIFEST_NAME, PatientRule, listed_patient
 from ..storage.readers.finding import main_file
-from ..storage.result.publishing import publish_text
-from ..tasks.orders import Outcome
-from .batch import Batch
-from .options import Execution, Progress
+from ..tasks.requests import Outcome
 from .planning import Planner, Work, assign_results
 from .run_report import RunReport
 from .wording import count
@@ -27,90 +22,46 @@ from .wording import count
 _Path = str | PathLike[str]
 
 
-def analyze(
+def find_work(
     paths: _Path | Iterable[_Path],
-    out: _Path,
-    settings: Settings | None = None,
+    entries: Sequence[Entry],
+    report: RunReport,
+    settings: Settings,
     *,
     manifest: _Path | None = None,
     patient_rule: PatientRule | str | None = None,
     settle_s: float = 0.0,
-    execution: Execution | None = None,
-    progress: Progress | None = None,
-) -> RunReport:
-    """Analyse the recordings that are new or stale, and leave the other results untouched.
-
-    A recording that fails is named in the report, and the rest go on: check `report.ok`.
-    `HolterError` is raised only if the run as a whole can't go on. A recording written in the last
-    `settle_s` seconds is left for the next run. `manifest` is a CSV table of recordings and their
-    patients; a `manifest.csv` at the top of a folder is used without being named.
-    """
+) -> list[Work]:
+    """The recordings that need work. The others go straight into the report."""
     given = [_absolute(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)]
-    folder, progress = OutputFolder(Path(out).resolve()), progress or Progress()
-    report = RunReport(folder.path, f"Run of {datetime.now():%Y-%m-%d %H:%M}")
-    folder.prepare()
-    with folder.only_run(progress.waiting):
-        folder.clear_leftovers()
-        catalogue = Catalogue(folder)
-        entries = catalogue.repair()
-        with _on_record(report, folder):
-            sources, archives = _find(given, folder, report)
-            planner = Planner(
-                folder,
-                archives,
-                as_text(settings or Settings()),
-                read_own_settings(folder),
-                _listed_patients(sources, manifest, archives, report),
-                PatientRule(patient_rule) if patient_rule else None,
-                settle_s,
-            )
-            assigned = assign_results(sources, entries, folder)
-            decisions = [planner.decide(source, assigned[source]) for source in sources]
-            at_rest = [each for each in decisions if isinstance(each, Entry)]
-            catalogue.put(set(at_rest).difference(entries))
-            report.outcomes += map(Outcome, at_rest)
-            met = {entry.result for entry in assigned.values()}
-            _account_for([each for each in entries if each.result not in met], planner, report)
-            if own := planner.own_settings.keys() & {each.patient for each in assigned.values()}:
-                report.notes.append(f"{count(len(own), 'patient')} kept their own settings.")
-            work = [each for each in decisions if isinstance(each, Work)]
-            Batch(report, work, execution or Execution(), progress).run()
-    return report
+    folder = OutputFolder(report.folder)
+    catalogue = Catalogue(folder)
+    sources, archives = _find(given, folder, report)
+    planner = Planner(
+        folder,
+        archives,
+        as_text(settings),
+        read_own_settings(folder),
+        _listed_patients(sources, manifest, archives, report),
+        PatientRule(patient_rule) if patient_rule else None,
+        settle_s,
+    )
+    assigned = assign_results(sources, entries, folder)
+    decisions = [planner.decide(source, assigned[source]) for source in sources]
+    at_rest = [each for each in decisions if isinstance(each, Entry)]
+    catalogue.put(set(at_rest).difference(entries))
+    report.outcomes += map(Outcome, at_rest)
+    met = {entry.result for entry in assigned.values()}
+    _account_for([each for each in entries if each.result not in met], planner, report)
+    if own := planner.own_settings.keys() & {each.patient for each in assigned.values()}:
+        report.notes.append(f"{count(len(own), 'patient')} kept their own settings.")
+    return [each for each in decisions if isinstance(each, Work)]
 
 
 def _absolute(path: _Path) -> Path:
     """One spelling for each folder. A file that is a link keeps its own name and neighbours."""
     path = Path(path)
     return path.resolve() if os.path.isdir(path) else path.parent.resolve() / path.name  # noqa: PTH112
-
-
-@contextmanager
-def _on_record(report: RunReport, folder: OutputFolder) -> Iterator[None]:
-    """However the run ends, the catalogue and the summary file say so."""
-    catalogue, started = Catalogue(folder), _now()
-
-    def write() -> None:
-        catalogue.note_run(LastRun(started, _now(), " ".join(report.errors)))
-        with folder.writing():
-            publish_text(report.markdown(), folder.summary)
-
-    catalogue.note_run(LastRun(started))
-    with folder.writing():
-        publish_text(f"# {report.title}\n\nStill going, or was stopped.\n", folder.summary)
-    try:
-        yield
-    except BaseException as error:
-        known = isinstance(error, HolterError)
-        cause = f" by {type(error).__name__}" if isinstance(error, Exception) else ""
-        report.errors.append(str(error) if known else f"It was stopped{cause} before its end.")
-        with suppress(HolterError):
-            write()
-        raise
-    write()
-
-
-def _now() -> str:
-    return datetime.now().astimezone().isoformat(timespec="seconds")
 
 
 def _find(

@@ -1,5 +1,6 @@
 """One recording's way from its earlier result, if it has one, through a draft to the next."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,11 +12,11 @@ from ..storage.index.fingerprints import content_fingerprint, reachable, signatu
 from ..storage.index.folder import OutputFolder
 from ..storage.index.patient_settings import read_own_settings, settings_for
 from ..storage.result.draft import Draft
+from ..storage.result.groups.verdicts import Episode
 from ..storage.result.publishing import is_intact, seal
 from ..storage.result.reading import open_result
 from ..storage.result.stages import STAGES, reads, recipe, stale_stages, stamps
-from .changes import Change, compare_episodes
-from .orders import Job, Plan
+from .requests import Change, Plan, RecordingRequest
 
 
 class _Earlier(NamedTuple):
@@ -24,53 +25,68 @@ class _Earlier(NamedTuple):
     has_signals: bool
 
 
-def begin(job: Job, draft_path: Path) -> Plan:
+def begin(request: RecordingRequest, draft_path: Path) -> Plan:
     """Decide which stages to run, and start a draft with the others. The caller holds the lock."""
-    earlier = _earlier(job.result)
-    patient = job.patient or _patient_code(job) or job.patient_by_rule
-    settings = settings_for(job.base_settings, read_own_settings(job.folder).get(patient))
-    source_signature, fingerprint = _source_as_it_is(job, earlier)
+    earlier = _earlier(request.result)
+    patient = request.patient or _patient_code(request) or request.patient_by_rule
+    settings = settings_for(request.base_settings, read_own_settings(request.folder).get(patient))
+    source_signature, fingerprint = _source_as_it_is(request, earlier)
     stages = stale_stages(
         earlier.fingerprints if earlier else {},
         stamps(fingerprint, settings),
-        forced=job.from_stage,
+        forced=request.from_stage,
         has_signals=not earlier or earlier.has_signals,
         keep_signals=settings.run.keep_signals,
     )
-    if earlier and not reachable(job.source) and reads(stages, "source"):
+    if earlier and not reachable(request.source) and reads(stages, "source"):
         raise HolterError(
-            f"{job.source}: not there, and stage {stages[0]} needs it. Is the archive mounted?"
+            f"{request.source}: not there, and stage {stages[0]} needs it. Is the archive mounted?"
         )
     attributes = {
         "patient": patient,
         "source_signature": source_signature,
         "recipe": recipe(settings),
-        "base_settings": job.base_settings,
+        "base_settings": request.base_settings,
     }
     was = earlier and (earlier.entry.source, earlier.entry.patient, earlier.entry.recipe)
-    rewrite = bool(stages) or was != (job.source, patient, recipe(settings))
+    rewrite = bool(stages) or was != (request.source, patient, recipe(settings))
     if rewrite:
         with Draft.create(
-            draft_path, name=job.name, source=job.source, source_fingerprint=fingerprint
+            draft_path, name=request.name, source=request.source, source_fingerprint=fingerprint
         ) as draft:
             draft.set_attributes(**attributes)
             if kept := [stage for stage in STAGES if stage not in stages]:
-                with open_result(job.result) as result:
+                with open_result(request.result) as result:
                     signals = settings.run.keep_signals or reads(stages, "signals")
                     draft.copy_stages(result, kept, signals=signals)
-    return Plan(stages, _with_threads(settings, job.threads), source_signature, rewrite)
+    return Plan(stages, _with_threads(settings, request.threads), source_signature, rewrite)
 
 
-def finish(job: Job, plan: Plan, draft_path: Path) -> Change | None:
+def finish(request: RecordingRequest, plan: Plan, draft_path: Path) -> Change | None:
     """Make the draft ready to publish, and say how its episodes differ from the earlier ones."""
     if not plan.settings.run.keep_signals:
-        _drop_signals(draft_path, job.folder, job.result)
+        _drop_signals(draft_path, request.folder, request.result)
     seal(draft_path)
     try:
-        with open_result(job.result) as before, open_result(draft_path) as after:
+        with open_result(request.result) as before, open_result(draft_path) as after:
             return compare_episodes(before.episodes, after.episodes)
     except ResultError:
         return None
+
+
+def compare_episodes(before: Sequence[Episode], now: Sequence[Episode]) -> Change:
+    """An episode is the same as the earlier one in its lead that it overlaps most."""
+    changed = 0
+    for episode in now:
+        overlaps_s = {
+            old: min(old.end_s, episode.end_s) - max(old.start_s, episode.start_s)
+            for old in before
+            if old.lead == episode.lead
+        }
+        nearest = max(overlaps_s, key=overlaps_s.__getitem__, default=None)
+        if nearest and overlaps_s[nearest] > 0 and nearest.verdict != episode.verdict:
+            changed += 1
+    return Change(len(before), len(now), changed)
 
 
 def _earlier(path: Path) -> _Earlier | None:
@@ -87,18 +103,20 @@ def _earlier(path: Path) -> _Earlier | None:
     return None
 
 
-def _patient_code(job: Job) -> str:
+def _patient_code(request: RecordingRequest) -> str:
     try:
-        return readers.open_recording(job.source, settings_for(job.base_settings).read).patient_code
+        return readers.open_recording(
+            request.source, settings_for(request.base_settings).read
+        ).patient_code
     except RecordingError:
         return ""  # The patient's own settings may yet open it; if not, `read` says why.
 
 
-def _source_as_it_is(job: Job, earlier: _Earlier | None) -> tuple[str, str]:
+def _source_as_it_is(request: RecordingRequest, earlier: _Earlier | None) -> tuple[str, str]:
     """The source's signature and fingerprint. Its bytes are read only if its dates have changed."""
-    files = readers.source_files(job.source)
+    files = readers.source_files(request.source)
     now = signature(files)
-    if earlier and (now == earlier.entry.source_signature or not reachable(job.source)):
+    if earlier and (now == earlier.entry.source_signature or not reachable(request.source)):
         return earlier.entry.source_signature, earlier.entry.source_fingerprint
     return now, content_fingerprint(files)
 
