@@ -16,7 +16,8 @@ from pydantic import BaseModel, FiniteFloat, StringConstraints
 from ..core.errors import HolterError, ResultError
 from ..storage.result.reading import Result
 from ..storage.reviews.decisions import decide, result_fingerprint
-from ..storage.reviews.decisions_log import Finding, log_undo
+from ..storage.reviews.decisions_log import log_undo
+from ..storage.reviews.entries import Finding
 from . import views
 from .cases import read_docket
 from .evidence import LONG_STRIP_S, find_lead, strip_at

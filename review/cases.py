@@ -10,7 +10,7 @@ from ..storage.result.groups.verdicts import Episode
 from ..storage.result.reading import Result
 from ..storage.reviews.alarms import Alarm, episodes_by_event, event_alarm
 from ..storage.reviews.decisions import MatchedDecision, decisions_for, result_fingerprint
-from ..storage.reviews.decisions_log import Finding
+from ..storage.reviews.entries import Finding
 from ..storage.reviews.monitor_alarms import MonitorAlarm, kept_alarms
 from ..tasks.explaining import Explanation, explain_alarms
 from . import wording

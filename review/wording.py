@@ -8,7 +8,7 @@ from ..core.times import clock
 from ..core.vocabulary import Verdict
 from ..storage.result.groups.position import PositionChange
 from ..storage.result.groups.read import Read
-from ..storage.reviews.decisions_log import Finding
+from ..storage.reviews.entries import Finding
 
 DISCLAIMER = "Research software, not a medical device"
 NOT_MEASURED = "–"

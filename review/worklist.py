@@ -13,9 +13,9 @@ from ..storage.index.entries import Entry, State
 from ..storage.index.folder import OutputFolder
 from ..storage.index.status import read_status
 from ..storage.result.reading import Result
-from ..storage.reviews import decisions_log, monitor_alarms
-from ..storage.reviews.decisions_log import Finding, read_log
-from ..storage.reviews.review_files import review_file
+from ..storage.reviews.decisions_log import read_log
+from ..storage.reviews.entries import Finding
+from ..storage.reviews.review_files import LOG_SUFFIX, MONITOR_SUFFIX, review_file
 from . import wording
 from .cases import Docket, read_docket
 from .opening import name_inside, result_inside, showing
@@ -122,7 +122,7 @@ class Worklist:
 
 
 def _stamp(path: Path) -> list[tuple[int, int, int]]:
-    reviews = [review_file(path, module.SUFFIX) for module in (decisions_log, monitor_alarms)]
+    reviews = [review_file(path, each) for each in (LOG_SUFFIX, MONITOR_SUFFIX)]
     stats = []
     for each in (path, *reviews):
         with suppress(OSError):

@@ -1,4 +1,4 @@
-"""An alarm: what a reviewer settles with one decision."""
+"""Alarms and events: what a reviewer settles with one decision."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -21,6 +21,20 @@ class Alarm:
     verdict: Verdict
     peak_uv: float | None = None
     """None for a monitor's alarm."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """A rhythm event, a long QTc, or an ST finding in all the leads that have it at once."""
+
+    kind: str
+    start_s: float
+    end_s: float
+    leads: tuple[str, ...] = ()
+    """Of an ST finding, the largest first."""
+    size: float | None = None
+    """The peak of an ST finding in µV, a QTc in ms, or a rhythm's rate in bpm."""
+    urgent: bool = False
 
 
 def episodes_by_event(episodes: Iterable[Episode]) -> dict[int, list[Episode]]:

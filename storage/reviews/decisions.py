@@ -6,7 +6,8 @@ from typing import Literal
 
 from ..result.reading import Result
 from .alarms import Alarm, episodes_by_event, event_alarm
-from .decisions_log import Decision, Finding, log_decision, read_log
+from .decisions_log import log_entries, read_log
+from .entries import Decision, Finding, LogEntry
 
 # An alarm that moved less than this looks the same to a reviewer: half the shortest episode of any
 # protocol, and a quarter of the usual 100 µV threshold.
@@ -33,9 +34,9 @@ def decisions_for(result: Result) -> list[MatchedDecision]:
         return []
     alarms = {
         event: event_alarm(episodes)
-        for event, episodes in episodes_by_event(result.episodes).items()
+        for event, episodes in episodes_by_event(automatic(result).episodes).items()
     }
-    return [_match(decision, alarms, _identity(result)) for decision in standing]
+    return [_match(decision, alarms, is_of(result, decision)) for decision in standing]
 
 
 def decide(
@@ -48,17 +49,33 @@ def decide(
     earlier: Iterable[Decision] = (),
 ) -> Decision:
     """Log a decision. Of the `earlier` ones on the alarm, it replaces the reviewer's own."""
-    decision = Decision(
+    decision = new_decision(result, alarm, finding, reviewer, note, earlier)
+    log_entries(result.path, decision)
+    return decision
+
+
+def new_decision(
+    result: Result,
+    alarm: Alarm,
+    finding: Finding,
+    reviewer: str,
+    note: str,
+    earlier: Iterable[Decision],
+) -> Decision:
+    return Decision(
         reviewer=reviewer,
         finding=finding,
         note=note,
         alarm=alarm,
         result_fingerprint=result_fingerprint(result),
-        recording=_identity(result),
+        recording=identity(result),
         replaces=tuple(each.id for each in earlier if each.reviewer == reviewer),
     )
-    log_decision(result.path, decision)
-    return decision
+
+
+def automatic(result: Result) -> Result:
+    """The result as it was analysed, given either that or its corrected form."""
+    return getattr(result, "automatic", result)
 
 
 def result_fingerprint(result: Result) -> str:
@@ -66,13 +83,22 @@ def result_fingerprint(result: Result) -> str:
     return result.stage_attributes("fingerprint").get("verdicts", "")
 
 
-def _identity(result: Result) -> str:
+def identity(result: Result) -> str:
+    """What each entry of the log says of the recording that it was made on."""
     return f"{result.recording.start or 'undated'}, {result.recording.duration_s:.0f} s"
 
 
-def _match(decision: Decision, alarms: dict[int, Alarm], recording: str) -> MatchedDecision:
+def is_of(result: Result, entry: LogEntry) -> bool:
+    """Whether an entry was made on this recording, or on its first part while it still grew."""
+    start, _, length = entry.recording.removesuffix(" s").partition(", ")
+    grown = start == result.recording.start and length.isdigit()
+    return entry.recording == identity(result) or (
+        grown and int(length) < result.recording.duration_s
+    )
+
+
+def _match(decision: Decision, alarms: dict[int, Alarm], same_recording: bool) -> MatchedDecision:
     seen = decision.alarm
-    same_recording = decision.recording == recording
     if seen.origin == "monitor":
         return MatchedDecision(decision, None, "current" if same_recording else "changed")
     overlapping = [event for event, alarm in alarms.items() if _overlap_s(seen, alarm) > 0]

@@ -1,123 +1,143 @@
-"""The log of reviewers' decisions on one recording: one JSON object a line, only ever added to."""
+"""The log of reviewers' work on one recording: one JSON object a line, only ever added to."""
 
 import json
+import math
 import os
-from dataclasses import asdict, dataclass, field
-from datetime import UTC, datetime
-from enum import StrEnum
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields, is_dataclass
+from datetime import datetime
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from types import UnionType
+from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from ...core.errors import HolterError
-from ...core.vocabulary import Verdict
-from .alarms import Alarm
-from .review_files import read_bytes, require_known_format, review_file, writing
+from .entries import ACTIONS, Decision, EventDecision, LogEntry, Relabel, now
+from .entries import Finding as Finding
+from .review_files import LOG_SUFFIX, read_bytes, require_known_format, review_file, writing
 
 FORMAT_VERSION = 1
-SUFFIX = ".decisions.jsonl"
+
+_Entry = TypeVar("_Entry", bound=LogEntry)
 
 
-class Finding(StrEnum):
-    """What a reviewer took an alarm for."""
-
-    ISCHEMIC = "ischemic"
-    POSITIONAL = "positional"
-    RATE_RELATED = "rate_related"
-    ARTIFACT = "artifact"
-    UNSURE = "unsure"
-
-
-def _now() -> str:
-    return datetime.now(UTC).isoformat(timespec="seconds")
-
-
-@dataclass(frozen=True, kw_only=True)
-class Decision:
-    id: str = field(default_factory=lambda: os.urandom(8).hex())
-    at: str = field(default_factory=_now)
-    """ISO 8601, in UTC."""
-    reviewer: str
-    finding: Finding
-    note: str = ""
-    alarm: Alarm
-    """The alarm as the reviewer saw it."""
-    result_fingerprint: str
-    recording: str
-    """The recording's start and length, to notice another one analysed under the same name."""
-    replaces: tuple[str, ...] = ()
-    """The reviewer's earlier decisions on the alarm. They stand again if this one is undone."""
-
-
-class Log(NamedTuple):
-    standing: list[Decision]
+@dataclass(frozen=True)
+class Log:
+    entries: tuple[LogEntry, ...]
     """Neither undone nor replaced, the oldest first."""
     unreadable_lines: list[int]
     """Cut short by a crash before they were confirmed as saved, or damaged since."""
 
+    def of(self, kind: type[_Entry]) -> list[_Entry]:
+        return [each for each in self.entries if isinstance(each, kind)]
 
-def log_decision(result_path: Path, decision: Decision) -> None:
-    """Add a decision. It is on the disk when this returns."""
-    _append(result_path, {"action": "decide", **asdict(decision)})
+    @property
+    def standing(self) -> list[Decision]:
+        """The decisions on ST alarms."""
+        return self.of(Decision)
+
+    @property
+    def damage(self) -> str:
+        """What a reader must be told about the lines that can't be read; empty if all can."""
+        if not self.unreadable_lines:
+            return ""
+        lines = ", ".join(map(str, self.unreadable_lines[:5]))
+        more = " and more" if len(self.unreadable_lines) > 5 else ""
+        return (
+            f"The log of decisions is cut off or damaged at line {lines}{more}. "
+            "A decision may be missing."
+        )
 
 
-def log_undo(result_path: Path, decision_id: str, reviewer: str) -> None:
-    """Withdraw one of the reviewer's own standing decisions. It stays in the log."""
-    owners = {decision.id: decision.reviewer for decision in read_log(result_path).standing}
-    if decision_id not in owners:
-        raise HolterError("That decision has already been undone or replaced.")
-    if owners[decision_id] != reviewer:
-        raise HolterError(f"That decision is {owners[decision_id]}'s. Only they can undo it.")
-    _append(result_path, {"action": "undo", "id": decision_id, "at": _now(), "reviewer": reviewer})
+def log_entries(result_path: Path, *entries: LogEntry) -> None:
+    """Add entries. They are on the disk when this returns."""
+    _append(result_path, [{"action": each.action, **asdict(each)} for each in entries])
+
+
+def log_undo(result_path: Path, ids: str | Sequence[str], reviewer: str) -> None:
+    """Withdraw one or more of the reviewer's own standing entries. They stay in the log."""
+    ids = [ids] if isinstance(ids, str) else ids
+    owners = {entry.id: entry.reviewer for entry in read_log(result_path).entries}
+    for each in ids:
+        if each not in owners:
+            raise HolterError("That decision has already been undone or replaced.")
+        if owners[each] != reviewer:
+            raise HolterError(f"That decision is {owners[each]}'s. Only they can undo it.")
+    undone = [{"action": "undo", "id": each, "at": now(), "reviewer": reviewer} for each in ids]
+    _append(result_path, undone)
 
 
 def read_log(result_path: Path) -> Log:
-    path = review_file(result_path, SUFFIX)
-    decisions: dict[str, Decision] = {}
+    path = review_file(result_path, LOG_SUFFIX)
+    return _parse(path, read_bytes(path))
+
+
+@lru_cache(maxsize=2)  # one view asks several times, and a relabelled template is a long line
+def _parse(path: Path, content: bytes) -> Log:
+    entries: dict[str, LogEntry] = {}
     unreadable = []
-    for number, line in enumerate(read_bytes(path).splitlines(), start=1):
+    for number, line in enumerate(content.splitlines(), start=1):
         try:
-            entry = json.loads(line)
-            require_known_format(path, entry["format_version"], FORMAT_VERSION)
-            if entry["action"] == "undo":
-                decisions.pop(entry["id"], None)
+            stored = json.loads(line)
+            require_known_format(path, stored["format_version"], FORMAT_VERSION)
+            if stored["action"] == "undo":
+                entries.pop(stored["id"], None)
             else:
-                decisions[entry["id"]] = _as_decision(entry)
-        except (KeyError, TypeError, ValueError):
+                entries[stored["id"]] = _as_entry(stored)
+        except (KeyError, OverflowError, TypeError, ValueError):
             unreadable.append(number)
-    replaced = {each for decision in decisions.values() for each in decision.replaces}
-    return Log([each for each in decisions.values() if each.id not in replaced], unreadable)
+    decisions = [each for each in entries.values() if isinstance(each, Decision | EventDecision)]
+    replaced = {each for decision in decisions for each in decision.replaces}
+    return Log(tuple(each for each in entries.values() if each.id not in replaced), unreadable)
 
 
-def _append(result_path: Path, entry: dict[str, Any]) -> None:
-    path = review_file(result_path, SUFFIX)
-    line = json.dumps({"format_version": FORMAT_VERSION, **entry}).encode() + b"\n"
+def _append(result_path: Path, entries: list[dict[str, Any]]) -> None:
+    path = review_file(result_path, LOG_SUFFIX)
+    lines = b"".join(
+        json.dumps({"format_version": FORMAT_VERSION, **entry}, allow_nan=False).encode() + b"\n"
+        for entry in entries
+    )
     with writing(path), path.open("a+b") as file:
         if file.tell():
             file.seek(-1, os.SEEK_END)
             if file.read(1) != b"\n":  # a crash cut the last line short: it must not spoil this one
-                line = b"\n" + line
-        file.write(line)
+                lines = b"\n" + lines
+        file.write(lines)
         file.flush()
         os.fsync(file.fileno())
 
 
-def _as_decision(entry: dict[str, Any]) -> Decision:
-    alarm = entry["alarm"]
-    return Decision(
-        id=entry["id"],
-        at=datetime.fromisoformat(entry["at"]).isoformat(),
-        reviewer=entry["reviewer"],
-        finding=Finding(entry["finding"]),
-        note=entry["note"],
-        alarm=Alarm(
-            origin=alarm["origin"],
-            start_s=float(alarm["start_s"]),
-            end_s=float(alarm["end_s"]),
-            leads=tuple(alarm["leads"]),
-            verdict=Verdict(alarm["verdict"]),
-            peak_uv=None if alarm["peak_uv"] is None else float(alarm["peak_uv"]),
-        ),
-        result_fingerprint=entry["result_fingerprint"],
-        recording=entry["recording"],
-        replaces=tuple(entry["replaces"]),
-    )
+def _as_entry(stored: dict[str, Any]) -> LogEntry:
+    datetime.fromisoformat(stored["at"])
+    entry: LogEntry = _typed(ACTIONS[stored["action"]], stored)
+    if isinstance(entry, Relabel) and not len(entry.time_s):
+        raise ValueError("no beats")
+    return entry
+
+
+def _typed(kind: Any, value: Any) -> Any:
+    """A JSON value as the type that its field declares, or else an error."""
+    origin, options = get_origin(kind), get_args(kind)
+    if is_dataclass(kind):
+        return _typed_record(kind, value)
+    if origin is tuple:
+        return tuple(_typed(options[0], each) for each in value)
+    if origin is UnionType:
+        return None if value is None else _typed(options[0], value)
+    if origin is Literal:
+        return options[options.index(value)]
+    if kind is float and not math.isfinite(value):
+        raise ValueError(value)
+    if kind is str and not isinstance(value, str):
+        raise TypeError(value)
+    return kind(value)
+
+
+def _typed_record(kind: Any, stored: dict[str, Any]) -> Any:
+    return kind(**{name: _typed(each, stored[name]) for name, each in _field_types(kind).items()})
+
+
+@cache
+def _field_types(kind: Any) -> dict[str, Any]:
+    hints = get_type_hints(kind)
+    return {each.name: hints[each.name] for each in fields(kind)}

@@ -11,10 +11,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from ...core.errors import HolterError
-from .review_files import read_bytes, require_known_format, review_file, writing
+from .review_files import MONITOR_SUFFIX, read_bytes, require_known_format, review_file, writing
 
 FORMAT_VERSION = 1
-SUFFIX = ".monitor-alarms.json"
 
 
 @dataclass(frozen=True)
@@ -28,7 +27,7 @@ class MonitorAlarm:
 
 def keep_alarms(result_path: Path, alarms: Iterable[MonitorAlarm]) -> None:
     """Add alarms to those kept for a result. One that is there already is kept once."""
-    path = review_file(result_path, SUFFIX)
+    path = review_file(result_path, MONITOR_SUFFIX)
     with writing(path):
         merged = dict.fromkeys([*kept_alarms(result_path), *alarms])
         rows = [asdict(alarm) for alarm in sorted(merged, key=lambda alarm: alarm.time_s)]
@@ -42,7 +41,7 @@ def keep_alarms(result_path: Path, alarms: Iterable[MonitorAlarm]) -> None:
 
 def kept_alarms(result_path: Path) -> list[MonitorAlarm]:
     """The monitor's alarms for a result, in time order."""
-    path = review_file(result_path, SUFFIX)
+    path = review_file(result_path, MONITOR_SUFFIX)
     if not (content := read_bytes(path)):
         return []
     try:

@@ -1,19 +1,34 @@
 """Where the files of a review lie: in a folder beside the results, which analysis never touches."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ...core.errors import HolterError, NewerFormatError
 from ..result.publishing import sync_folder
 
 FOLDER = "reviews"
+LOG_SUFFIX = ".decisions.jsonl"
+MONITOR_SUFFIX = ".monitor-alarms.json"
 LOCK_TIMEOUT_S = 10.0
 
 
 def review_file(result_path: Path, suffix: str) -> Path:
     """For `night/p017.h5`, the path `night/reviews/p017<suffix>`."""
     return result_path.parent / FOLDER / (result_path.stem + suffix)
+
+
+def review_stamp(result_path: Path) -> str:
+    """Changes whenever a result's review does. Empty where nobody has touched the recording."""
+    stats = []
+    for suffix in (LOG_SUFFIX, MONITOR_SUFFIX):
+        with suppress(FileNotFoundError, NotADirectoryError):
+            try:
+                stat = review_file(result_path, suffix).stat()
+            except PermissionError:  # reading it will say so
+                return "unreadable"
+            stats.append(f"{stat.st_size}:{stat.st_mtime_ns}")
+    return " ".join(stats)
 
 
 @contextmanager

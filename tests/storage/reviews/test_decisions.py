@@ -8,7 +8,8 @@ from holter.core import HolterError, Verdict
 from holter.core.errors import NewerFormatError
 from holter.storage import open_result
 from holter.storage.reviews.decisions import decisions_for
-from holter.storage.reviews.decisions_log import Finding, log_undo, read_log
+from holter.storage.reviews.decisions_log import log_undo, read_log
+from holter.storage.reviews.entries import Finding
 from tests.review.scripted import bare_result, decide_on, episode
 
 # As the first release writes it. Every later one must read it.
@@ -136,11 +137,11 @@ def test_two_processes_deciding_at_once_lose_nothing(path):
 import sys
 from dataclasses import replace
 from pathlib import Path
-from holter.storage.decisions_log import log_decision, read_log
+from holter.storage.reviews.decisions_log import log_entries, read_log
 path, name = Path(sys.argv[1]), sys.argv[2]
 first = read_log(path).standing[0]
 for i in range(40):
-    log_decision(path, replace(first, id=f"{name}{i}", note=name * 9000))
+    log_entries(path, replace(first, id=f"{name}{i}", note=name * 9000))
 """
     decide_on(path, 0, Finding.UNSURE)
     writers = [subprocess.Popen([sys.executable, "-c", script, path, name]) for name in "ab"]
