@@ -67,11 +67,11 @@ def on_record(report: RunReport) -> Iterator[None]:
     catalogue, started = Catalogue(folder), _now()
 
     def write() -> None:
-        catalogue.note_run(LastRun(started, _now(), " ".join(report.errors)))
+        catalogue.note_run(LastRun(started, _now(), " ".join(report.errors)), {})
         with folder.writing():
             publish_text(report.markdown(), folder.summary)
 
-    catalogue.note_run(LastRun(started))
+    catalogue.note_run(LastRun(started), {})
     with folder.writing():
         publish_text(f"# {report.title}\n\nStill going, or was stopped.\n", folder.summary)
     try:

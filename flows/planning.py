@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 from unicodedata import normalize
@@ -19,11 +20,11 @@ from ..storage.index.patient_settings import settings_for
 from ..storage.index.patients import PatientRule, patient_by_rule
 from ..storage.result.stages import recipe
 from ..tasks.faults import release
-from ..tasks.orders import Job
+from ..tasks.requests import RecordingRequest
 
 
 class Work(NamedTuple):
-    job: Job
+    job: RecordingRequest
     entry: Entry
     """The recording while it waits, with all that must stay the same for a failure to stand."""
 
@@ -63,7 +64,9 @@ class Planner:
             return replace(wanted, state=State.DEFERRED, error=error)
         same_file = wanted.source_signature == entry.source_signature
         known = listed or (settled if same_file else "")
-        job = Job(source, entry.result, self.folder, self.base_settings, known, settled or by_rule)
+        job = RecordingRequest(
+            source, entry.result, self.folder, self.base_settings, known, settled or by_rule
+        )
         return Work(job, replace(wanted, state=State.WAITING, error=""))
 
     def _is_arriving(self, files: Iterable[Path]) -> bool:
@@ -114,7 +117,7 @@ def _moved(source: Path, namesakes: list[Entry]) -> Entry | None:
 
 
 def _new(source: Path, by_place: Mapping[str, Entry], folder: OutputFolder) -> Entry:
-    usual, apart = folder.places_for(source)
+    usual, apart = islice(folder.places_for(source), 2)
     if found := by_place.get(_place(apart)):
         return found
     found = by_place.get(_place(usual))

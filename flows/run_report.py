@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ..storage.index.entries import Entry, State
-from ..tasks.orders import Outcome
+from ..tasks.requests import Outcome
 from .wording import (
     COLUMNS,
     cells,

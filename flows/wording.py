@@ -9,7 +9,7 @@ from ..core.times import clock
 from ..storage.index.entries import Entry, Findings, State
 
 if TYPE_CHECKING:
-    from ..tasks.orders import Outcome
+    from ..tasks.requests import Outcome
 
 COLUMNS = (
     *("recording", "patient", "state", "length", "ST analysed"),

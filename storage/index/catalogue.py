@@ -1,7 +1,8 @@
 """The SQLite index of an output folder's patients, recordings and states.
 
 The results are the truth. A row is believed only while its result is the file that it describes,
-and a catalogue that is lost or damaged is made again.
+and a catalogue that is lost or damaged is made again. It keeps SQLite's rollback journal, since a
+write-ahead log does not work on a network share.
 """
 
 import json
@@ -9,30 +10,43 @@ import os
 import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...core.errors import HolterError, NewerFormatError
-from .entries import Entry, Findings, State, entry_of_result
+from ..derived.concerns import Concern
+from ..result.groups.cautions import Caution
+from .entries import Entry, Findings, State, entry_of_result, owned_as
 from .fingerprints import file_signature
 from .folder import OutputFolder
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _BUSY_TIMEOUT_S = 60.0
 _TEXT_COLUMNS = (
     *("patient", "error", "result_signature", "source_signature", "source_fingerprint"),
     *("patient_code", "recipe", "base_settings", "rejected_by"),
 )
-_COLUMNS = ("result", "source", "state", "findings", *_TEXT_COLUMNS)
-_SCHEMA = f"""
-    CREATE TABLE IF NOT EXISTS recordings ({", ".join(_COLUMNS)}, PRIMARY KEY (result));
-    CREATE INDEX IF NOT EXISTS by_patient ON recordings (patient);
-    CREATE VIEW IF NOT EXISTS patients AS
+_FIRST_COLUMNS = ("result", "source", "state", "findings", *_TEXT_COLUMNS)
+_ADDED_TEXT_COLUMNS = ("start", "samples", "waiting_since")
+_ADDED_COLUMNS = ("concerns", "cautions", *_ADDED_TEXT_COLUMNS)
+# Each script leads from one format to the next.
+_MIGRATIONS = (
+    f"""
+    CREATE TABLE recordings ({", ".join(_FIRST_COLUMNS)}, PRIMARY KEY (result));
+    CREATE INDEX by_patient ON recordings (patient);
+    CREATE VIEW patients AS
         SELECT patient, count(*) AS recordings FROM recordings GROUP BY patient;
-    CREATE TABLE IF NOT EXISTS last_run (started, finished, error);
-    PRAGMA user_version = {FORMAT_VERSION};
-"""
+    CREATE TABLE last_run (started, finished, error);
+    """,
+    "".join(f"ALTER TABLE recordings ADD COLUMN {each} DEFAULT '';" for each in _ADDED_COLUMNS)
+    + """
+    CREATE TABLE runs (paths PRIMARY KEY, started, finished, error);
+    CREATE TABLE copies (path PRIMARY KEY, result, signature, original_signature);
+    """,
+)
+# Any other error, such as a share's that has gone away, is no reason to start again.
+_DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
 class LastRun(NamedTuple):
@@ -43,6 +57,15 @@ class LastRun(NamedTuple):
     error: str = ""
 
 
+class Copy(NamedTuple):
+    """A file that holds all or the first part of a recording whose result is of another file."""
+
+    path: Path
+    result: Path
+    signature: str
+    original_signature: str
+
+
 class Catalogue:
     def __init__(self, folder: OutputFolder) -> None:
         self._folder = folder
@@ -50,47 +73,83 @@ class Catalogue:
     def repair(self) -> list[Entry]:
         """Make the catalogue agree with the results, checking each unknown one byte by byte."""
         with self._folder.writing(), self._folder.lock("catalogue"):
-            if self._select("recordings") is None:
-                for file in self._folder.private.glob(f"{self._folder.catalogue.name}*"):
-                    file.unlink()
-                with self._transaction() as database:
-                    database.executescript(_SCHEMA)
-        rows = self._rows()
-        entries = self._reconcile(rows, verify_unknown=True)
-        self.put(entry for entry in entries if entry != rows.get(entry.result))
+            self._migrate()
+        rows, incomplete = self._rows()
+        entries = self._reconcile(rows, incomplete, verify_unknown=True)
+        self.put(e for e in entries if e.result in incomplete or e != rows.get(e.result))
         return entries
 
     def entries(self) -> list[Entry]:
         """Every recording as it is now. This writes nothing."""
-        return self._reconcile(self._rows(), verify_unknown=False)
+        return self._reconcile(*self._rows(), verify_unknown=False)
 
     def put(self, entries: Iterable[Entry]) -> None:
-        statement = f"REPLACE INTO recordings VALUES ({', '.join('?' * len(_COLUMNS))})"
+        places = ", ".join("?" * len(_FIRST_COLUMNS + _ADDED_COLUMNS))
         with self._transaction() as database:
+            statement = f"REPLACE INTO recordings VALUES ({places})"
             database.executemany(statement, map(self._as_row, entries))
 
     def forget(self, entries: Iterable[Entry]) -> None:
         with self._transaction() as database:
-            keys = [self._as_row(entry)[:1] for entry in entries]
+            keys = [(_storable(self._name(entry.result)),) for entry in entries]
             database.executemany("DELETE FROM recordings WHERE result = ?", keys)
 
     def last_run(self) -> LastRun | None:
         rows = self._select("last_run")
         return LastRun(*map(os.fsdecode, rows[0])) if rows else None
 
-    def note_run(self, run: LastRun) -> None:
+    def runs(self) -> dict[tuple[Path, ...], LastRun]:
+        """The last run over each set of files and folders, the oldest first."""
+        return {
+            tuple(map(Path, json.loads(paths))): LastRun(*map(os.fsdecode, run))
+            for paths, *run in self._select("runs") or ()
+        }
+
+    def note_run(self, run: LastRun, runs: dict[tuple[Path, ...], LastRun]) -> None:
+        """Keep `run` as the last of all, and `runs` in place of those that were kept."""
+        rows = [
+            (json.dumps(list(map(str, paths))), *map(_storable, each))
+            for paths, each in runs.items()
+        ]
         with self._transaction() as database:
             database.execute("DELETE FROM last_run")
             database.execute("INSERT INTO last_run VALUES (?, ?, ?)", tuple(map(_storable, run)))
+            database.execute("DELETE FROM runs")
+            database.executemany("INSERT INTO runs VALUES (?, ?, ?, ?)", rows)
 
-    def _reconcile(self, rows: dict[Path, Entry], *, verify_unknown: bool) -> list[Entry]:
+    def copies(self) -> list[Copy]:
+        rows = (map(os.fsdecode, row) for row in self._select("copies") or ())
+        return [Copy(Path(path), self._folder.path / result, *rest) for path, result, *rest in rows]
+
+    def keep_copies(self, copies: Iterable[Copy]) -> None:
+        """In place of those that were kept."""
+        rows = [(str(path), self._name(result), *rest) for path, result, *rest in copies]
+        with self._transaction() as database:
+            database.execute("DELETE FROM copies")
+            statement = "REPLACE INTO copies VALUES (?, ?, ?, ?)"
+            database.executemany(statement, (tuple(map(_storable, row)) for row in rows))
+
+    def _migrate(self) -> None:
+        if self._select("recordings") is None:
+            for file in self._folder.private.glob(f"{self._folder.catalogue.name}*"):
+                file.unlink()
+        with self._transaction() as database:
+            (version,) = database.execute("PRAGMA user_version").fetchone()
+            if steps := "".join(_MIGRATIONS[version:]):
+                database.executescript(
+                    f"BEGIN; {steps} PRAGMA user_version = {FORMAT_VERSION}; COMMIT;"
+                )
+
+    def _reconcile(
+        self, rows: dict[Path, Entry], incomplete: set[Path], *, verify_unknown: bool
+    ) -> list[Entry]:
         entries = []
         for path in sorted({*rows, *self._folder.results()}, key=str):
             row, signature = rows.get(path), file_signature(path)
             if row is None:
                 entries.append(entry_of_result(path, verify=verify_unknown))
             elif row.result_signature == signature:
-                entries.append(row)
+                entries.append(_completed(row) if path in incomplete else row)
             elif signature:
                 entries.append(_updated(row, entry_of_result(path, verify=True)))
             else:
@@ -98,9 +157,15 @@ class Catalogue:
                 entries.append(_updated(row, Entry(path, state=State.FAILED, error=error)))
         return entries
 
-    def _rows(self) -> dict[Path, Entry]:
-        entries = map(self._as_entry, self._select("recordings") or ())
-        return {entry.result: entry for entry in entries}
+    def _rows(self) -> tuple[dict[Path, Entry], set[Path]]:
+        """The rows by result, and the results whose rows date from the first format."""
+        rows, incomplete = {}, set()
+        for row in self._select("recordings") or ():
+            entry = self._as_entry(row)
+            rows[entry.result] = entry
+            if entry.findings and not any(row[len(_FIRST_COLUMNS) :]):
+                incomplete.add(entry.result)
+        return rows, incomplete
 
     def _select(self, table: str) -> list[Any] | None:
         """A table's rows, or None if the catalogue is missing or damaged."""
@@ -114,7 +179,7 @@ class Catalogue:
                     raise NewerFormatError(f"{path}: written by a later release. Upgrade holter.")
                 return database.execute(f"SELECT * FROM {table}").fetchall() if version else None
         except sqlite3.DatabaseError as error:
-            if error.sqlite_errorcode in (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_CANTOPEN):
+            if error.sqlite_errorcode & 0xFF not in _DAMAGE:
                 raise HolterError(f"{path}: can't be read ({error}).") from error
             return None
 
@@ -127,34 +192,52 @@ class Catalogue:
         except sqlite3.DatabaseError as error:
             raise HolterError(f"{path}: can't be written ({error}). Is the disk full?") from error
 
+    def _name(self, result: Path) -> str:
+        return result.relative_to(self._folder.path).as_posix()
+
     def _as_row(self, entry: Entry) -> tuple[str | bytes, ...]:
         cells = (
-            entry.result.relative_to(self._folder.path).as_posix(),
+            self._name(entry.result),
             str(entry.source or ""),
             entry.state.value,
             json.dumps(entry.findings),
             *(getattr(entry, column) for column in _TEXT_COLUMNS),
+            json.dumps(list(map(asdict, entry.concerns))),
+            json.dumps(list(map(asdict, entry.cautions))),
+            *(getattr(entry, column) for column in _ADDED_TEXT_COLUMNS),
         )
         return tuple(map(_storable, cells))
 
     def _as_entry(self, row: tuple[str | bytes, ...]) -> Entry:
-        result, source, state, findings, *texts = map(os.fsdecode, row)
-        figures = json.loads(findings)
+        # A row of the first format ends early.
+        cells = dict(zip(_FIRST_COLUMNS + _ADDED_COLUMNS, map(os.fsdecode, row), strict=False))
+        figures = json.loads(cells["findings"])
         found = Findings(*figures) if figures else None
+        texts: dict[str, Any] = {
+            name: cells.get(name, "") for name in _TEXT_COLUMNS + _ADDED_TEXT_COLUMNS
+        }
         return Entry(
-            result=self._folder.path / result,
-            source=Path(source) if source else None,
-            state=State(state),
+            result=self._folder.path / cells["result"],
+            source=Path(cells["source"]) if cells["source"] else None,
+            state=State(cells["state"]),
             findings=found and found._replace(notes=tuple(found.notes)),
-            **dict(zip(_TEXT_COLUMNS, texts, strict=True)),
+            concerns=tuple(Concern(**each) for each in json.loads(cells.get("concerns") or "[]")),
+            cautions=tuple(Caution(**each) for each in json.loads(cells.get("cautions") or "[]")),
+            **texts,
         )
+
+
+def _completed(row: Entry) -> Entry:
+    """A row of the first format, with what it lacks from its result."""
+    found = entry_of_result(row.result)
+    if found.state is not State.DONE:
+        return owned_as(row, found)
+    return replace(row, concerns=found.concerns, cautions=found.cautions, start=found.start)
 
 
 def _updated(row: Entry, found: Entry) -> Entry:
     """A result that can't be read no longer says whose it is, but its row does."""
-    if found.state is State.DONE:
-        return found
-    return replace(found, source=row.source, patient=row.patient, base_settings=row.base_settings)
+    return found if found.state is State.DONE else owned_as(row, found)
 
 
 def _storable(text: str) -> str | bytes:

@@ -1,13 +1,18 @@
 """What is known of one recording in an output folder, and how to learn it from its result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ...core.errors import DAMAGE_SYMPTOMS, ResultError
+from ..derived.concerns import Concern
+from ..result.groups.cautions import Caution
 from ..result.publishing import is_intact
 from .fingerprints import file_signature
+
+if TYPE_CHECKING:
+    from ..result.reading import Result
 
 
 class State(StrEnum):
@@ -61,9 +66,25 @@ class Entry:
     rejected_by: str = ""
     """The release that found it to be a bad file. That release does not try it again."""
 
+    concerns: tuple[Concern, ...] = ()
+    """What the analysis found, the most dangerous first. Reviewers' decisions are not in it."""
+    cautions: tuple[Caution, ...] = field(default=(), compare=False)  # their NaNs are never equal
+    """What the analysis could not judge. Show it wherever the count of alarms is shown."""
+    start: str = ""
+    """The recorder's clock at the first sample: ISO 8601, the time of day alone, or empty."""
+    samples: str = ""
+    """Checksums of the recording's samples, by which it is known. The first release kept none."""
+    waiting_since: str = ""
+    """When a run first found it in need of the work that is still not done, in ISO 8601."""
+
     @property
     def name(self) -> str:
         return self.result.stem
+
+    @property
+    def urgent(self) -> bool:
+        """Whether any of its `concerns` should not wait for the morning."""
+        return any(each.urgent for each in self.concerns)
 
 
 def entry_of_result(path: Path, *, verify: bool = False) -> Entry:
@@ -73,39 +94,56 @@ def entry_of_result(path: Path, *, verify: bool = False) -> Entry:
     signature = file_signature(path)
     try:
         with open_result(path) as result:
-            summary = result.summary
-            unmeasured = "" if summary.analysable_s > 0 else "no lead had an ST level"
-            entry = Entry(
-                path,
-                result.source,
-                result.patient,
-                State.DONE,
-                findings=Findings(
-                    result.recording.duration_s,
-                    summary.analysable_s,
-                    summary.beats,
-                    summary.position_changes,
-                    summary.alarms_standing,
-                    summary.alarms_explained,
-                    result.skipped.get("st", unmeasured),
-                    result.recording.notes,
-                ),
-                result_signature=signature,
-                source_signature=result.attribute("source_signature"),
-                source_fingerprint=result.attribute("source_fingerprint"),
-                patient_code=result.recording.patient_code,
-                recipe=result.attribute("recipe"),
-                base_settings=result.attribute("base_settings", "{}"),
-            )
+            entry = _entry(result, signature)
         if not verify or is_intact(path):
             return entry
         error = f"{path}: damaged, or changed by another program. The next run makes it again."
-        return Entry(path, entry.source, entry.patient, State.FAILED, error, None, signature)
+        return owned_as(entry, Entry(path, None, "", State.FAILED, error, None, signature))
     except ResultError as refusal:
         error = str(refusal)
     except DAMAGE_SYMPTOMS:
         error = f"{path}: damaged, or can't be read. The next run makes it again."
     return Entry(path, state=State.FAILED, error=error, result_signature=signature)
+
+
+def owned_as(known: Entry, lost: Entry) -> Entry:
+    """The entry of a result that is damaged or gone, with what says whose it was."""
+    names = (
+        *("source", "patient", "patient_code", "start", "samples", "base_settings"),
+        *("source_signature", "source_fingerprint"),
+    )
+    return replace(lost, **{name: getattr(known, name) or getattr(lost, name) for name in names})
+
+
+def _entry(result: "Result", signature: str) -> Entry:
+    summary, recording = result.summary, result.recording
+    unmeasured = "" if summary.analysable_s > 0 else "no lead had an ST level"
+    return Entry(
+        result.path,
+        result.source,
+        result.patient,
+        State.DONE,
+        findings=Findings(
+            recording.duration_s,
+            summary.analysable_s,
+            summary.beats,
+            summary.position_changes,
+            summary.alarms_standing,
+            summary.alarms_explained,
+            result.skipped.get("st", unmeasured),
+            recording.notes,
+        ),
+        result_signature=signature,
+        source_signature=result.attribute("source_signature"),
+        source_fingerprint=result.attribute("source_fingerprint"),
+        patient_code=recording.patient_code,
+        recipe=result.attribute("recipe"),
+        base_settings=result.attribute("base_settings", "{}"),
+        concerns=result.concerns,
+        cautions=result.cautions,
+        start=recording.start or recording.start_clock,
+        samples=result.attribute("samples"),
+    )
 
 
 def is_foreign(path: Path) -> bool:

@@ -2,11 +2,13 @@
 
 import hashlib
 import os
+import re
 import sys
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
@@ -14,6 +16,10 @@ from ...core.errors import HolterError
 
 if TYPE_CHECKING:
     from filelock import BaseFileLock
+
+_NOT_ON_WINDOWS = re.compile(r'[<>:"\\|?*\x00-\x1f\udc80-\udcff]')
+# Most file systems take names of 255 bytes, and a review's files add their suffixes.
+_LONGEST_NAME_BYTES = 220
 
 
 @dataclass(frozen=True)
@@ -45,6 +51,18 @@ class OutputFolder:
         return self.path / "summary.md"
 
     @property
+    def summaries(self) -> Path:
+        return self.path / "summaries"
+
+    @property
+    def schedule(self) -> Path:
+        return self.path / "schedule.json"
+
+    @property
+    def notifications(self) -> Path:
+        return self.path / "notifications.json"
+
+    @property
     def patient_settings(self) -> Path:
         return self.path / "patient-settings.json"
 
@@ -52,10 +70,14 @@ class OutputFolder:
         found = [*self.path.glob("*.h5"), *self.path.glob("*/*.h5")]
         return sorted(path for path in found if not path.name.startswith("._"))  # macOS's litter
 
-    def places_for(self, source: Path) -> tuple[Path, Path]:
-        """Where a recording's result goes, and where it goes if another has taken that name."""
-        name = f"{source.stem}.h5"
-        return self.path / name, self.path / f"{source.parent.name[:40]}-{_key(source)[:8]}" / name
+    def places_for(self, source: Path) -> Iterator[Path]:
+        """Where a recording's result goes, and then where it goes if others have taken the name."""
+        stem = self._result_stem(source.stem)
+        yield self.path / f"{stem}.h5"
+        apart = f"{self._result_stem(source.parent.name[:40])}-{_key(source)[:8]}"
+        yield self.path / apart / f"{stem}.h5"
+        for number in count(2):
+            yield self.path / f"{apart}-{number}" / f"{stem}.h5"
 
     def new_draft(self, result: Path) -> Path:
         """A name of its own for each attempt, so that a straggler can't write into the next."""
@@ -102,15 +124,22 @@ class OutputFolder:
         finally:
             lock.release()
 
-    def has_run_going(self) -> bool:
-        """Whether a run holds the folder now. This writes nothing, so it needs no permission."""
-        if sys.platform == "win32":
-            return True  # not known
-        import fcntl
+    def reprocessing_lock(self, patient: str) -> "BaseFileLock":
+        """Held while a patient is reprocessed, so that `status` can tell if that was killed."""
+        return self.lock(f"reprocess-{_key(Path(patient))}")
 
+    def has_run_going(self) -> bool:
+        return self.is_locked("run")
+
+    def has_reprocessing_going(self) -> bool:
+        locks = self._lock_file("run").parent.glob("reprocess-*.lock")
+        return any(self.is_locked(each.stem) for each in locks)
+
+    def is_locked(self, name: str) -> bool:
+        """Whether a process holds a lock now. This writes nothing, so it needs no permission."""
         try:
-            with self._lock_file("run").open("rb") as file:
-                fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+            with self._lock_file(name).open("rb") as file:
+                _try_briefly(file.fileno())
         except OSError as error:
             return not isinstance(error, FileNotFoundError)
         return False
@@ -130,6 +159,19 @@ class OutputFolder:
                     draft.unlink(missing_ok=True)
             lock.release()
 
+    def _result_stem(self, stem: str) -> str:
+        """A recording's name, changed only where this file system would refuse it."""
+        while len(os.fsencode(stem)) > _LONGEST_NAME_BYTES:
+            stem = stem[:-1]
+        if _NOT_ON_WINDOWS.search(stem):
+            trial = self.private / "drafts" / f"trial.{stem}"
+            try:
+                trial.touch()
+                trial.unlink(missing_ok=True)
+            except OSError:
+                return _NOT_ON_WINDOWS.sub("_", stem)
+        return stem
+
     def _lock_file(self, name: str) -> Path:
         return self.private / "locks" / f"{name}.lock"
 
@@ -140,8 +182,21 @@ class OutputFolder:
         return HolterError(f"{self.path}: can't be written ({cause}). Mend that, or change --out.")
 
 
+def _try_briefly(descriptor: int) -> None:
+    """Raises `OSError` if the file is locked. Windows' locks are on bytes, here the first."""
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+        msvcrt.locking(descriptor, msvcrt.LK_UNLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+
+
 def _key(path: Path) -> str:
-    return hashlib.sha256(os.fsencode(path)).hexdigest()[:16]
+    return hashlib.sha256(os.fsencode(path.as_posix())).hexdigest()[:16]
 
 
 def try_to_acquire(lock: "BaseFileLock", wait_s: float = 0.0) -> bool:

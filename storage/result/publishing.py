@@ -1,13 +1,21 @@
 """How a file becomes visible: whole or not at all, and with a seal that shows later damage."""
 
+import errno
 import os
+import time
 from pathlib import Path
 
+from ...core.errors import HolterError
 from ..index.fingerprints import checksum
 
 # The seal follows the end of the HDF5 data, where every HDF5 tool ignores it.
 _SEAL = b"\nholter crc32 %08x\n"
 _SEAL_BYTES = len(_SEAL % 0)
+# Windows and SMB shares refuse to replace a file that any program has open.
+_IN_USE = (errno.EACCES, errno.EBUSY)
+_IN_USE_DELAYS_S = (0.1, 0.2, 0.5, 1.0, 2.0, 4.0, 8.0, 15.0)
+# What file systems answer that can't sync a folder, as many network shares can't.
+_NO_FOLDER_SYNC = (errno.EINVAL, errno.ENOTSUP, errno.ENOSYS, errno.EBADF, errno.EACCES)
 
 
 def seal(draft: Path) -> None:
@@ -28,9 +36,28 @@ def is_intact(result: Path) -> bool:
 
 def publish(draft: Path, target: Path) -> None:
     """Put a finished file in place. Whoever is reading the earlier one reads on undisturbed."""
-    target.parent.mkdir(exist_ok=True)
-    draft.replace(target)
+    if not target.parent.is_dir():
+        target.parent.mkdir(exist_ok=True)
+        sync_folder(target.parent.parent)
+    delays_s = iter(_IN_USE_DELAYS_S)
+    while not _replaced(draft, target):
+        if (delay_s := next(delays_s, None)) is None:
+            raise HolterError(
+                f"{target}: can't be replaced: it is open in another program, or read-only. "
+                "Close it, and run again."
+            )
+        time.sleep(delay_s)
     sync_folder(target.parent)
+
+
+def _replaced(draft: Path, target: Path) -> bool:
+    try:
+        draft.replace(target)
+    except OSError as error:
+        if error.errno in _IN_USE and target.exists():
+            return False
+        raise
+    return True
 
 
 def publish_text(text: str, target: Path) -> None:
@@ -47,10 +74,15 @@ def publish_text(text: str, target: Path) -> None:
 
 
 def sync_folder(folder: Path) -> None:
-    """Make a file that is new to the folder outlast a power cut."""
-    if os.name == "posix":
+    """Make a file that is new to the folder outlast a power cut, where the system offers that."""
+    if os.name != "posix":
+        return
+    try:
         descriptor = os.open(folder, os.O_RDONLY)
         try:
             os.fsync(descriptor)
         finally:
             os.close(descriptor)
+    except OSError as error:
+        if error.errno not in _NO_FOLDER_SYNC:
+            raise

@@ -16,7 +16,7 @@ from holter.storage import Entry, Findings, State, open_result
 from holter.storage.index.folder import OutputFolder
 from holter.storage.index.patients import PatientRule, listed_patient, patient_by_rule
 from holter.storage.readers import open_recording
-from holter.tasks.orders import Outcome
+from holter.tasks.requests import Outcome
 from tests.flows.support import place
 
 ARCHIVE = Path("/archive")

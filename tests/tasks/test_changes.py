@@ -1,6 +1,6 @@
 from typing import NamedTuple
 
-from holter.tasks.changes import compare_episodes
+from holter.tasks.drafting import compare_episodes
 
 
 class Episode(NamedTuple):

@@ -1,6 +1,0 @@
-"""The earlier names of `requests`."""
-
-from .requests import Outcome
-from .requests import RecordingRequest as Job
-
-__all__ = ["Job", "Outcome"]
