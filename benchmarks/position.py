@@ -25,7 +25,7 @@ from holter.storage import open_result
 from holter.tasks.runner import run_stages
 from holter.tasks.stages import position
 
-STAGES = ("read", "beats", "baseline", "vcg", "quality", "kl")
+STAGES = ("read", "motion", "beats", "baseline", "rhythm", "vcg", "quality", "kl")
 DEFAULT = ("default", "laplacian", True)
 VARIANTS = list(
     product(("published", "default"), ("laplacian", "gaussian", "gaussian-mad"), (False, True))

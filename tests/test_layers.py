@@ -21,6 +21,8 @@ LAYERS = [
     "algorithms",
     "core",
 ]
+# `prefect deploy FILE.py:flow` runs the file outside its package.
+LOADED_AS_SCRIPTS = {"recording.py", "deployments.py"}
 
 
 def imports(layer):
@@ -40,7 +42,9 @@ def test_imports_run_down_the_layers_and_are_relative(layer):
     allowed = LAYERS[LAYERS.index(layer) :]
     ours = [each for each in imports(layer) if each[1].startswith("holter.")]
     assert ours
-    assert [each for each in ours if each[1].split(".")[1] not in allowed or not each[2]] == []
+    assert [each for each in ours if each[1].split(".")[1] not in allowed] == []
+    absolute = {file for file, _, relative in ours if not relative}
+    assert absolute <= (LOADED_AS_SCRIPTS if layer == "flows" else set())
 
 
 def test_algorithms_touch_neither_recordings_nor_results_nor_prefect():

@@ -1,9 +1,12 @@
 """What the detectors take and what they give."""
 
+import math
 from enum import StrEnum
 from typing import NamedTuple
 
-from ...core.arrays import BoolArray, Float32Array, FloatArray
+import numpy as np
+
+from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
 
 
 class Shapes(NamedTuple):
@@ -26,6 +29,17 @@ class BeatNoise(NamedTuple):
     rejected: BoolArray
 
 
+class Witness(NamedTuple):
+    """What an accelerometer saw."""
+
+    turns_s: IntArray
+    still: BoolArray
+    """For each second: the recorder neither shook nor tilted."""
+
+
+NO_WITNESS = Witness(np.empty(0, np.int64), np.empty(0, bool))
+
+
 class Objection(StrEnum):
     """Why a step is not taken for a change of position."""
 
@@ -34,6 +48,7 @@ class Objection(StrEnum):
     LIKE_ISCHEMIA = "like_ischemia"
     GRADUAL = "gradual"
     LEAD_FAULT = "lead_fault"
+    ARRHYTHMIA = "arrhythmia"
 
 
 class Candidate(NamedTuple):
@@ -46,6 +61,8 @@ class Candidate(NamedTuple):
     qrs_step_uv: float
     stt_step_uv: float
     rotation_deg: float
+    unexplained: float = math.nan
+    by_accelerometer: bool = False
 
 
 class Detection(NamedTuple):

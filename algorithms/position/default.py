@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
+from ...core.spans import within
 from . import steps
 from .aliasing import ALIASED_BELOW_HZ, remove_phase_ripple
-from .changes import BeatNoise, Candidate, Detection, Objection, Shapes
+from .changes import NO_WITNESS, BeatNoise, Candidate, Detection, Objection, Shapes, Witness
 from .glrt import Detector
 from .movement import Movement, movement_near
 from .objections import UNEXPLAINED, Evidence, objection
@@ -17,6 +18,7 @@ SEGMENT_S, MARGIN_S = 7200, 600  # worked on at a time, so that memory stays bou
 PEAK_THRESHOLD = 0.5  # lower peaks of the statistic are not examined
 PEAK_REACH_S = 20
 MIN_SIDE_S = 8
+SAME_TURN_S = 15  # the ECG's step lies this near to the accelerometer's
 ABRUPT_S = (12, 36)  # the QRS step up to the first is compared with that up to the second
 
 # The score. Its constants were chosen on Long-Term ST and on the semi-synthetic set.
@@ -37,8 +39,9 @@ def detect(
     detector: Detector = "laplacian",
     noise_stage: bool = True,
     min_score: float = 1.0,
+    witness: Witness = NO_WITNESS,
 ) -> Detection:
-    """Every step that scores `min_score` or more, each with the objection to it, if any."""
+    """Every step that scores `min_score` or was witnessed, each with any objection to it."""
     statistic = np.zeros(seconds, np.float32)
     candidates: list[Candidate] = []
     for start in range(0, seconds, SEGMENT_S):
@@ -46,7 +49,7 @@ def detect(
         first, last = max(start - MARGIN_S, 0), min(stop + MARGIN_S, seconds)
         segment = _Segment(shapes, first, last, detector)
         statistic[start:stop] = segment.statistic[start - first : stop - first]
-        found = segment.candidates(noise, noise_stage, min_score)
+        found = segment.candidates(noise, noise_stage, min_score, witness)
         candidates += [each for each in found if start <= each.time_s < stop]
     return Detection(statistic, PEAK_THRESHOLD, candidates)
 
@@ -73,9 +76,10 @@ class _Segment:
             (self.qrs, self.stt), wobbles, self.floor_uv, detector
         )
 
-    def candidates(self, noise: BeatNoise, noise_stage: bool, min_score: float) -> list[Candidate]:
-        at = peaks(self.statistic, PEAK_THRESHOLD, PEAK_REACH_S)
-        at = at[(at >= MIN_SIDE_S) & (at <= len(self.statistic) - MIN_SIDE_S)]
+    def candidates(
+        self, noise: BeatNoise, noise_stage: bool, min_score: float, witness: Witness
+    ) -> list[Candidate]:
+        at, witnessed = self._places(witness.turns_s - self.first)
         noise = self._in_live_leads(noise)
         noise_uv = each_second(noise.time_s, noise.noise_uv, self.first, self.last)
         clean = steps.side_seconds(noise_uv, self.measured, at)
@@ -90,22 +94,23 @@ class _Segment:
         abruptness = self._abruptness(at, clean)
         qrs_uv, stt_uv = qrs.size_uv, stt.size_uv
         found = []
-        for k in np.flatnonzero(ROTATION_GAIN * score >= min_score):
-            orthogonal = self.shapes.orthogonal
-            rotation = loop_rotation(qrs.before[k], qrs.after[k]) if orthogonal else Rotation()
+        for k in np.flatnonzero((ROTATION_GAIN * score >= min_score) | witnessed).tolist():
+            rotation = loop_rotation(qrs.of(k), stt.of(k)) if self.shapes.orthogonal else Rotation()
             score[k] *= ROTATION_GAIN if rotation.unexplained < UNEXPLAINED[0] else 1
-            if score[k] < min_score:
+            if score[k] < min_score and not witnessed[k]:
                 continue
             evidence = Evidence(
                 noise_db=noise_db[k],
                 stt_uv=stt_uv[k],
-                stt_ratio=stt_uv[k] / qrs_uv[k],
+                stt_ratio=np.fmin(stt_uv[k], rotation.stt_left_uv) / max(qrs_uv[k], steps.FLOOR_UV),
                 creep=creep[k],
                 abruptness=abruptness[k],
                 unexplained=rotation.unexplained,
                 rotation_deg=rotation.angle_deg,
                 leads=leads[k],
                 hears_muscles=self.shapes.fs_hz >= MIN_BAND_FS_HZ,
+                turned=witnessed[k],
+                lay_still=_lay_still(witness, at[k] + self.first),
             )
             found.append(
                 Candidate(
@@ -118,9 +123,18 @@ class _Segment:
                     qrs_step_uv=float(qrs_uv[k]),
                     stt_step_uv=float(stt_uv[k]),
                     rotation_deg=rotation.angle_deg,
+                    unexplained=rotation.unexplained,
+                    by_accelerometer=bool(witnessed[k]),
                 )
             )
         return found
+
+    def _places(self, turns: IntArray) -> tuple[IntArray, BoolArray]:
+        """The seconds to examine: the test's peaks, and the witnessed turns that have none."""
+        at = peaks(self.statistic, PEAK_THRESHOLD, PEAK_REACH_S)
+        at = np.union1d(at, turns[~_near(turns, at)])
+        at = at[(at >= MIN_SIDE_S) & (at <= len(self.statistic) - MIN_SIDE_S)]
+        return at, _near(at, turns)
 
     def _in_live_leads(self, noise: BeatNoise) -> BeatNoise:
         """The steady noise of a loose electrode would dilute a burst in the other leads."""
@@ -142,6 +156,15 @@ class _Segment:
         far = clean & (ABRUPT_S[1] > steps.SIDE_S)
         creep = _creep(steps.sides(self.qrs, at, near), steps.sides(self.qrs, at, far))
         return np.reciprocal(creep)
+
+
+def _near(seconds: IntArray, others: IntArray) -> BoolArray:
+    return within(seconds, np.add.outer(others, (-SAME_TURN_S, SAME_TURN_S)))
+
+
+def _lay_still(witness: Witness, second: int) -> bool:
+    still = witness.still[max(second - SAME_TURN_S, 0) : second + SAME_TURN_S]
+    return bool(still.size and still.all())
 
 
 def _room(at: IntArray, height: Float32Array) -> IntArray:

@@ -46,11 +46,16 @@ class Evidence(NamedTuple):
     rotation_deg: float
     leads: int
     hears_muscles: bool
+    turned: bool = False
+    """By the accelerometer, as is `lay_still`."""
+    lay_still: bool = False
 
 
 def objection(step: Evidence) -> Objection:
-    least_db, needed_db = _needed_db(step)
-    if step.noise_db < least_db:
+    if step.turned and step.stt_uv <= ALARMING_STT_UV:
+        return Objection.NONE
+    least_db, needed_db = (-math.inf, -math.inf) if step.turned else _needed_db(step)
+    if step.noise_db < least_db or step.lay_still:
         return Objection.NO_MOVEMENT
     if step.noise_db < needed_db or _refused_with_any_noise(step):
         return Objection.LIKE_ISCHEMIA

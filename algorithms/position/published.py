@@ -56,7 +56,7 @@ def _describe(shapes: Shapes, noise: BeatNoise, second: int, score: float) -> Ca
         for each in (shapes.qrs, shapes.stt)
     )
     movement = movement_near(noise, np.array([second]))
-    rotation = loop_rotation(qrs.before[0], qrs.after[0]) if shapes.orthogonal else Rotation()
+    rotation = loop_rotation(qrs.of(0), stt.of(0)) if shapes.orthogonal else Rotation()
     return Candidate(
         time_s=float(second),
         score=score,

@@ -37,6 +37,10 @@ class Sides(NamedTuple):
     before: Float32Array
     after: Float32Array
 
+    def of(self, step: int) -> "Sides":
+        """One step's sides, (leads, 4) each."""
+        return Sides(self.before[step], self.after[step])
+
     @property
     def step(self) -> Float32Array:
         """0 in a lead that lacks one side."""

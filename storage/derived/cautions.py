@@ -19,6 +19,7 @@ def cautions(result: Result) -> tuple[Caution, ...]:
         *result.rhythm.cautions,
         *result.recording.cautions,
         *result.st.cautions,
+        *result.intervals.cautions,
     )
 
 

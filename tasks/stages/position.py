@@ -5,12 +5,26 @@ import math
 import numpy as np
 
 from ...algorithms.position import default, lead_faults, published
-from ...algorithms.position.changes import BeatNoise, Candidate, Detection, Objection, Shapes
+from ...algorithms.position.changes import (
+    BeatNoise,
+    Candidate,
+    Detection,
+    Objection,
+    Shapes,
+    Witness,
+)
 from ...algorithms.position.glrt import WINDOW
+from ...core.arrays import FloatArray
+from ...core.spans import union, within
+from ...core.vocabulary import RhythmKind
 from ...settings import Settings
 from ...settings.position import PositionSettings
 from ...storage.result.groups.position import Position, PositionChange
 from ...storage.result.reading import Result
+
+RHYTHM_REACH_S = WINDOW / 2
+# A lost lead does not leave the loop turned this far, and otherwise as it was.
+PLAIN_TURN_DEG, PLAIN_TURN_UNEXPLAINED = 15.0, 0.25
 
 
 def run(draft: Result, settings: Settings) -> Position:
@@ -18,10 +32,25 @@ def run(draft: Result, settings: Settings) -> Position:
     if reason := draft.kl.skipped or (f"shorter than {WINDOW} s" if seconds < WINDOW else ""):
         return Position(statistic=np.empty(0, np.float32), threshold=math.nan, skipped=reason)
     statistic, threshold, candidates = _detect(draft, settings.position, seconds)
+    spoilt_s = _spoilt_by_rhythm(draft)
+    candidates = [
+        each._replace(objection=Objection.ARRHYTHMIA) if within(each.time_s, spoilt_s) else each
+        for each in candidates
+    ]
     changes = (
         PositionChange(**each._asdict(), confirmed=not each.objection) for each in candidates
     )
     return Position(statistic=statistic, threshold=threshold, candidates=tuple(changes))
+
+
+def _spoilt_by_rhythm(result: Result) -> FloatArray:
+    """Fibrillation, a run or a long pause looks like a burst of noise, and changes the beats."""
+    spans_s = [
+        (each.start_s - RHYTHM_REACH_S, each.end_s + RHYTHM_REACH_S)
+        for each in result.rhythm.events
+        if each.urgent or each.kind in (RhythmKind.VF, RhythmKind.VENTRICULAR_RUN)
+    ]
+    return union(spans_s)
 
 
 def _detect(result: Result, settings: PositionSettings, seconds: int) -> Detection:
@@ -43,13 +72,17 @@ def _detect(result: Result, settings: PositionSettings, seconds: int) -> Detecti
         detector=detector,
         noise_stage=noise_stage,
         min_score=settings.min_score,
+        witness=Witness(
+            np.array([t.time_s for t in result.motion.turns], np.int64), result.motion.still
+        ),
     )
     return found._replace(candidates=[_check_leads(result, shapes, c) for c in found.candidates])
 
 
 def _check_leads(result: Result, shapes: Shapes, candidate: Candidate) -> Candidate:
     """Look at the recorded leads, for the VCG hides which of them was lost."""
-    if candidate.objection:
+    turned_far = candidate.rotation_deg > PLAIN_TURN_DEG
+    if candidate.objection or (turned_far and candidate.unexplained < PLAIN_TURN_UNEXPLAINED):
         return candidate
     signal = result.corrected_signal
     start, stop = (

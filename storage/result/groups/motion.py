@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
-from ....core.arrays import Float32Array, FloatArray, IntArray
+from ....core.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from ..schema import Group, empty
 
 
@@ -22,9 +22,13 @@ class Motion(Group):
     time_s: Annotated[FloatArray, "s"] = empty()
     """The middle of each second. Empty where the file has no accelerometer."""
     tilt_deg: Annotated[Float32Array, "deg"] = empty()
-    """The angle from the orientation in which the patient moves about, which is upright."""
+    """The angle from the orientation in which the patient walks, which is upright."""
     activity_mg: Annotated[Float32Array, "mg"] = empty()
     """The RMS acceleration, less gravity."""
     posture: Annotated[IntArray, "code"] = empty()
     """Seconds of like orientation share a number, 0 for the commonest. -1 where unknown."""
+    still: Annotated[BoolArray, "flag"] = empty()
+    """The recorder neither shook nor tilted."""
+    upright_known: bool = False
+    """False where the patient never walks. `tilt_deg` is then from the commonest posture."""
     turns: tuple[Turn, ...] = ()

@@ -16,7 +16,7 @@ class PositionChange:
     confirmed: bool
     """Whether it is taken for a change of position."""
     objection: str = ""
-    """Why not: `no_movement`, `like_ischemia`, `gradual` or `lead_fault`."""
+    """Why not: `no_movement`, `like_ischemia`, `gradual`, `lead_fault` or `arrhythmia`."""
     noise_db: Annotated[float, "dB"]
     """How far the beats' noise rose near it, against the surrounding minutes."""
     baseline_db: Annotated[float, "dB"] = math.nan
@@ -29,6 +29,10 @@ class PositionChange:
     """The same of the ST-T waveform."""
     rotation_deg: Annotated[float, "deg"]
     """The rotation of the QRS loop. NaN without a VCG."""
+    unexplained: float = math.nan
+    """The share of the QRS change that the rotation leaves. NaN without a VCG."""
+    by_accelerometer: bool = False
+    """Whether the accelerometer shows a turn here."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 from holter.algorithms.position import default
 from holter.algorithms.position.changes import BeatNoise, Shapes
 from holter.algorithms.position.rotation import loop_rotation
+from holter.algorithms.position.steps import Sides
 
 LOOP_UV = np.array([[500, 80, -60, 20], [250, -150, 40, 30], [-100, 260, 90, -40]], float)
 T_LOOP_UV = 0.25 * LOOP_UV[::-1]
@@ -154,8 +155,21 @@ def test_hours_with_no_beat_give_nothing_and_spoil_nothing():
     assert not found.statistic[1000:].any()
 
 
-def test_a_rotation_explains_a_turned_loop_and_not_a_shrunken_one():
-    before = np.float32(LOOP_UV)
-    rotation = loop_rotation(before, np.float32(turned(LOOP_UV, 17)))
-    assert rotation == pytest.approx((17, 0), abs=0.2)
-    assert loop_rotation(before, 0.8 * before) == pytest.approx((0, 1), abs=0.05)
+def change(degrees, qrs_gain, stt_gain):
+    stt_uv = np.fliplr(LOOP_UV) / 4
+    return loop_rotation(
+        Sides(np.float32(LOOP_UV), np.float32(qrs_gain * turned(LOOP_UV, degrees))),
+        Sides(np.float32(stt_uv), np.float32(stt_gain * turned(stt_uv, degrees))),
+    )
+
+
+@pytest.mark.parametrize(("degrees", "gain"), [(17, 1.0), (30, 0.65)])
+def test_one_map_explains_a_beat_that_turned_and_shrank_as_a_whole(degrees, gain):
+    found = change(degrees, gain, gain)
+    assert found.angle_deg == pytest.approx(degrees, abs=0.4)
+    assert found.unexplained < 0.03
+    assert found.stt_left_uv < 2
+
+
+def test_a_qrs_that_shrank_alone_is_left_unexplained():
+    assert change(0, 0.8, 1.0)[:2] == pytest.approx((0, 1), abs=0.05)

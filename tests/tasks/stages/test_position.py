@@ -15,7 +15,7 @@ from holter.tasks.runner import run_stages
 from holter.tasks.stages import kl, position, quality
 from tests.recordings import write_record
 
-STAGES = ("read", "beats", "baseline", "vcg", "quality", "kl", "position")
+STAGES = ("read", "motion", "beats", "baseline", "rhythm", "vcg", "quality", "kl", "position")
 AXIS = (0.3, 1.0, 1.0)
 TURNS_S = [70, 290]
 SCENE = Scene(
