@@ -112,7 +112,9 @@ def recognition() -> None:
     for name in OTHER_SIGNALS:
         record = wfdb.rdrecord(str(data_folder() / name), return_res=32)
         signal = record.p_signal.T
-        looks = look_at(lambda a, b, s=signal: s[:, a:b], record.sig_len, record.fs)
+        looks = look_at(
+            lambda a, b, s=signal: s[:, a:b], np.array([[0, record.sig_len]]), record.fs
+        )
         pairs = zip(record.sig_name, looks, strict=True)
         print(
             f"  {name}:", ", ".join(f"{n} {'yes' if look.shows_qrs else 'no'}" for n, look in pairs)

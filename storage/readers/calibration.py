@@ -12,6 +12,8 @@ from .units import microvolts_in
 
 # Peak to peak. A unit is mistaken by a factor of 1000, and the range is narrower than that.
 SMALLEST_QRS_UV, LARGEST_QRS_UV = 30.0, 20_000.0
+# Of the lead with the largest QRS. Outside this, a wrong gain is likelier than such a heart.
+_SMALLEST_USUAL_UV, _LARGEST_USUAL_UV = 300.0, 7000.0
 _LARGEST_ARTIFACT_UV = 200_000.0
 _USUAL_QRS_UV = 1500.0
 _SAME_GAIN_RATIO = 30.0
@@ -23,7 +25,8 @@ class Calibration(NamedTuple):
     scales: dict[int, float]
     """By channel number. NaN makes a lead one long gap, and a lead that is absent is left out."""
     calibrated: bool
-    notes: list[str]
+    doubts: list[str]
+    """Why the amplitudes may be wrong."""
 
 
 def calibrate(leads: Sequence[Lead], settings: ReadSettings) -> Calibration:
@@ -55,6 +58,12 @@ def calibrate(leads: Sequence[Lead], settings: ReadSettings) -> Calibration:
         notes.append(
             f"The signal is only {_voltage(largest_uv)}. Are the leads off, or is the unit wrong "
             "(read.unit)?"
+        )
+    sound_uv = [qrs_uv[lead.number] for lead in judged if lead not in large + small]
+    if sound_uv and not _SMALLEST_USUAL_UV <= max(sound_uv) <= _LARGEST_USUAL_UV:
+        notes.append(
+            f"The largest QRS is {_voltage(max(sound_uv))}, which is unusual. If the gain is "
+            "wrong, the ST levels are wrong by the same factor."
         )
     bare = [lead for lead in leads if lead.number not in stated]
     if bare:

@@ -19,6 +19,7 @@ _SYSTEM_FOLDERS = ("__macosx", "$recycle.bin", "system volume information", "los
 # Hidden files, an editor's or a download's leftovers, and the old headers that PhysioNet keeps.
 _LEFTOVER = re.compile(r"^(?:\.|~\$)|(?:~|\.(?:bak|orig|tmp|part|partial|crdownload|hea.+))$", re.I)
 _SIGNAL_SUFFIX = ".dat"
+_ST_FUNCTION_SUFFIX = ".stf"  # the Long-Term ST Database's trends, which look like samples
 _OTHER_FORMATS = {
     b"PK\x03\x04": "a workbook or a zip file. Save the sheet as CSV, or unpack the file",
     b"\xd0\xcf\x11\xe0": "a workbook. Save the sheet as CSV",
@@ -195,7 +196,7 @@ def _is_recording(path: Path, *, has_header: bool) -> bool:
         if known := format_by_content(head):
             return known is not EDF or not _holds_annotations_only(head)
         if head.strip() and is_text_file(head):
-            return by_name or holds_samples(path, head)
+            return by_name or (suffix != _ST_FUNCTION_SUFFIX and holds_samples(path, head))
     except OSError:
         return by_name or suffix in TEXT.suffixes
     return by_name or suffix == ".csv" or (suffix == _SIGNAL_SUFFIX and not has_header)

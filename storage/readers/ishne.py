@@ -19,6 +19,7 @@ from ...settings.read import ReadSettings
 from .codes import to_samples
 from .dates import start_of
 from .formats import ISHNE, read_head
+from .high_pass import stated_high_pass_hz
 from .identity import patient_code
 from .limits import MAX_HEADER_BYTES
 from .source import Channel, Source, read_bytes
@@ -28,6 +29,7 @@ _FIXED_BYTES = 522
 _CRC_FROM = 10
 _MAX_LEADS = 12
 _LEAD_FAULT = -32768
+_PACEMAKER_CODES = range(1, 6)  # of unknown type; then unipolar and bipolar, single and dual
 _FIELDS = {
     "crc": ("<u2", 8),
     "variable_bytes": ("<i4", 10),
@@ -42,6 +44,8 @@ _FIELDS = {
     "n_leads": ("<i2", 156),
     "lead_codes": ("12<i2", 158),
     "resolutions_nv": ("12<i2", 206),
+    "pacemaker": ("<i2", 230),
+    "recorder": ("S40", 232),
     "fs_hz": ("<u2", 272),
 }
 _LEADS = dict(enumerate((*FRANK_LEADS, *STANDARD_LEADS, "ES", "AS", "AI"), start=2))
@@ -66,8 +70,18 @@ class IshneFile(Source):
         self._offset = _samples_offset(path, header, size)
         n_samples, spare = divmod(size - self._offset, 2 * self._n_leads)
         self._steps_uv = np.array(header["resolutions_nv"][: self._n_leads]) / 1000
+        covered = read_bytes(path, _CRC_FROM, self._offset - _CRC_FROM)
+        comment = decode(covered[_FIXED_BYTES - _CRC_FROM :].tobytes().replace(b"\0", b"\n"))
+        high_pass_hz = stated_high_pass_hz(f"{header['recorder']}\n{comment}")
+        self.paced = header["pacemaker"] in _PACEMAKER_CODES
         self.channels = tuple(
-            Channel(_LEADS.get(code, f"ECG {n + 1}"), "uV" if step > 0 else "", fs_hz, n_samples)
+            Channel(
+                _LEADS.get(code, f"ECG {n + 1}"),
+                "uV" if step > 0 else "",
+                fs_hz,
+                n_samples,
+                high_pass_hz=high_pass_hz,
+            )
             for n, (code, step) in enumerate(
                 zip(header["lead_codes"], self._steps_uv, strict=False)
             )
@@ -81,7 +95,6 @@ class IshneFile(Source):
                 f"The header counts {header['n_samples']:,} samples, and the file holds "
                 f"{n_samples:,} a lead, which are read. It may have been cut short.",
             )
-        covered = read_bytes(path, _CRC_FROM, self._offset - _CRC_FROM)
         if header["crc"] not in (0, binascii.crc_hqx(covered.data, 0xFFFF)):
             self.notes += ("The header's checksum is wrong, as some recorders write it.",)
 

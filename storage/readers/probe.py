@@ -33,10 +33,13 @@ class Look(NamedTuple):
     """Peak to peak: of the QRS where there is one, else of whatever there is. 0 if flat."""
 
 
-def look_at(read: Callable[[int, int], Float32Array], n_samples: int, fs_hz: float) -> list[Look]:
-    """One `Look` for each row that `read(start, stop)` gives."""
-    width = min(round(_WINDOW_S * fs_hz), n_samples)
-    starts = np.linspace(0, n_samples - width, min(n_samples // width, _WINDOWS)).astype(int)
+def look_at(read: Callable[[int, int], Float32Array], spans: IntArray, fs_hz: float) -> list[Look]:
+    """One `Look` for each row that `read(start, stop)` gives, from windows spread over `spans`."""
+    held = np.append(0, np.diff(spans).cumsum())
+    width = min(round(_WINDOW_S * fs_hz), int(held[-1]))
+    places = np.linspace(0, held[-1] - width, min(held[-1] // width, _WINDOWS)).astype(int)
+    span = np.searchsorted(held, places, "right") - 1
+    starts = spans[span, 0] + places - held[span]
     seen: dict[int, list[Look]] = defaultdict(list)
     for start in starts[
         np.argsort(np.argsort(np.arange(1, len(starts) + 1) * _GOLDEN % 1))

@@ -3,19 +3,27 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime, time
-from functools import partial
+from functools import cached_property, partial
 from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...core.arrays import Float32Array
+from ...core.arrays import Float32Array, IntArray
 from ...core.errors import RecordingError
+from ...core.spans import union
+from ...core.times import duration
 from ...settings.read import ReadSettings
+from ..result.groups.cautions import Caution
+from ..result.groups.read import Mark
+from .accelerometer import Accelerometer, find_accelerometer
+from .array import ArraySource
 from .calibration import calibrate
 from .finding import format_of, main_file
+from .high_pass import high_pass_cautions
 from .limits import MAX_FS_HZ
 from .resampling import averaged, interpolated
 from .selection import by_rate, label, listed, select_leads
@@ -40,6 +48,13 @@ class ChannelUse(NamedTuple):
     """Why it is not analysed; empty if it is."""
 
 
+class Survey(NamedTuple):
+    """What only a pass over the whole file shows."""
+
+    notes: tuple[str, ...]
+    cautions: tuple[Caution, ...]
+
+
 class Recording:
     """The ECG leads of a file, read a stretch at a time. Get one from `open_recording`."""
 
@@ -57,6 +72,16 @@ class Recording:
     """The code that the recorder was given. Never a name or a birth date."""
     channels: tuple[ChannelUse, ...]
     notes: tuple[str, ...]
+    """What the user should know, the text of each caution included."""
+    cautions: tuple[Caution, ...]
+    """What limits the findings: a high-pass filter, a doubtful gain, gaps, a flaw in the file."""
+    signal_numbers: tuple[int, ...]
+    """Each lead's number among the file's signals, from 0."""
+    paced: bool
+    """Whether the header states a pacemaker. Only ISHNE has a field for that."""
+    spans: IntArray
+    """(spans, 2): the first sample of each stretch that the file holds, and the one after it."""
+    accelerometer: Accelerometer | None
 
     def __init__(self, path: Path, source: Source, settings: ReadSettings) -> None:
         self.path, self._source = path, source
@@ -66,7 +91,7 @@ class Recording:
         self.start_clock = start.time() if isinstance(start, datetime) else start
 
         found, ignored, notes = select_leads(path, source, settings)
-        self._scales, self.calibrated, unit_notes = calibrate(found, settings)
+        self._scales, self.calibrated, gain_doubts = calibrate(found, settings)
         leads = {lead.number: lead for lead in found if lead.number in self._scales}
         self.leads, self._numbers = tuple(lead.name for lead in leads.values()), list(leads)
         self._flat = [lead.name for lead in leads.values() if not lead.look.size]
@@ -80,7 +105,20 @@ class Recording:
         if other := [lead.name for lead in leads.values() if lead.channel.fs_hz != self.fs_hz]:
             notes.append(f"Resampled {listed(other)} to {self.fs_hz:g} Hz.")
 
-        self.notes = (*unit_notes, *source.notes, *notes)
+        self.signal_numbers = tuple(map(source.signal_number, leads))
+        self.paced, self.spans = source.paced, self._find_spans()
+        self.accelerometer = find_accelerometer(source)
+        if self.accelerometer:
+            ignored |= dict.fromkeys(self.accelerometer.signal_numbers, "it is an accelerometer")
+            if not self.accelerometer.calibrated:
+                notes.append("The accelerometer states no unit of acceleration.")
+        self.cautions = (
+            *(Caution(kind="gain", text=text) for text in gain_doubts),
+            *high_pass_cautions({lead.name: lead.channel.high_pass_hz for lead in leads.values()}),
+            *source.cautions,
+            *self._gap_cautions(),
+        )
+        self.notes = (*(caution.text for caution in self.cautions), *source.notes, *notes)
         self.channels = tuple(
             ChannelUse(
                 label(source, n),
@@ -96,6 +134,12 @@ class Recording:
     @property
     def duration_s(self) -> float:
         return self.n_samples / self.fs_hz
+
+    @cached_property
+    def marks(self) -> tuple[Mark, ...]:
+        """The patient's button and symptoms, from EDF+ annotations. Takes a pass over the file."""
+        entries = self._source.marks()
+        return tuple(Mark(time_s=s, text=text) for s, text in entries if 0 <= s <= self.duration_s)
 
     def read(self, start: int, stop: int) -> Float32Array:
         """Samples `start` to `stop` as a new (leads, samples) array in µV, NaN in gaps.
@@ -115,18 +159,37 @@ class Recording:
 
     def verify(self) -> tuple[str, ...]:
         """Notes that take a pass over the file: checksums, dead leads. Refuses a flat recording."""
+        return self.survey().notes
+
+    def survey(self) -> Survey:
+        """As `verify`, with the cautions among the notes."""
         flat = self._flat_throughout()
         if len(flat) == len(self.leads):
             raise RecordingError(
                 f"{self.path}: is flat or empty in every lead. Were the electrodes connected?"
             )
         dead = [f"Flat or empty throughout: {listed(flat)}."] if flat else []
-        return (*dead, *self._source.verify(self._numbers))
+        cautions = self._source.verify(self._numbers)
+        return Survey((*dead, *(caution.text for caution in cautions)), cautions)
+
+    def _find_spans(self) -> IntArray:
+        channels, spans = self._source.channels, []
+        for first, *_ in by_rate(self._source, self._numbers):
+            spans.append(np.rint(self._source.spans(first) * (self.fs_hz / channels[first].fs_hz)))
+        return union(np.vstack(spans)).clip(0, self.n_samples).astype(np.int64)
+
+    def _gap_cautions(self) -> list[Caution]:
+        n_gaps = len(self.spans) - 1
+        missing_s = float((self.spans[1:, 0] - self.spans[:-1, 1]).sum() / self.fs_hz)
+        length = f"{missing_s:.3g} s" if missing_s < 100 else duration(missing_s)
+        text = f"The recording has {n_gaps:,} gap{'s' * (n_gaps > 1)}, of {length} in all."
+        return [Caution(kind="gaps", text=text)] if n_gaps else []
 
     def _flat_throughout(self) -> list[str]:
         flat = self._flat
-        for start in range(0, self.n_samples, _SCAN_SAMPLES):
-            if not flat:
+        parts = np.unique(np.hstack([np.arange(a, b + 1) for a, b in self.spans // _SCAN_SAMPLES]))
+        for start in (parts * _SCAN_SAMPLES).tolist():
+            if not flat or start == self.n_samples:
                 break
             block = self.read(start, min(start + _SCAN_SAMPLES, self.n_samples))
             rows = dict(zip(self.leads, block, strict=True))
@@ -165,3 +228,42 @@ def open_recording(path: str | PathLike[str], settings: ReadSettings | None = No
     file, settings = main_file(Path(path)), settings or ReadSettings()
     reader = import_module(f"{__package__}.{format_of(file).module}")
     return Recording(file, reader.open_source(file, settings), settings)
+
+
+def recording_from_array(
+    signal: ArrayLike,
+    fs_hz: float,
+    *,
+    unit: str | Sequence[str],
+    leads: Sequence[str] | None = None,
+    start: datetime | time | None = None,
+    settings: ReadSettings | None = None,
+    name: str = "signal",
+) -> Recording:
+    """Make a recording of samples in memory, with the same lead names and checks as a file.
+
+    Parameters
+    ----------
+    signal
+        (leads, samples), or (samples,) for one lead, with NaN in gaps. It is not copied.
+    fs_hz
+        The sampling rate.
+    unit
+        `"V"`, `"mV"`, `"uV"`, or `""` for counts. Or one unit a row, such as `"g"` for `ACCX`.
+    leads
+        A name for each row. The default is `ECG 1`, `ECG 2` and so on.
+    start
+        The clock at the first sample.
+    settings
+        Which rows to take, and what to call them.
+    name
+        What error messages call the array.
+
+    Examples
+    --------
+    >>> recording = recording_from_array(ecg_mv, 250, unit="mV", leads=["ii", "v5"])
+    >>> recording.leads
+    ('II', 'V5')
+    """
+    source = ArraySource(name, signal, fs_hz, unit, leads, start)
+    return Recording(Path(name), source, settings or ReadSettings())

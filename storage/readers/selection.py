@@ -11,6 +11,7 @@ import numpy as np
 from ...core.errors import RecordingError
 from ...core.vocabulary import FRANK_LEADS, STANDARD_LEADS
 from ...settings.read import ReadSettings
+from .accelerometer import axis_of
 from .leads import (
     ALIASES,
     Kind,
@@ -110,7 +111,9 @@ def by_rate(source: Source, numbers: Iterable[int]) -> list[list[int]]:
 
 
 def _kind(channel: Channel, name: str, labels: Sequence[str]) -> Kind:
-    kind = Kind.OTHER if is_scalp_electrode(name, labels) else kind_of(name)
+    if is_scalp_electrode(name, labels) or axis_of(name, channel.unit):
+        return Kind.OTHER
+    kind = kind_of(name)
     if microvolts_in(channel.unit) or is_unitless(channel.unit):
         return kind
     # `ECG` in bpm is a heart rate, but `ECG` in a unit that we don't know may be the signal.
@@ -136,15 +139,16 @@ def _objection(channel: Channel, kind: Kind, *, left_out: bool) -> str:
 def _look(path: Path, source: Source, numbers: Sequence[int]) -> dict[int, Look]:
     looks: dict[int, Look] = {}
     for picks in by_rate(source, numbers):
-        _, _, fs_hz, n_samples, _ = source.channels[picks[0]]
+        fs_hz, n_samples = source.channels[picks[0]][2:4]
         require_duration(path, n_samples / fs_hz)
-        if n_samples < round(MIN_DURATION_S * fs_hz):
+        spans = source.spans(picks[0])
+        if (n_samples := int(np.diff(spans).sum())) < round(MIN_DURATION_S * fs_hz):
             raise RecordingError(
                 f"{path}: holds {n_samples:,} samples, less than {MIN_DURATION_S:g} s. "
                 "Was the copy cut short?"
             )
         read = partial(source.read, picks, np.ones(len(picks)))
-        looks |= zip(picks, look_at(read, n_samples, fs_hz), strict=True)
+        looks |= zip(picks, look_at(read, spans, fs_hz), strict=True)
     return dict(sorted(looks.items()))
 
 

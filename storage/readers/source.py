@@ -11,6 +11,8 @@ import numpy as np
 
 from ...core.arrays import ByteArray, Float32Array, FloatArray, IntArray
 from ...core.errors import RecordingError
+from ...core.spans import union
+from ..result.groups.cautions import Caution
 from .limits import MAX_DURATION_S
 
 
@@ -25,6 +27,8 @@ class Channel(NamedTuple):
     """From the recording's start to its end, gaps included."""
     unusable: str = ""
     """Why the channel can't be read, if so."""
+    high_pass_hz: float = 0.0
+    """The cut-off of the recorder's filter; 0 where the file states none."""
 
 
 class Source(ABC):
@@ -34,7 +38,10 @@ class Source(ABC):
     channels: tuple[Channel, ...]
     start: datetime | time | None = None
     patient_code: str = ""
+    paced: bool = False
     notes: tuple[str, ...] = ()
+    cautions: tuple[Caution, ...] = ()
+    """The flaws that cost part of the recording, or put it in doubt."""
 
     @abstractmethod
     def read(self, picks: Sequence[int], scales: FloatArray, start: int, stop: int) -> Float32Array:
@@ -43,8 +50,20 @@ class Source(ABC):
         Returns a new (picks, samples) array. Several threads may call it at once.
         """
 
-    def verify(self, picks: Sequence[int]) -> tuple[str, ...]:
-        """Notes on what only a pass over the whole file can show."""
+    def spans(self, pick: int) -> IntArray:
+        """(spans, 2): the stretches of a channel that the file holds. The rest reads as NaN."""
+        return np.array([[0, self.channels[pick].n_samples]])
+
+    def signal_number(self, pick: int) -> int:
+        """The number by which an annotation file knows a channel."""
+        return pick
+
+    def marks(self) -> list[tuple[float, str]]:
+        """The time and the text of each entry in the patient's diary."""
+        return []
+
+    def verify(self, picks: Sequence[int]) -> tuple[Caution, ...]:
+        """The flaws that only a pass over the whole file can show."""
         return ()
 
 
@@ -57,6 +76,10 @@ class Runs(NamedTuple):
     @property
     def end(self) -> int:
         return int(self.starts[-1] + self.lengths[-1])
+
+    @property
+    def spans(self) -> IntArray:
+        return union(np.column_stack([self.starts, self.starts + self.lengths])).astype(np.int64)
 
     def within(self, start: int, stop: int) -> Iterator[tuple[int, int, int, slice]]:
         """Each run's number, its own samples from and to, and their place in `start:stop`."""
@@ -79,9 +102,8 @@ def gaps(n_rows: int, n_samples: int) -> Float32Array:
     return np.full((n_rows, n_samples), np.nan, np.float32)
 
 
-def gap_note(n_gaps: int, missing_s: float) -> tuple[str, ...]:
-    places = "1 gap" if n_gaps == 1 else f"{n_gaps:,} gaps"
-    return (f"The recording has {places}, of {missing_s:,.6g} s in all.",) if n_gaps else ()
+def flaw(text: str, *, kind: str = "file_flaw") -> tuple[Caution]:
+    return (Caution(kind=kind, text=text),)
 
 
 def require_duration(path: Path, duration_s: float) -> None:

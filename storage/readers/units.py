@@ -27,6 +27,19 @@ _NO_UNIT = {
     *("bits", "au", "a.u.", "nu", "unit", "units", "none", "na", "n/a", "unknown"),
 }
 
+_STANDARD_GRAVITY = 9.80665
+_G_IN = {
+    **dict.fromkeys(("g", "gs", "gn", "gforce"), 1.0),
+    **dict.fromkeys(("mg", "millig"), 1e-3),
+    **dict.fromkeys(("m/s2", "m/sec2", "m/s/s", "ms2", "mps2", "m/ss"), 1 / _STANDARD_GRAVITY),
+    **{"cm/s2": 0.01 / _STANDARD_GRAVITY, "mm/s2": 0.001 / _STANDARD_GRAVITY},
+}
+
+
+def g_in(unit: str) -> float | None:
+    """The g in one `g`, `mg` or `m/s²`. None for what is not an acceleration."""
+    return _G_IN.get(re.sub(r"[^a-z\d/]", "", unicodedata.normalize("NFKC", unit).casefold()))
+
 
 def microvolts_in(unit: str) -> float | None:
     """The µV in one `mV`, `uV` or `2.5 uV`. None for what is not a voltage."""

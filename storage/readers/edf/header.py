@@ -25,7 +25,8 @@ class EdfHeader(NamedTuple):
     n_records: int
     record_s: float
     record_bytes: int
-    annotations_offset: int | None
+    annotations: tuple[tuple[int, int], ...]
+    """The offset and the size in a data record of each signal of annotations."""
     notes: tuple[str, ...]
     patient: str
     recording: str
@@ -53,22 +54,22 @@ def read_header(path: Path) -> EdfHeader:
     content[ranges] = content[ranges].replace(b",", b".")
     content[_RECORD_S] = content[_RECORD_S].replace(b",", b".")
     content[_SIZE], content[_SIGNALS] = b"%-8d" % len(content), b"%-4d" % n_signals
-    record_bytes, annotations_offset = 0, None
+    record_bytes, annotations = 0, []
     for signal in range(n_signals):
-        label = _field(n_signals, signal, 0, _LABEL_BYTES)
-        if bytes(content[label]).strip() in (b"EDF Annotations", b"BDF Annotations"):
-            content[label] = f"{family} Annotations ".encode()
-            annotations_offset = record_bytes if annotations_offset is None else annotations_offset
         field = _field(n_signals, signal, _BEFORE_SAMPLES, _NUMBER_BYTES)
         count = int(_number(path, content[field], "samples in a record", 0, 99_999_999))
         content[field] = b"%-8d" % count
+        label = _field(n_signals, signal, 0, _LABEL_BYTES)
+        if bytes(content[label]).strip() in (b"EDF Annotations", b"BDF Annotations"):
+            content[label] = f"{family} Annotations ".encode()
+            annotations.append((record_bytes, width * count))
         record_bytes += width * count
         for before in (_BEFORE_FILTERS - 2 * _NUMBER_BYTES, _BEFORE_FILTERS - _NUMBER_BYTES):
             limit = _field(n_signals, signal, before, _NUMBER_BYTES)
             whole, _, fraction = content[limit].partition(b".")
             if not fraction.strip(b"0 "):  # a digital limit written as 32767.0
                 content[limit] = whole.ljust(_NUMBER_BYTES)
-    if n_signals == 1 and annotations_offset is not None:
+    if n_signals == len(annotations):
         raise RecordingError(f"{path}: holds annotations only. Give the file with the signals.")
     if not 0 < record_bytes <= MAX_RECORD_BYTES:
         raise RecordingError(
@@ -84,7 +85,7 @@ def read_header(path: Path) -> EdfHeader:
     return EdfHeader(
         bytes(content),
         family + (kind if kind in ("+C", "+D") else ""),
-        *(n_records, record_s, record_bytes, annotations_offset, notes),
+        *(n_records, record_s, record_bytes, tuple(annotations), notes),
         *(patient, recording, start_date, start_time),
     )
 

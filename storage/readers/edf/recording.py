@@ -5,9 +5,10 @@ at a time, under the file's own header.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime, time, timedelta
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -18,12 +19,15 @@ from ....core.arrays import Float32Array, FloatArray, IntArray
 from ....core.errors import RecordingError
 from ....settings.read import ReadSettings
 from ..dates import possible_dates, start_of
+from ..diary import diary
+from ..high_pass import stated_high_pass_hz
 from ..identity import patient_code
-from ..source import Channel, Runs, Source, gap_note, gaps, read_bytes, require_duration, runs_at
+from ..source import Channel, Runs, Source, gaps, read_bytes, require_duration, runs_at
 from ..text.encoding import decode, printable
 from .header import EdfHeader, read_header
 
 _ONSET = re.compile(rb"([-+]\d{1,12}(?:\.\d*)?)[\x14\x15]")
+_ANNOTATION = re.compile(rb"([-+]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
 _ONSET_BYTES = 48
 _ONSET_TOLERANCE_S = 1e-3
 _CLOCK = re.compile(r"\s*(\d\d?)\D+(\d\d?)\D+(\d\d?)\s*", re.A)
@@ -51,14 +55,14 @@ class EdfFile(Source):
                 _text(signal.physical_dimension) if conversion else "",
                 round(count / header.record_s, 9),
                 self._runs(count).end,
+                high_pass_hz=stated_high_pass_hz(decode(signal.prefiltering.encode("latin-1"))),
             )
             for signal, count, conversion in zip(
                 signals, self._per_record, self._conversions, strict=True
             )
         )
         self.start, self.patient_code = _start(header, first_s), _patient_code(header)
-        missing_s = duration_s - header.n_records * header.record_s
-        self.notes = (*header.notes, *gap_note(len(self._lengths) - 1, missing_s))
+        self.notes, self._first_s = header.notes, first_s
 
     def read(self, picks: Sequence[int], scales: FloatArray, start: int, stop: int) -> Float32Array:
         count = self._per_record[picks[0]]
@@ -72,6 +76,22 @@ class EdfFile(Source):
                 row -= np.float32(zero)
                 row *= np.float32(step * scale)
         return samples
+
+    def spans(self, pick: int) -> IntArray:
+        return self._runs(self._per_record[pick]).spans
+
+    def marks(self) -> list[tuple[float, str]]:
+        return diary(self._annotations(), self._header.patient)
+
+    def _annotations(self) -> Iterator[tuple[float, str]]:
+        """`edfio` would load the whole file for them, and stop at the first that is malformed."""
+        header = self._header
+        with self._path.open("rb", buffering=0) as file:
+            for record, (offset, size) in product(range(header.n_records), header.annotations):
+                file.seek(len(header.content) + record * header.record_bytes + offset)
+                for onset, texts in _ANNOTATION.findall(file.read(size)):
+                    for text in filter(None, texts.split(b"\x14")):
+                        yield float(onset) - self._first_s, decode(text)
 
     def _load(self, first: int, last: int) -> Any:
         header = self._header
@@ -107,8 +127,8 @@ class EdfFile(Source):
     def _onsets(self, records: Sequence[int]) -> FloatArray:
         """The time that opens each record's annotations, NaN if none. `edfio` keeps it private."""
         header, onsets_s = self._header, np.full(len(records), np.nan)
-        if header.annotations_offset is not None:
-            origin = len(header.content) + header.annotations_offset
+        if header.annotations:
+            origin = len(header.content) + header.annotations[0][0]
             with self._path.open("rb", buffering=0) as file:
                 for i, record in enumerate(records):
                     file.seek(origin + record * header.record_bytes)

@@ -3,8 +3,9 @@
 import re
 from typing import NamedTuple
 
+from ..accelerometer import axis_of
 from ..leads import ALIASES, Kind, kind_of, lead_key
-from ..units import SECONDS_IN, is_unitless, microvolts_in
+from ..units import SECONDS_IN, g_in, is_unitless, microvolts_in
 from .encoding import name_key, printable
 
 _TIME = re.compile(
@@ -15,7 +16,7 @@ _INDEX = re.compile(r"(?:samples?|row|frame)?_?(?:n|no|nr|num|number|i|id|idx|in
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{<]\s*(?:in\s+)?([^(\[{<]*?)\s*[)\]}>]")
 _SUFFIXED = re.compile(r"(.+?)(?:[\s_]+in)?[\s_/,.-]+([^\s_/,.-]+)")
 _RUN_TOGETHER = re.compile(r"(time(?:stamp)?)(?:in)?(ms|us|ns|secs?|seconds)", re.I)
-_OTHER_UNITS = {"%", "bpm", "hz", "mmhg", "g", "mg", "deg", "°", "°c", "ohm", "m/s2", "m/s^2"}
+_OTHER_UNITS = {"%", "bpm", "hz", "mmhg", "deg", "°", "°c", "ohm"}
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type
 _CLOCK_FORM = re.compile(r"h*:?m+:s+.*")
 
@@ -36,6 +37,10 @@ class Heading(NamedTuple):
     @property
     def is_ecg(self) -> bool:
         return kind_of(self.name) is Kind.ECG
+
+    @property
+    def is_acceleration(self) -> bool:
+        return axis_of(self.name, self.unit) is not None
 
     @property
     def may_be_ecg(self) -> bool:
@@ -62,7 +67,7 @@ def is_unit(text: str) -> bool:
     if not plain.strip("-?"):
         return False
     known = plain in _OTHER_UNITS or is_unitless(plain) or _CLOCK_FORM.fullmatch(plain)
-    return bool(known or microvolts_in(plain) or Heading("", plain).unit_s)
+    return bool(known or g_in(plain) or microvolts_in(plain) or Heading("", plain).unit_s)
 
 
 def is_name(cell: str) -> bool:

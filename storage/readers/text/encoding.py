@@ -82,11 +82,11 @@ def clean_cell(cell: str) -> str:
     return cell.removeprefix("'")
 
 
-def printable(text: str) -> str:
+def printable(text: str, longest: int = _SHOWN_CHARACTERS) -> str:
     """Text from a file as one short line that is safe in a terminal."""
-    spaced = "".join(each if each.isprintable() else " " for each in text[: 8 * _SHOWN_CHARACTERS])
+    spaced = "".join(each if each.isprintable() else " " for each in text[: 8 * longest])
     line = " ".join(spaced.split())
-    return line if len(line) <= _SHOWN_CHARACTERS else line[: _SHOWN_CHARACTERS - 1] + "…"
+    return line if len(line) <= longest else line[: longest - 1] + "…"
 
 
 def name_key(name: str) -> str:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from ....core.errors import RecordingError
 from ..dates import parse_time, possible_dates
+from ..high_pass import stated_high_pass_hz
 from ..limits import MAX_CHANNELS, MAX_LINE_CHARACTERS, MAX_TITLE_LINES
 from ..numerals import is_missing, is_number, parse_number, sample_marks
 from .columns import Heading, is_name
@@ -60,6 +61,7 @@ class Layout(NamedTuple):
     first_line: int
     """The number of lines above the samples."""
     columns: tuple[Column, ...]
+    high_pass_hz: float
     fs_hz: float | None
     """The rate that a title gives."""
 
@@ -100,7 +102,9 @@ def find_layout(path: Path) -> Layout:
     kinds += [Cell.EMPTY] * (len(headings) - len(kinds))
     numbers = [each if kind is Cell.NUMBER else () for each, kind in zip(cells, kinds, strict=True)]
     columns = tuple(map(Column, headings, kinds, cells, sample_marks(numbers)))
-    return Layout(encoding, separator, first, columns, fs_hz)
+    return Layout(
+        encoding, separator, first, columns, stated_high_pass_hz("\n".join(lines[:first])), fs_hz
+    )
 
 
 def first_lines(path: Path, count: int = _SAMPLED_LINES) -> tuple[str, list[str]]:

@@ -15,11 +15,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ....core.arrays import Float32Array, FloatArray
+from ....core.arrays import Float32Array, FloatArray, IntArray
 from ....core.errors import RecordingError
 from ....settings.read import ReadSettings
 from ..dates import DateOrder
-from ..source import Channel, Runs, Source, gap_note, gaps
+from ..source import Channel, Runs, Source, gaps
 from .clock import Clock
 from .layout import Cell, Layout, find_layout
 from .rows import RowReader
@@ -75,7 +75,7 @@ class TextFile(Source):
             named = any(column.heading.is_time for column in layout.columns)
             cause = "its time column holds text" if named else "has no time column"
             raise RecordingError(f"{path}: {cause}. Give the sampling rate with {_GIVE_RATE}.")
-        self._samples = _Spool(np.float32, len(roles.signals))
+        self._samples = _Spool(np.float32, len(roles.signals + roles.axes))
         times = self._parse(path, layout, roles, order)
         if self._samples.n_rows < 2:
             raise RecordingError(f"{path}: holds no samples to speak of. Was the copy cut short?")
@@ -83,17 +83,17 @@ class TextFile(Source):
         if fs_hz and abs(found_hz / fs_hz - 1) > 0.01:
             self.notes += (f"The file gives {found_hz:.6g} Hz, so read.fs_hz is not used.",)
         self._first_rows = self._runs.lengths.cumsum() - self._runs.lengths
-        missing_s = (self._runs.end - self._samples.n_rows) / found_hz
-        ends = self._runs.starts + self._runs.lengths
-        self.notes += gap_note(int((self._runs.starts[1:] > ends[:-1]).sum()), missing_s)
-        shown = sorted(roles.signals + roles.others)
-        self._columns = {shown.index(n): column for column, n in enumerate(roles.signals)}
+        shown = sorted(roles.signals + roles.axes + roles.others)
+        self._columns = {
+            shown.index(n): column for column, n in enumerate(roles.signals + roles.axes)
+        }
         self.channels = tuple(
             Channel(
                 *layout.columns[n].heading,
                 found_hz,
                 self._runs.end,
-                "" if n in roles.signals else "it is not ECG",
+                "it is not ECG" if n in roles.others else "",
+                layout.high_pass_hz,
             )
             for n in shown
         )
@@ -106,17 +106,24 @@ class TextFile(Source):
         samples *= scales.astype(np.float32)[:, None]
         return samples
 
+    def spans(self, pick: int) -> IntArray:
+        return self._runs.spans
+
     def _parse(self, path: Path, layout: Layout, roles: Roles, order: DateOrder | None) -> _Spool:
         """Spool the samples, and return the spool of their times."""
         by_clock = roles.time is not None and roles.time == roles.clock
-        numbers = [*roles.signals, *([] if by_clock or roles.time is None else [roles.time])]
+        numbers = [
+            *roles.signals,
+            *roles.axes,
+            *([] if by_clock or roles.time is None else [roles.time]),
+        ]
         texts = (
             [] if roles.clock is None else [n for n in (roles.clock, roles.date) if n is not None]
         )
         reader = RowReader(path, layout, numbers, texts, timed=roles.time is not None)
         clock, times, last = Clock(path, order), _Spool(np.float64, 1), np.nan
         for values, cells in reader:
-            samples = values[:, : len(roles.signals)]
+            samples = values[:, : len(roles.signals + roles.axes)]
             if by_clock:
                 stamps = clock.seconds(*cells)
             elif cells and not times.n_rows:

@@ -31,6 +31,7 @@ class Roles(NamedTuple):
     clock: int | None
     date: int | None
     signals: tuple[int, ...]
+    axes: tuple[int, ...]
     others: tuple[int, ...]
 
 
@@ -51,10 +52,12 @@ def find_roles(layout: Layout) -> Roles:
     with_unit = [n for n in times if columns[n].heading.unit_s]
     time = next(iter(with_unit + clocks + times + indices), None)
     rest = [n for n in range(len(columns)) if n not in times + indices + clocks + dates]
+    axes = tuple(n for n in rest if columns[n].heading.is_acceleration)
+    rest = [n for n in rest if n not in axes]
     signals = tuple(n for n in rest if _may_be_signal(columns[n]))
     others = tuple(n for n in rest if n not in signals and columns[n].heading.name)
     clock, date = next(iter(clocks), None), next(iter(dates), None)
-    return Roles(time, time in indices, clock, date, signals, others)
+    return Roles(time, time in indices, clock, date, signals, axes, others)
 
 
 def holds_samples(path: Path, head: bytes) -> bool:

@@ -61,6 +61,7 @@ class Header(NamedTuple):
     start: datetime | time | None
     signals: tuple[SignalLine, ...]
     segments: tuple[tuple[str, int], ...]
+    comments: str
 
 
 def looks_like_header(head: bytes) -> bool:
@@ -135,6 +136,7 @@ def read_header(path: Path) -> Header:
         _start(record["start"] or ""),
         () if segmented else tuple(_signal(path, *line) for line in described),
         tuple(_segment(path, *line) for line in described) if segmented else (),
+        "\n".join(line for line in split_lines(text) if line.lstrip().startswith("#")),
     )
 
 

@@ -6,12 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from ....core.arrays import Float32Array, FloatArray
+from ....core.arrays import Float32Array, FloatArray, IntArray
 from ....core.errors import RecordingError
 from ....settings.read import ReadSettings
+from ...result.groups.cautions import Caution
+from ..high_pass import stated_high_pass_hz
 from ..leads import distinct
 from ..limits import MAX_CHANNELS, MAX_FRAME_SAMPLES
-from ..source import Channel, Runs, Source, file_size, gaps, require_duration
+from ..source import Channel, Runs, Source, file_size, flaw, gaps, require_duration
 from ..units import microvolts_in
 from .header import DEFAULT_FS_HZ, NO_FILE, Header, SignalLine, beside, read_header
 from .signals import SignalFile
@@ -45,6 +47,7 @@ class Record(Source):
             file = SignalFile(header.path, [header.signals[number] for number in each])
             self._places |= {number: (file, place) for place, number in enumerate(each)}
         self.n_frames = self._settle_length(header)
+        high_pass_hz = stated_high_pass_hz(header.comments)
         self.channels = tuple(
             Channel(
                 line.name,
@@ -52,6 +55,7 @@ class Record(Source):
                 self.fs_hz * line.per_frame,
                 self.n_frames * line.per_frame,
                 "" if _is_stored(line) else "it has no samples",
+                max(high_pass_hz, stated_high_pass_hz(line.name)),
             )
             for line in header.signals
         )
@@ -68,12 +72,12 @@ class Record(Source):
             samples[rows] = part
         return samples
 
-    def verify(self, picks: Sequence[int]) -> tuple[str, ...]:
+    def verify(self, picks: Sequence[int]) -> tuple[Caution, ...]:
         wrapped = [self.channels[n].name for n in picks if SignalFile.wraps(*self._places[n])]
         note = (
             f"The samples of {', '.join(wrapped)} overflow and wrap around: doubt their ST levels."
         )
-        return _checksum_note(self.damaged_files(picks)) + (note,) * bool(wrapped)
+        return _checksum_flaw(self.damaged_files(picks)) + flaw(note) * bool(wrapped)
 
     def damaged_files(self, picks: Sequence[int]) -> list[str]:
         return [
@@ -143,9 +147,20 @@ class SegmentedRecord(Source):
             raise RecordingError(f"{header.path}: has over {MAX_CHANNELS:,} signals, the limit.")
         self._names = list(fullest)
         self.channels = tuple(
-            each._replace(n_samples=n_frames * round(each.fs_hz / fs_hz))
+            each._replace(
+                n_samples=n_frames * round(each.fs_hz / fs_hz),
+                high_pass_hz=max(each.high_pass_hz, stated_high_pass_hz(header.comments)),
+            )
             for each in fullest.values()
         )
+        self._layout = _layout(header)
+
+    def spans(self, pick: int) -> IntArray:
+        return self._runs.spans * round(self.channels[pick].fs_hz / self._fs_hz)
+
+    def signal_number(self, pick: int) -> int:
+        name = self._names[pick]
+        return self._layout.index(name) if name in self._layout else pick
 
     def read(self, picks: Sequence[int], scales: FloatArray, start: int, stop: int) -> Float32Array:
         per_frame = round(self.channels[picks[0]].fs_hz / self._fs_hz)
@@ -158,9 +173,9 @@ class SegmentedRecord(Source):
                 samples[rows, place] = segment.read(numbers, scales[rows] * ratios, low, high)
         return samples
 
-    def verify(self, picks: Sequence[int]) -> tuple[str, ...]:
+    def verify(self, picks: Sequence[int]) -> tuple[Caution, ...]:
         parts = (each.damaged_files(self._present(each, picks)[1]) for each in self._numbers)
-        return _checksum_note([name for part in parts for name in part])
+        return _checksum_flaw([name for part in parts for name in part])
 
     def _present(
         self, segment: Record, picks: Sequence[int]
@@ -186,6 +201,14 @@ def _by_name(segment: Record) -> dict[str, int]:
     return {name: n for n, name in enumerate(names) if not segment.channels[n].unusable}
 
 
+def _layout(record: Header) -> tuple[str, ...]:
+    """The signals' names in the record's own order, which a first segment of no length gives."""
+    name, n_frames = record.segments[0]
+    if n_frames or not file_size(path := beside(record.path, f"{name}.hea")):
+        return ()
+    return distinct([line.name for line in read_header(path).signals])
+
+
 def _open_segment(record: Header, name: str, n_frames: int) -> Record:
     path = beside(record.path, f"{name}.hea")
     if file_size(path) is None:
@@ -206,6 +229,6 @@ def _open_segment(record: Header, name: str, n_frames: int) -> Record:
         raise RecordingError(f"{record.path}: segment {cause}") from None
 
 
-def _checksum_note(files: Sequence[str]) -> tuple[str, ...]:
+def _checksum_flaw(files: Sequence[str]) -> tuple[Caution, ...]:
     more = f" and {len(files) - 1:,} more" if len(files) > 1 else ""
-    return tuple(f"The checksum of {name}{more} is wrong: it may be damaged." for name in files[:1])
+    return flaw(f"The checksum of {files[0]}{more} is wrong: it may be damaged.") if files else ()

@@ -4,6 +4,10 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, ClassVar
 
+import numpy as np
+
+from ....core.arrays import IntArray
+from ....core.spans import union
 from ..schema import Group
 from .cautions import Caution
 
@@ -14,6 +18,25 @@ class Mark:
 
     time_s: Annotated[float, "s"]
     text: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gap:
+    """A stretch in which the file holds no ECG."""
+
+    start_s: Annotated[float, "s"]
+    end_s: Annotated[float, "s"]
+    cause: str
+    """`missing`, or `test_signal` where the recorder wrote its calibration signal."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LeadSource:
+    """Where in the file an analysed lead is."""
+
+    lead: str
+    signal_number: int
+    """Among the record's signals, from 0."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,6 +60,29 @@ class Read(Group):
     """Each channel that is not analysed, and why."""
     cautions: tuple[Caution, ...] = ()
     marks: tuple[Mark, ...] = ()
+    gaps: tuple[Gap, ...] = ()
+    sources: tuple[LeadSource, ...] = ()
+    paced: bool = False
+    """Whether the file's header states a pacemaker."""
+
+    @property
+    def signal_numbers(self) -> tuple[int, ...]:
+        """Each lead's number in the record. A first-release result knows only their order."""
+        return tuple(each.signal_number for each in self.sources) or tuple(range(len(self.leads)))
+
+    @property
+    def spans(self) -> IntArray:
+        """(spans, 2): the first sample of each stretch between gaps, and the one after it."""
+        gaps_s = union([(gap.start_s, gap.end_s) for gap in self.gaps])
+        edges = np.hstack([0, np.rint(gaps_s.ravel() * self.fs_hz), self.n_samples])
+        spans: IntArray = edges.astype(np.int64).reshape(-1, 2)
+        return spans[spans[:, 0] < spans[:, 1]]
+
+    @property
+    def other_notes(self) -> tuple[str, ...]:
+        """The notes that are not also cautions."""
+        said = {caution.text for caution in self.cautions}
+        return tuple(note for note in self.notes if note not in said)
 
     @property
     def duration_s(self) -> float:
