@@ -14,3 +14,30 @@ class RhythmSettings(Section):
 
     min_af_s: float = Field(30.0, ge=5)
     """The shortest episode of atrial fibrillation, unless an end of the recording cuts it."""
+
+    sustained_run_s: float = Field(30.0, ge=3)
+    """A ventricular run of this length is urgent, whatever its rate."""
+
+    fast_run_bpm: float = Field(150.0, ge=100)
+    """A ventricular run at this rate is urgent from a third of that length."""
+
+    bradycardia_bpm: float = Field(50.0, gt=0, le=70)
+    """A heart rate under this is a bradycardia."""
+
+    tachycardia_bpm: float = Field(120.0, ge=90)
+    """A heart rate over this is a tachycardia."""
+
+    min_rate_episode_s: float = Field(30.0, ge=5)
+    """The shortest bradycardia or tachycardia, unless it fills the recording."""
+
+    urgent_slow_bpm: float = Field(30.0, ge=0)
+    """A bradycardia that stays under this rate for that long is urgent."""
+
+    urgent_fast_bpm: float = Field(200.0, ge=100)
+    """A tachycardia that stays over this rate for that long is urgent."""
+
+    rate_window_s: float = Field(10.0, ge=3, le=300)
+    """The lowest and the highest heart rate are means over this long."""
+
+    wide_qrs_ms: float = Field(120.0, ge=80)
+    """Where the usual QRS complex is this wide, the ST level gets a caution."""
