@@ -30,6 +30,11 @@ def running_median(trend: FloatArray, reach: int) -> FloatArray:
     return median(neighbourhoods(trend, reach, reach))
 
 
+def bin_medians(trend: FloatArray, per_bin: int) -> FloatArray:
+    """The median of each `per_bin` values. The last bin may hold fewer."""
+    return median(neighbourhoods(trend, 0, per_bin - 1)[..., ::per_bin, :])
+
+
 def bridge(trend: FloatArray, longest: int | None = None) -> FloatArray:
     """Join the sides of each gap of up to `longest` values by a line. None fills the ends too."""
     missing = np.isnan(trend)

@@ -28,5 +28,5 @@ class StSettings(Section):
     st_offset_ms: _Point = Field(None, ge=0, le=120)
     """How far after the J point the level is read. "auto" is 80 ms, and 60 ms above 120 bpm."""
 
-    max_postural_step_uv: float = Field(400.0, ge=0)
-    """A larger step at a turn is never put down to posture. 0 leaves every step an alarm."""
+    max_postural_step_uv: float = Field(200.0, ge=0)
+    """A step this large is never put down to posture. 0 allows none; above 200 counts as 200."""

@@ -1,15 +1,19 @@
+from .cases import CASES, case_scene
 from .hearts import real_heart
 from .noise import real_noise
 from .rendering import Simulation
-from .scene import Fidget, Ischemia, Scene, Turn, everyday_scene
+from .scene import Fidget, Ischemia, Replay, Scene, Turn, everyday_scene
 from .writing import truth, write_simulation
 
 __all__ = [
+    "CASES",
     "Fidget",
     "Ischemia",
+    "Replay",
     "Scene",
     "Simulation",
     "Turn",
+    "case_scene",
     "everyday_scene",
     "real_heart",
     "real_noise",

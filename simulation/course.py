@@ -42,18 +42,24 @@ def plan_course(scene: Scene, resting_rr_s: float) -> Course:
 
     rotation_deg = np.outer(np.sin(2 * np.pi * _BREATH_HZ * time_s), (0.3, 0.4, 1.0))
     st_uv, qrs_change = np.zeros((len(time_s), 8)), np.zeros(len(time_s))
+    size = np.ones(len(time_s))
     for turn in scene.turns:
         done = ramp(time_s, turn.time_s - turn.duration_s / 2, turn.duration_s)
         axis = np.divide(turn.axis, np.linalg.norm(turn.axis))
         rotation_deg += np.outer(done, turn.rotation_deg * axis)
+        size *= turn.size_factor**done
         st_uv += np.outer(done, turn.st_step_uv * st_pattern(turn.lead))
     for episode in scene.ischemia:
         depth = ischemic_depth(episode, time_s)
         st_uv += np.outer(depth, episode.peak_uv * st_pattern(episode.lead))
         qrs_change += depth * episode.qrs_change
+    for replay in scene.replays:
+        st_uv += np.transpose([np.interp(time_s, replay.time_s, e, 0, 0) for e in replay.st_uv.T])
     rotation = Rotation.from_rotvec(rotation_deg, degrees=True).as_matrix()
     # Only the dipole turns: what a real beat holds beyond it stays as it is.
     mixing = np.eye(8) + DOWER @ (rotation - np.eye(3)) @ INVERSE_DOWER
+    mixing *= size[:, None, None]
+    st_uv += mixing @ (scene.resting_st_uv * st_pattern(scene.resting_lead))
     return Course(time_s, ventricular, rr_s, mixing, st_uv, qrs_change)
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..core.arrays import FloatArray
+
 
 @dataclass(frozen=True)
 class Turn:
@@ -20,6 +22,8 @@ class Turn:
     duration_s: float = 5.0
     noise_uv: float = 150.0
     rate_rise_bpm: float = 6.0
+    size_factor: float = 1.0
+    """The whole beat grows by this, as when the heart comes nearer. Its inverse turns back."""
 
 
 @dataclass(frozen=True)
@@ -46,6 +50,15 @@ class Ischemia:
     rate_rise_bpm: float = 12.0
 
 
+@dataclass(frozen=True)
+class Replay:
+    """An ST course that was measured in a patient. It is 0 outside its times."""
+
+    time_s: FloatArray
+    st_uv: FloatArray
+    """(times, 8): the change in V1 to V6, I and II."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Scene:
     """Noise levels are RMS values in each of the eight independent leads."""
@@ -62,6 +75,10 @@ class Scene:
     motion_uv: float = 5.0
     wander_uv: float = 80.0
     seed: int = 0
+    resting_st_uv: float = 0.0
+    """An ST level in `resting_lead` that belongs to the beat, and so turns and shrinks with it."""
+    resting_lead: str = "V2"
+    replays: tuple[Replay, ...] = ()
 
 
 def everyday_scene(duration_s: float = 3600.0, seed: int = 0) -> Scene:
@@ -74,7 +91,7 @@ def everyday_scene(duration_s: float = 3600.0, seed: int = 0) -> Scene:
     fidgets: list[Fidget] = []
     ischemia: list[Ischemia] = []
     for hour_s in np.arange(0, duration_s, 3600).tolist():
-        for there_s, back_s, step_uv in ((420, 1020, -190.0), (2640, 3180, 0.0)):
+        for there_s, back_s, step_uv in ((420, 1020, -150.0), (2640, 3180, 0.0)):
             x, y, z = rng.normal((0, 1, 0), 0.5).tolist()
             angle_deg = rng.uniform(12, 18)
             for time_s, sign in ((there_s, 1), (back_s, -1)):

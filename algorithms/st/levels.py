@@ -55,6 +55,20 @@ def measure_levels(
     return Levels(at_st - amplitude(pq_point_ms), rise * 1000 / SLOPE_SPAN_MS)
 
 
+def sample_qrs(
+    beats: Float32Array,
+    pq_point_ms: FloatArray,
+    bounds_ms: tuple[float, float],
+    fs_hz: float,
+    fiducial_index: int,
+) -> FloatArray:
+    """(leads, points, beats): the QRS against the PQ level, less its end, which moves with ST."""
+    points_ms = np.interp(np.linspace(0.1, 0.75, 14), (0, 1), bounds_ms)
+    points_ms = np.column_stack([pq_point_ms, np.tile(points_ms, (len(beats), 1))])
+    values_uv = _interpolate(beats, fiducial_index + points_ms * fs_hz / 1000)
+    return np.moveaxis(values_uv[..., 1:] - values_uv[..., :1], 0, 2)
+
+
 def settle(level_uv: FloatArray, noise_uv: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The levels as they are reported, and their standard errors.
 

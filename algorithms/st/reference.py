@@ -8,7 +8,9 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 from ...core.spans import runs
-from ..trends import bridge, median, neighbourhoods
+from ..trends import bin_medians, bridge, neighbourhoods
+from .danger import BOUND_UV
+from .episodes import BRIDGED_S
 
 BIN_S = 60.0
 BINS_A_KNOT = 5
@@ -42,6 +44,9 @@ SHARED_BY = 0.65
 """A slope is drift if this share of the surrounding time has at least as steep a one."""
 USUAL_S = 4 * 3600.0
 
+PLAIN_EPISODE_UV, HIDDEN_S = 125.0, 30.0
+"""A change is hidden if, for this long, less is left of it than makes an episode for certain."""
+
 
 def track_reference(
     level_uv: FloatArray, heart_rate_bpm: FloatArray, *, window_s: float
@@ -49,8 +54,8 @@ def track_reference(
     """The reference of (leads, windows) of levels, from which posture has been taken out."""
     per_bin = max(round(BIN_S / window_s), 1)
     bin_s = per_bin * window_s
-    binned_uv = _bin_medians(level_uv, per_bin)
-    weight = _restfulness(binned_uv, _bin_medians(heart_rate_bpm, per_bin))
+    binned_uv = bin_medians(level_uv, per_bin)
+    weight = _restfulness(binned_uv, bin_medians(heart_rate_bpm, per_bin))
     weight += _votes_of_the_ends(binned_uv, weight, bin_s)
     drift_uv = _steady_drift(binned_uv, bin_s)
     voted_uv = _running_quantile(binned_uv - drift_uv, weight, round(REACH_S / bin_s), QUANTILE)
@@ -64,8 +69,29 @@ def track_reference(
     return np.array([np.interp(place, np.arange(len(each)), each) for each in coarse_uv + fine_uv])
 
 
-def _bin_medians(trend: FloatArray, per_bin: int) -> FloatArray:
-    return median(neighbourhoods(trend, 0, per_bin - 1)[..., ::per_bin, :])
+def bound_reference(
+    level_uv: FloatArray,
+    reference_uv: FloatArray,
+    usual_uv: FloatArray,
+    reported: BoolArray,
+    *,
+    window_s: float,
+) -> FloatArray:
+    """The reference, put back to the usual level wherever it hides a change past the bound.
+
+    Steps and drift can add up to any size. The windows that a finding has `reported` are left as
+    they are, so that an episode on top of a lasting change is still found.
+    """
+    moved_uv = level_uv - usual_uv
+    shown_uv = np.sign(moved_uv) * (level_uv - reference_uv)
+    hidden = (np.abs(moved_uv) >= BOUND_UV) & (shown_uv < PLAIN_EPISODE_UV) & ~reported
+    bounded_uv = reference_uv.copy()
+    for row in np.flatnonzero(hidden.any(axis=1)):
+        size_uv = np.abs(bridge(moved_uv[row], round(BRIDGED_S / window_s)))
+        for first, stop in runs((size_uv >= BOUND_UV / 2) & ~reported):
+            if np.diff(runs(hidden[row, first:stop])).max(initial=0) * window_s >= HIDDEN_S:
+                bounded_uv[row, first:stop] = usual_uv[row, first:stop]
+    return bounded_uv
 
 
 def _running_range(trend: FloatArray, reach: int) -> FloatArray:

@@ -5,17 +5,22 @@ from typing import cast
 
 import numpy as np
 
+from ...algorithms.st.danger import BOUND_UV, usual_level
 from ...algorithms.st.episodes import PROTOCOLS, find_episodes
-from ...algorithms.st.levels import measure_levels, settle, st_offset_ms
+from ...algorithms.st.levels import measure_levels, sample_qrs, settle, st_offset_ms
 from ...algorithms.st.posture import follow_posture
-from ...algorithms.st.reference import track_reference
+from ...algorithms.st.reference import bound_reference, track_reference
+from ...algorithms.trends import median
 from ...algorithms.vcg import VcgMethod, vector_magnitude
 from ...algorithms.waves.delineation import Delineation, delineate, steady_points
-from ...core.arrays import Float32Array, FloatArray
+from ...core.arrays import BoolArray, Float32Array, FloatArray
+from ...core.spans import within
+from ...core.vocabulary import RhythmKind
 from ...settings import Settings
 from ...settings.st import StSettings
 from ...storage.result.draft import Draft
 from ...storage.result.groups.st import St, StEpisode, StStep
+from .st_findings import find_dangers
 
 WINDOWS_AT_A_TIME = 256
 SURE_BURST_DB = 8.0
@@ -38,10 +43,18 @@ def run(draft: Draft, settings: Settings) -> St:
         for windows, beats in _averaged_beats(draft)
     ]
     measured_uv, slope = np.concatenate(parts, axis=2)
+    measured_uv[:, _spoiled(draft)] = slope[:, _spoiled(draft)] = np.nan
     level_uv, uncertainty_uv = settle(measured_uv, average.noise_uv.astype(float))
+    usual_uv = usual_level(level_uv, window_s=average.window_s)
+    qrs_uv = _qrs_complexes(draft, pq_ms, onset_ms, j_ms)
+    findings, cautions = find_dangers(draft, level_uv, usual_uv, qrs_uv)
     posture_uv, steps = _posture(draft, level_uv, uncertainty_uv, settings.st)
     reference_uv = posture_uv + track_reference(
         level_uv - posture_uv, average.heart_rate_bpm.astype(float), window_s=average.window_s
+    )
+    reported = within(average.time_s, [(each.start_s, each.end_s) for each in findings])
+    reference_uv = bound_reference(
+        level_uv, reference_uv, usual_uv, reported, window_s=average.window_s
     )
     protocol = PROTOCOLS[settings.st.protocol]
     episodes = [
@@ -65,6 +78,8 @@ def run(draft: Draft, settings: Settings) -> St:
         steps=steps,
         vector_magnitude_uv=_vector_magnitude(draft, level_uv),
         episodes=tuple(sorted(episodes, key=lambda each: each.start_s)),
+        findings=findings,
+        cautions=cautions,
     )
 
 
@@ -96,6 +111,32 @@ def _skipped(draft: Draft, settings: StSettings, reason: str) -> St:
         uncertainty_uv=trends,
         vector_magnitude_uv=points[:0],
     )
+
+
+def _spoiled(draft: Draft) -> BoolArray:
+    """The windows with any fibrillation, or mostly in a ventricular run.
+
+    A brief run spoils none: its beats are left out of the average, and the rest are good.
+    """
+    average, rhythm = draft.average, draft.rhythm
+    times_s = average.time_s[:, None] + average.window_s * np.linspace(-0.45, 0.45, 10)
+    in_vf = within(times_s, rhythm.spans_s(RhythmKind.VF))
+    in_run = within(times_s, rhythm.spans_s(RhythmKind.VENTRICULAR_RUN))
+    spoiled: BoolArray = in_vf.any(axis=1) | (in_run.mean(axis=1) > 0.5)
+    return spoiled
+
+
+def _qrs_complexes(
+    draft: Draft, pq_ms: FloatArray, onset_ms: FloatArray, j_ms: FloatArray
+) -> FloatArray:
+    """(leads, points, windows), at the same points throughout so that shapes can be compared."""
+    bounds_ms = float(median(onset_ms)), float(median(j_ms))
+    timing = draft.recording.fs_hz, draft.average.fiducial_index
+    parts = [
+        sample_qrs(beats, pq_ms[windows], bounds_ms, *timing)
+        for windows, beats in _averaged_beats(draft)
+    ]
+    return np.concatenate(parts, axis=2)
 
 
 def _averaged_beats(draft: Draft) -> Iterator[tuple[slice, Float32Array]]:
@@ -134,7 +175,7 @@ def _posture(
         draft.average.heart_rate_bpm.astype(float),
         [each.time_s for each in draft.position.changes],
         window_s=draft.average.window_s,
-        max_step_uv=settings.max_postural_step_uv,
+        max_step_uv=min(settings.max_postural_step_uv, BOUND_UV),
         suspected_s=[
             each.time_s
             for each in draft.position.candidates
