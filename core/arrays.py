@@ -24,6 +24,11 @@ class Signal(Protocol):
     @property
     def leads(self) -> tuple[str, ...]: ...
 
+    @property
+    def spans(self) -> IntArray:
+        """(spans, 2): the stretches of samples outside which every lead is NaN."""
+        ...
+
     def read(self, start: int, stop: int) -> Float32Array:
         """Samples `start` to `stop` as a new C-ordered (leads, samples) array in µV, NaN in gaps.
 

@@ -14,7 +14,8 @@ def runs(mask: BoolArray) -> IntArray:
 def union(spans_s: ArrayLike, *, gap_s: float = 0.0) -> FloatArray:
     """The spans in order, joined where they overlap or lie at most `gap_s` apart."""
     starts_s, ends_s = np.sort(np.asarray(spans_s, float).reshape(-1, 2), axis=0).T
-    apart = np.append(-np.inf, ends_s) + gap_s < np.append(starts_s, np.inf)
+    apart = np.ones(len(starts_s) + 1, bool)
+    apart[1:-1] = ends_s[:-1] + gap_s < starts_s[1:]
     return np.column_stack([starts_s[apart[:-1]], ends_s[apart[1:]]])
 
 
@@ -24,3 +25,12 @@ def within(time_s: ArrayLike, spans_s: ArrayLike) -> BoolArray:
     at_s = np.asarray(time_s, float)
     inside: BoolArray = np.searchsorted(starts_s, at_s, "right") > np.searchsorted(ends_s, at_s)
     return inside
+
+
+def touches(starts: ArrayLike, stops: ArrayLike, spans: ArrayLike) -> BoolArray:
+    """Which of these stretches share more than an edge with any of the spans."""
+    firsts, lasts = union(spans).T
+    met: BoolArray = np.searchsorted(firsts, np.asarray(stops)) > np.searchsorted(
+        lasts, np.asarray(starts), "right"
+    )
+    return met

@@ -47,6 +47,8 @@ def detect(
     for start in range(0, seconds, SEGMENT_S):
         stop = min(start + SEGMENT_S, seconds)
         first, last = max(start - MARGIN_S, 0), min(stop + MARGIN_S, seconds)
+        if not np.ptp(np.searchsorted(shapes.time_s, (first, last))):
+            continue
         segment = _Segment(shapes, first, last, detector)
         statistic[start:stop] = segment.statistic[start - first : stop - first]
         found = segment.candidates(noise, noise_stage, min_score, witness)

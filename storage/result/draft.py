@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from importlib.metadata import version
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import h5py
 
@@ -14,21 +14,45 @@ from .schema import Group, write_group
 from .signals import StoredBeats, StoredSignal, create_dataset
 from .stages import Stamp
 
+if TYPE_CHECKING:
+    from ..readers import Recording
+
+_WINDOWS_A_CHUNK = 16
+
 
 class Draft(Result):
     """Reads what the earlier stages wrote, and takes the next stage's output."""
 
+    given: "Recording | None" = None
+    """The recording, where it is in memory and not in the file that `source` names."""
+
     @classmethod
     def create(cls, path: Path, *, name: str, source: Path, source_fingerprint: str) -> Self:
         draft = cls(h5py.File(path, "w", locking=False), path)
-        draft.set_attributes(
+        draft._begin(name, str(source), source_fingerprint)
+        return draft
+
+    @classmethod
+    def in_memory(cls, recording: "Recording") -> Self:
+        """A draft that never touches the disk. No folder has its path, so it has no review."""
+        path = Path(f"(memory {os.urandom(4).hex()})", "signal.h5")
+        draft = cls(h5py.File(path, "w", driver="core", backing_store=False), path)
+        draft._begin(path.stem, "", "")
+        draft.given = recording
+        return draft
+
+    def as_result(self) -> Result:
+        """The same file, for reading."""
+        return Result(self._file, self.path)
+
+    def _begin(self, name: str, source: str, source_fingerprint: str) -> None:
+        self.set_attributes(
             format_version=FORMAT_VERSION,
             holter_version=version("holter-flow"),
             id=name,
-            source=str(source),
+            source=source,
             source_fingerprint=source_fingerprint,
         )
-        return draft
 
     @classmethod
     def like(cls, path: Path, other: Result) -> Self:
@@ -87,7 +111,7 @@ class Draft(Result):
             compression="gzip",
         )
         dataset.attrs["fs_hz"] = recording.fs_hz
-        return StoredSignal(dataset, recording.fs_hz, leads, recording.n_samples)
+        return StoredSignal(dataset, recording.fs_hz, leads, recording.n_samples, recording.spans)
 
     def link_corrected_signal(self, name: str) -> None:
         """Let `name` stand for the corrected signal, where a stage leaves that as it is."""
@@ -95,8 +119,10 @@ class Draft(Result):
 
     def create_averaged_beats(self, n_windows: int, n_samples: int) -> StoredBeats:
         shape = (n_windows, len(self.recording.leads), n_samples)
+        # In chunks, so that the windows of a long gap take no room.
+        chunks = (min(n_windows, _WINDOWS_A_CHUNK), *shape[1:])
         return StoredBeats(
-            create_dataset(self._file, "average/beats", shape, self._amplitude_units)
+            create_dataset(self._file, "average/beats", shape, self._amplitude_units, chunks=chunks)
         )
 
     @property

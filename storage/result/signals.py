@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import h5py
 import numpy as np
 
-from ...core.arrays import Float32Array
+from ...core.arrays import Float32Array, IntArray
 from ...core.chunks import CHUNK_SAMPLES
 from ...core.errors import ResultError
+from ...core.spans import touches
 
 GAP = -32768
 
@@ -28,6 +29,8 @@ class StoredSignal:
     fs_hz: float
     leads: tuple[str, ...]
     n_samples: int
+    spans: IntArray
+    """A chunk that touches none of them need not be stored."""
 
     def read(self, start: int, stop: int) -> Float32Array:
         """Samples `start` to `stop` as (leads, samples), in µV, with NaN in gaps."""
@@ -38,8 +41,12 @@ class StoredSignal:
                 f"start and stop must lie in 0 to {self.n_samples}, got {start}, {stop}"
             )
         samples = np.empty((len(self.leads), stop - start), np.float32)
+        firsts = np.arange(start - start % CHUNK_SAMPLES, stop, CHUNK_SAMPLES)
+        stored = touches(firsts, firsts + CHUNK_SAMPLES, self.spans)
+        if not stored.all():
+            samples[:] = np.nan
         try:
-            for first in range(start - start % CHUNK_SAMPLES, stop, CHUNK_SAMPLES):
+            for first in firsts[stored].tolist():
                 _, chunk = self.dataset.id.read_direct_chunk((0, first))
                 unpack(chunk, CHUNK_SAMPLES, max(start - first, 0), samples, max(first - start, 0))
         except (OSError, RuntimeError, ValueError) as error:

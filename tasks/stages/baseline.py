@@ -32,7 +32,9 @@ def run(draft: Draft, settings: Settings) -> Baseline:
             block.samples, block.fs_hz, time_s, block.first, window_ms=window_ms
         )
 
-    knot_uv = np.hstack(list(map_blocks(measure, source, settings.run, margin_s=0.1)))
+    knot_uv = np.hstack(
+        list(map_blocks(measure, source, settings.run, margin_s=0.1, skip_gaps=True))
+    )
     baseline.fill_missing_knots(knot_s, knot_uv)
     corrected = draft.create_signal("baseline/corrected", source.leads)
 

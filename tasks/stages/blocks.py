@@ -10,9 +10,11 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray, Signal
+from ...core.spans import touches
 from ...settings.run import RunSettings
 
 MAX_THREADS = 4
+NEAR_S = 1.0  # a beat's knot or window may begin this far into a gap
 
 _Output = TypeVar("_Output")
 
@@ -40,10 +42,23 @@ class Block(NamedTuple):
 
 
 def map_blocks(
-    work: Callable[[Block], _Output], signal: Signal, run: RunSettings, *, margin_s: float = 0.0
+    work: Callable[[Block], _Output],
+    signal: Signal,
+    run: RunSettings,
+    *,
+    margin_s: float = 0.0,
+    skip_gaps: bool = False,
 ) -> Iterator[_Output]:
-    """Yield `work(block)` for each block in turn. Reading and `work` run in threads."""
+    """Yield `work(block)` for each block in turn. Reading and `work` run in threads.
+
+    With `skip_gaps`, a block that has no sample in or near it is left out, unless all are so.
+    """
     margin = math.ceil(margin_s * signal.fs_hz)
+    starts = np.arange(0, signal.n_samples, run.block_samples)
+    if skip_gaps:
+        reach = margin + math.ceil(NEAR_S * signal.fs_hz)
+        live = touches(starts - reach, starts + run.block_samples + reach, signal.spans)
+        starts = starts[live] if live.any() else starts[:1]
 
     def read_and_work(start: int) -> _Output:
         stop = min(start + run.block_samples, signal.n_samples)
@@ -54,7 +69,7 @@ def map_blocks(
     threads = run.threads or min(usable_cores(), MAX_THREADS)
     pending: deque[Future[_Output]] = deque()
     with ThreadPoolExecutor(threads) as pool:
-        for start in range(0, signal.n_samples, run.block_samples):
+        for start in starts.tolist():
             pending.append(pool.submit(read_and_work, start))
             if len(pending) > 2 * threads:
                 yield pending.popleft().result()
@@ -65,8 +80,8 @@ def map_blocks(
 def each_block(
     work: Callable[[Block], None], signal: Signal, run: RunSettings, *, margin_s: float = 0.0
 ) -> None:
-    """As `map_blocks`, for work that stores its own output."""
-    deque(map_blocks(work, signal, run, margin_s=margin_s), maxlen=0)
+    """As `map_blocks`, for work that stores its own output. It skips gaps."""
+    deque(map_blocks(work, signal, run, margin_s=margin_s, skip_gaps=True), maxlen=0)
 
 
 @cache

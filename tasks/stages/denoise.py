@@ -35,6 +35,6 @@ def run(draft: Draft, settings: Settings) -> Denoise:
     else:
         # A recursive filter remembers all that came before, so its blocks go in turn.
         stream = FilterStream(apply)
-        for block in map_blocks(lambda block: block, corrected, settings.run):
+        for block in map_blocks(lambda block: block, corrected, settings.run, skip_gaps=True):
             denoised.write(block.start, stream.push(block.samples))
     return Denoise(method=method)

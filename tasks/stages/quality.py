@@ -29,7 +29,9 @@ def run(draft: Draft, settings: Settings) -> Quality:
         measured = quality.beat_snr(block.samples, with_neighbours, block.fs_hz, first=block.first)
         return np.stack(measured)[..., own.start - start : own.stop - start]
 
-    blocks = map_blocks(measure, draft.vcg_signal, settings.run, margin_s=quality.MARGIN_S)
+    blocks = map_blocks(
+        measure, draft.vcg_signal, settings.run, margin_s=quality.MARGIN_S, skip_gaps=True
+    )
     snr_db, noise_uv = np.concatenate(list(blocks), axis=-1)
     jump_uv = quality.isoelectric_jumps(baseline.knot_s, baseline.knot_uv, draft.vcg.matrix, beat_s)
     noisy = quality.reject_noisy(snr_db, max_fall_db=settings.quality.max_snr_fall_db)
