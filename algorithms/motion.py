@@ -6,7 +6,6 @@ Only angles between directions of gravity are used, so it does not matter how th
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from ..core.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from .trends import median, neighbourhoods, running_median
@@ -18,6 +17,7 @@ POSTURE_DEG = 25.0  # directions within this of a posture's own belong to it
 MOST_POSTURES = 12
 WALKING_MG, WALKING_S = 60.0, 30  # so much activity for so long is done upright
 STILL_MG, STILL_DEG = 20.0, 3.0
+STUCK_MG, STUCK_S = 0.01, 300  # breathing moves a sensor by more
 # Gravity is steady. Where the size of the mean acceleration varies more, it was filtered out.
 GRAVITY_SPREAD = 0.25
 
@@ -39,15 +39,23 @@ class Bearing(NamedTuple):
     activity_mg: FloatArray
 
 
-def by_second(samples: Float32Array, second: IntArray, seconds: int) -> Seconds:
-    """Reduce (3, samples), given the second that each sample falls in."""
+def by_second(
+    samples: Float32Array, fs_hz: float, starts_s: FloatArray, *, first: int = 0
+) -> Seconds:
+    """Reduce (3, samples), which begin at sample `first`, to the seconds that begin at `starts_s`.
+
+    Below 1 Hz a second takes the last sample before its end.
+    """
+    stops = (np.ceil((starts_s + 1) * fs_hz).astype(np.int64) - first).clip(1, samples.shape[1])
+    starts = (np.ceil(starts_s * fs_hz).astype(np.int64) - first).clip(0, stops - 1)
     known = np.isfinite(samples).all(axis=0)
-    second, values = second[known], samples[:, known].astype(float)
-    count = np.bincount(second, minlength=seconds).astype(float)
+    values = np.where(known, samples, 0).astype(float)
+    totals = np.pad(np.vstack([known, values, np.square(values).sum(axis=0)]), ((0, 0), (1, 0)))
+    totals = totals.cumsum(axis=1)
+    count, *sums, squares = totals[:, stops] - totals[:, starts]
     count[count == 0] = np.nan
-    mean = np.stack([np.bincount(second, axis, seconds) for axis in values]) / count
-    squares = np.bincount(second, np.square(values - mean[:, second]).sum(axis=0), seconds)
-    return Seconds(mean, squares / count)
+    mean = np.array(sums) / count
+    return Seconds(mean, np.maximum(squares / count - np.square(mean).sum(axis=0), 0))
 
 
 def bearing(seconds: Seconds) -> Bearing:
@@ -68,6 +76,8 @@ def angle_deg(one: FloatArray, other: FloatArray) -> FloatArray:
 
 def find_turns(gravity: FloatArray) -> tuple[IntArray, FloatArray]:
     """The second and the angle of each change of direction that lasts."""
+    from scipy.signal import find_peaks  # not at the top: few recordings need its second of import
+
     near, far = SIDE_S
     level = _unit(np.stack([running_median(axis, (far - near) // 2) for axis in gravity]))
     sides = neighbourhoods(level, (near + far) // 2, (near + far) // 2)
@@ -110,7 +120,9 @@ def lay_still(moved: Bearing) -> BoolArray:
     """The seconds in which the recorder neither shook nor tilted. One that is stuck never is."""
     gravity = neighbourhoods(moved.gravity, SIDE_S[0], SIDE_S[0])
     steady = angle_deg(gravity[..., 0], gravity[..., -1]) < STILL_DEG
-    alive = np.fmax.reduce(neighbourhoods(moved.activity_mg, 300, 300), axis=-1) > 0
+    alive = (
+        np.convolve(moved.activity_mg > STUCK_MG, np.ones(2 * STUCK_S + 1))[STUCK_S:-STUCK_S] > 0
+    )
     still: BoolArray = steady & alive & (moved.activity_mg < STILL_MG)
     return still
 
