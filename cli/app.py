@@ -3,6 +3,7 @@
 import gc
 import sys
 from importlib import import_module
+from typing import Annotated
 
 import typer
 
@@ -27,13 +28,35 @@ COMMANDS = (
 )
 
 app = typer.Typer(
-    help="Ambulatory ECG: ST episodes, body position changes, and which alarms are probably "
-    "false. Research software, not a medical device.",
+    help="Holter ECG analysis: rhythm, ST alarms and the position changes behind false ones, HRV "
+    "and QT. Research software, not a medical device.",
     no_args_is_help=True,
     add_completion=False,
+    rich_markup_mode=None,  # the boxed help shows each flag's Python type
     pretty_exceptions_enable=False,
 )
-app.callback()(lambda: None)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"holter {version('holter-flow')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    pass
+
+
 for _name in COMMANDS:
     app.command(_name)(import_module(f"{__package__}.{_name}").command)
 

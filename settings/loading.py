@@ -29,6 +29,15 @@ def load_settings(
     return apply_changes(settings, parse_assignments(assignments))
 
 
+def as_settings(given: Settings | Mapping[str, Any] | None) -> Settings:
+    """Settings as a caller may give them: the tree, a dict of changes to the defaults, or None."""
+    if given is None or isinstance(given, Settings):
+        return given or Settings()
+    if not isinstance(given, Mapping):
+        raise SettingsError(f"settings: expected a Settings or a dict, got {type(given).__name__}")
+    return apply_changes(Settings(), dict(given), origin="settings")
+
+
 def apply_changes(settings: Settings, changes: Changes, *, origin: str = "--set") -> Settings:
     """`settings` with a nested table of changes laid over it. `origin` opens an error message."""
     try:

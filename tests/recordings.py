@@ -10,7 +10,7 @@ from holter.tasks.runner import run_stages
 # A turn that shifts the ST level and is undone, then ischemia.
 EVENTFUL = Scene(
     duration_s=1500,
-    turns=(Turn(300, 15, st_step_uv=-180), Turn(560, -15, st_step_uv=180)),
+    turns=(Turn(300, 15, st_step_uv=-150), Turn(560, -15, st_step_uv=150)),
     ischemia=(Ischemia(860, 1220, -260),),
     ectopic_fraction=0.02,
 )

@@ -1,19 +1,28 @@
 """The recording in figures, as a whole, by lead and by hour."""
 
+from collections import defaultdict
+from typing import Any
+
 import numpy as np
 
 from ...algorithms.burden import EpisodeCover, episode_cover
 from ...algorithms.hrv import time_domain
-from ...core.vocabulary import BeatLabel
+from ...core.vocabulary import BeatClass, RhythmKind
+from ..result.groups.rhythm import Rhythm
 from ..result.groups.summary import Hour, LeadSummary, Summary
 from ..result.reading import Result
 from ..reviews.alarms import episodes_by_event, event_alarm
 
+_CLASS_OF_LABEL = np.array([BeatClass.N, BeatClass.V, BeatClass.S, BeatClass.Q])
+
 
 def summarise(result: Result) -> Summary:
     beats, recording, hrv = result.beats, result.recording, result.hrv
-    breaks_s = np.array([span.start_s for span in beats.unusable])
-    rr = time_domain.intervals(beats.time_s, beats.label != BeatLabel.NOISY, breaks_s)
+    rhythm = result.rhythm
+    # With no rhythm, a result of the first release still has its beats' labels and its own rates.
+    classes = _CLASS_OF_LABEL[beats.label] if rhythm.skipped else rhythm.beat_class
+    earlier = result.stored_summary if rhythm.skipped else None
+    rated, rated_hours = (earlier, earlier.hours) if earlier else (rhythm, rhythm.hours)
     alarms = [event_alarm(episodes) for episodes in episodes_by_event(result.episodes).values()]
     onsets_s = [alarm.start_s for alarm in alarms if alarm.verdict.stands]
     cover = _standing_cover(result)
@@ -21,17 +30,17 @@ def summarise(result: Result) -> Summary:
     hours = []
     for number, span_s in enumerate(time_domain.hours(recording.duration_s)):
         start_s, end_s = span_s
-        labels = beats.label[slice(*np.searchsorted(beats.time_s, span_s))]
+        own = classes[slice(*np.searchsorted(beats.time_s, span_s))]
         burden = cover.burden(windows=slice(*np.searchsorted(result.st.time_s, span_s)))
         hours.append(
             Hour(
                 start_s=start_s,
                 end_s=end_s,
                 analysable_s=burden.analysable_s,
-                beats=len(labels),
-                ventricular=int(np.sum(labels == BeatLabel.VENTRICULAR)),
-                premature=int(np.sum(labels == BeatLabel.PREMATURE)),
-                **time_domain.heart_rate(rr.within(*span_s))._asdict(),
+                beats=len(own),
+                ventricular=int(np.sum(own == BeatClass.V)),
+                premature=int(np.sum(own == BeatClass.S)),
+                **_rates(rated_hours[number] if rated_hours else None),
                 sdnn_ms=hrv.hourly_sdnn_ms[number],
                 rmssd_ms=hrv.hourly_rmssd_ms[number],
                 position_changes=sum(
@@ -49,10 +58,12 @@ def summarise(result: Result) -> Summary:
     return Summary(
         analysable_s=burden.analysable_s,
         beats=len(beats.label),
-        ventricular=int(np.sum(beats.label == BeatLabel.VENTRICULAR)),
-        premature=int(np.sum(beats.label == BeatLabel.PREMATURE)),
-        noisy=int(np.sum(beats.label == BeatLabel.NOISY)),
-        **time_domain.heart_rate(rr)._asdict(),
+        ventricular=int(np.sum(classes == BeatClass.V)),
+        premature=int(np.sum(classes == BeatClass.S)),
+        noisy=int(np.sum(classes == BeatClass.Q)),
+        **_rates(rated),
+        **({} if rhythm.skipped else _rhythm_counts(rhythm)),
+        st_findings=len(result.st.findings),
         sdnn_ms=hrv.sdnn_ms,
         sdann_ms=hrv.sdann_ms,
         rmssd_ms=hrv.rmssd_ms,
@@ -68,6 +79,29 @@ def summarise(result: Result) -> Summary:
         leads=tuple(_lead_summary(cover, row, lead) for row, lead in enumerate(recording.leads)),
         hours=tuple(hours),
     )
+
+
+def _rates(source: object) -> dict[str, Any]:
+    return {name: getattr(source, name, np.nan) for name in ("mean_bpm", "min_bpm", "max_bpm")}
+
+
+def _rhythm_counts(rhythm: Rhythm) -> dict[str, Any]:
+    events = defaultdict(list)
+    for event in rhythm.events:
+        events[event.kind].append(event)
+    runs, pauses = events[RhythmKind.VENTRICULAR_RUN], events[RhythmKind.PAUSE]
+    return {
+        "fusion": rhythm.count(BeatClass.F),
+        "paced": rhythm.count(BeatClass.P),
+        "couplets": len(events[RhythmKind.COUPLET]),
+        "ventricular_runs": len(runs),
+        "longest_run_beats": max((each.beats for each in runs), default=0),
+        "fastest_run_bpm": float(np.fmax.reduce([np.nan, *(each.rate_bpm for each in runs)])),
+        "supraventricular_runs": len(events[RhythmKind.SUPRAVENTRICULAR_RUN]),
+        "pauses": len(pauses),
+        "longest_pause_s": max((each.end_s - each.start_s for each in pauses), default=np.nan),
+        "vf_s": float(np.diff(rhythm.spans_s(RhythmKind.VF)).sum()),
+    }
 
 
 def _standing_cover(result: Result) -> EpisodeCover:

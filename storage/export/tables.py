@@ -1,103 +1,92 @@
-"""A result's findings for other programs: JSON and CSV tables."""
+"""A result as tables: CSV files and data frames."""
 
 import csv
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, fields
+from dataclasses import fields
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
+
+import numpy as np
 
 from ...core.errors import HolterError
-from ...core.vocabulary import BeatClass, BeatLabel
+from ..derived.concerns import Concern
+from ..result.groups.beats import Span
+from ..result.groups.cautions import Caution
+from ..result.groups.hrv import HrvDayPart, HrvPeriod
+from ..result.groups.intervals import IntervalHour, QtFinding
 from ..result.groups.position import PositionChange
+from ..result.groups.rhythm import RhythmEvent, RhythmHour, Template
+from ..result.groups.st import StFinding
 from ..result.groups.summary import Hour, LeadSummary
 from ..result.groups.verdicts import Episode
 from ..result.reading import Result
 from ..reviews.alarms import Alarm
-from ..reviews.decisions import MatchedDecision, decisions_for
+from ..reviews.decisions import automatic
+from ..reviews.review import corrected, read_review
+from . import rows
 
-_DECIMALS = 4
-_LABEL_NAMES = [label.name.lower() for label in BeatLabel]
-_CLASS_NAMES = [each.name for each in BeatClass]
+Columns = Mapping[str, Sequence[Any] | np.ndarray]
+
 # A spreadsheet takes a cell that begins with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _TREND_COLUMNS = ("level_uv", "reference_uv", "deviation_uv", "uncertainty_uv")
-_DECISION_COLUMNS = (
-    *("event", "status", "finding", "reviewer", "at", "note", "result_fingerprint"),
-    *(field.name for field in fields(Alarm)),
-)
-
-
-def findings(result: Result) -> dict[str, Any]:
-    """What `holter export --json` prints. A figure that could not be measured is None."""
-    recording, decisions = result.recording, decisions_for(result)
-    content: dict[str, Any] = _plain(
-        {
-            "id": result.id,
-            "patient": result.patient,
-            "source": str(result.source),
-            "start": recording.start or None,
-            "duration_s": recording.duration_s,
-            "fs_hz": recording.fs_hz,
-            "leads": recording.leads,
-            "st_protocol": result.st.protocol,
-            "notes": recording.notes,
-            "skipped": result.skipped,
-            "summary": {k: v for k, v in asdict(result.summary).items() if k != "skipped"},
-            "position_changes": [asdict(change) for change in result.position.changes],
-            "st_episodes": [
-                {**asdict(episode), "decision": _decided(episode, decisions)}
-                for episode in result.episodes
-            ],
-            "st_findings": [asdict(each) for each in result.st.findings],
-            "rhythm_events": [asdict(each) for each in result.rhythm.events],
-            "concerns": [asdict(each) for each in result.concerns],
-            "cautions": [asdict(each) for each in result.cautions],
-            "intervals": {
-                name: getattr(result.intervals, name).tolist() for name in ("time_s", "qt_ms")
-            },
-            "not_analysed": [asdict(span) for span in result.not_analysed],
-            "decisions": [
-                {"event": match.event, "status": match.status, **asdict(match.decision)}
-                for match in decisions
-            ],
-        }
-    )
-    content["beats_s"] = result.beats.time_s.round(_DECIMALS).tolist()
-    content["beat_labels"] = [_LABEL_NAMES[code] for code in result.beats.label.tolist()]
-    content["beat_classes"] = [_CLASS_NAMES[code] for code in result.rhythm.beat_class.tolist()]
-    return content
+_DECISION_COLUMNS = ("event", "status", "finding", "reviewer", "at", "note", "result_fingerprint")
+_MOTION_COLUMNS = ("time_s", "posture", "tilt_deg", "activity_mg")
 
 
 def write_csv_tables(result: Result, folder: str | PathLike[str]) -> list[Path]:
-    """Write NAME.episodes.csv and the other tables into `folder`, and return their paths."""
-    found = findings(result)
-    summary = {key: value for key, value in found["summary"].items() if not isinstance(value, list)}
-    summary = {"id": found["id"], "duration_s": found["duration_s"], **summary}
-    beats = zip(found["beats_s"], found["beat_labels"], strict=True)
-    decisions = [{**decision["alarm"], **decision} for decision in found["decisions"]]
-    tables: dict[str, tuple[Sequence[str], Iterable[Mapping[str, Any]]]] = {
-        "summary": (list(summary), [summary]),
-        "episodes": ([*_names(Episode), "decision"], found["st_episodes"]),
-        "position_changes": (_names(PositionChange), found["position_changes"]),
-        "not_analysed": (("start_s", "end_s"), found["not_analysed"]),
-        "hours": (_names(Hour), found["summary"]["hours"]),
-        "leads": (_names(LeadSummary), found["summary"]["leads"]),
-        "decisions": (_DECISION_COLUMNS, decisions),
-        "beats": (("time_s", "label"), ({"time_s": t, "label": label} for t, label in beats)),
-        "st_trend": (("time_s", "lead", *_TREND_COLUMNS), _trend_rows(result)),
-    }
+    """Write a result's tables, as its review leaves them, to `NAME.TABLE.csv` files.
+
+    Parameters
+    ----------
+    result
+        An open result.
+    folder
+        It is made if need be.
+
+    Returns
+    -------
+    list of Path
+        The files. Where there is a review, `automatic_summary` holds the figures before it.
+
+    Examples
+    --------
+    >>> with open_result("results/p017.h5") as result:  # doctest: +SKIP
+    ...     write_csv_tables(result, "tables")
+    """
+    plain = automatic(result)
+    result = corrected(plain)
+    tables = {name: make(result) for name, make in TABLES.items()}
+    if result is not plain:
+        tables["automatic_summary"] = _summary(plain)
     paths = [Path(folder) / f"{result.path.stem}.{name}.csv" for name in tables]
-    with writing_into(Path(folder)):
-        for path, (columns, rows) in zip(paths, tables.values(), strict=True):
-            # Excel needs the byte-order mark to read µ and accents.
-            with path.open("w", encoding="utf-8-sig", newline="") as file:
-                writer = csv.writer(file)
-                writer.writerow(columns)
-                writer.writerows([_cell(row[column]) for column in columns] for row in rows)
+    for path, columns in zip(paths, tables.values(), strict=True):
+        save_csv(columns, path)
     return paths
+
+
+def save_csv(columns: Columns, path: Path) -> None:
+    # Excel needs the byte-order mark to read µ and accents. A file's name need not be Unicode.
+    with (
+        writing_into(path.parent),
+        path.open("w", encoding="utf-8-sig", errors="backslashreplace", newline="") as file,
+    ):
+        write_csv(columns, file)
+
+
+def write_csv(columns: Columns, file: TextIO) -> None:
+    cells = (
+        rows.numbers(column)
+        if isinstance(column, np.ndarray) and column.dtype.kind == "f"
+        else map(_cell, column)
+        for column in columns.values()
+    )
+    writer = csv.writer(file)
+    writer.writerow(columns)
+    writer.writerows(zip(*cells, strict=True))
 
 
 @contextmanager
@@ -110,38 +99,90 @@ def writing_into(folder: Path) -> Iterator[None]:
         raise HolterError(f"{folder}: can't be written ({error.strerror}).") from error
 
 
-def _decided(episode: Episode, decisions: list[MatchedDecision]) -> str:
-    """What reviewers took it for; `changed` if they saw it only before it changed."""
-    own = [match for match in decisions if match.event == episode.event]
-    current = {match.decision.finding for match in own if match.status == "current"}
-    return ";".join(sorted(current)) or ("changed" if own else "")
-
-
-def _trend_rows(result: Result) -> Iterator[dict[str, Any]]:
-    st = result.st
-    for row, lead in enumerate(result.recording.leads):
-        series = [getattr(st, name)[row].astype(float).round(1).tolist() for name in _TREND_COLUMNS]
-        for time_s, *values in zip(st.time_s.tolist(), *series, strict=True):
-            measured = dict(zip(_TREND_COLUMNS, _plain(values), strict=True))
-            yield {"time_s": time_s, "lead": lead, **measured}
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return round(value, rows.DECIMALS) if math.isfinite(value) else None
+    value = ";".join(value) if isinstance(value, list | tuple) else value
+    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
+    return f"'{value}" if is_formula else value
 
 
 def _names(row_type: Any) -> list[str]:
     return [field.name for field in fields(row_type)]
 
 
-def _cell(value: Any) -> Any:
-    value = ";".join(value) if isinstance(value, list) else value
-    is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
-    return f"'{value}" if is_formula else value
+def _of(row_type: Any, records: Sequence[Any], *first: str) -> Columns:
+    return {name: [getattr(r, name) for r in records] for name in (*first, *_names(row_type))}
 
 
-def _plain(value: Any) -> Any:
-    """`value` with nothing that strict JSON lacks."""
-    if isinstance(value, dict):
-        return {key: _plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(each) for each in value]
-    if isinstance(value, float):
-        return round(value, _DECIMALS) if math.isfinite(value) else None
-    return str(value) if isinstance(value, str) else value
+def _transposed(names: Iterable[str], records: Sequence[rows.Row]) -> Columns:
+    return {name: [record[name] for record in records] for name in names}
+
+
+def _summary(result: Result) -> Columns:
+    row = {
+        "id": result.id,
+        "duration_s": result.recording.duration_s,
+        **rows.figures(result.summary),
+        "concerns": [each.text for each in result.concerns],
+        "cautions": [each.text for each in result.cautions],
+        "review": read_review(result).text,
+    }
+    return _transposed(row, [row])
+
+
+def _beats(result: Result) -> Columns:
+    return {
+        "time_s": result.beats.time_s,
+        "label": rows.labels(result),
+        "class": rows.classes(result),
+        "automatic_class": rows.classes(automatic(result)),
+    }
+
+
+def _decisions(result: Result) -> Columns:
+    records = [each["alarm"] | each for each in rows.decisions(result)]
+    return _transposed((*_DECISION_COLUMNS, *_names(Alarm)), records)
+
+
+def _st_trend(result: Result) -> Columns:
+    st, leads = result.st, result.recording.leads
+    return {
+        "time_s": np.tile(st.time_s, len(leads)),
+        "lead": [lead for lead in leads for _ in st.time_s],
+        **{name: getattr(st, name).astype(float).round(1).ravel() for name in _TREND_COLUMNS},
+    }
+
+
+def _hrv(result: Result) -> Columns:
+    row = rows.figures(result.hrv)
+    return _transposed(row, [row])
+
+
+TABLES: dict[str, Callable[[Result], Columns]] = {
+    "summary": _summary,
+    "concerns": lambda r: _of(Concern, r.concerns),
+    "cautions": lambda r: _of(Caution, r.cautions),
+    "episodes": lambda r: _transposed(
+        (*_names(Episode), "decision", "reviewed_verdict"), rows.episodes(r)
+    ),
+    "st_findings": lambda r: _of(StFinding, r.st.findings),
+    "st_trend": _st_trend,
+    "position_changes": lambda r: _of(PositionChange, r.position.changes),
+    "motion": lambda r: {name: getattr(r.motion, name) for name in _MOTION_COLUMNS},
+    "not_analysed": lambda r: _of(Span, r.not_analysed),
+    "hours": lambda r: _of(Hour, r.summary.hours),
+    "leads": lambda r: _of(LeadSummary, r.summary.leads),
+    "beats": _beats,
+    "templates": lambda r: _of(Template, r.rhythm.templates),
+    "rhythm_events": lambda r: _of(RhythmEvent, r.rhythm.events),
+    "rhythm_hours": lambda r: _of(RhythmHour, r.rhythm.hours),
+    "hrv": _hrv,
+    "hrv_hours": lambda r: _of(HrvPeriod, r.hrv.hours, "start_s", "end_s"),
+    "hrv_windows": lambda r: _of(HrvPeriod, r.hrv.windows, "start_s", "end_s"),
+    "hrv_day_night": lambda r: _of(HrvDayPart, r.hrv.day_night, "name"),
+    "intervals": rows.intervals,
+    "interval_hours": lambda r: _of(IntervalHour, r.intervals.hours, "start_s", "end_s"),
+    "qt_findings": lambda r: _of(QtFinding, r.intervals.findings),
+    "decisions": _decisions,
+}

@@ -1,9 +1,10 @@
 """The typed reader of a recording's HDF5 result."""
 
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import h5py
 import numpy as np
@@ -33,6 +34,9 @@ from .signals import StoredBeats, StoredSignal
 from .stages import STAGES
 
 if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
     from ..derived.concerns import Concern
 
 FORMAT_VERSION = 1
@@ -46,14 +50,17 @@ def open_result(path: str | PathLike[str]) -> "Result":
     """Open a result for reading. Use it in a `with` block, or close it."""
     path = Path(path)
     try:
-        # A visible result is replaced, never changed, so it needs no lock.
-        file = h5py.File(path, "r", locking=False)
+        file = _open_file(path)
     except FileNotFoundError:
         raise ResultError(f"{path}: no such result. `holter analyze` makes one.") from None
     except (PermissionError, IsADirectoryError) as error:
         cause = "a folder, not a result" if path.is_dir() else "no permission to read it"
         raise ResultError(f"{path}: {cause}.") from error
     except OSError as error:
+        if "already open for write" in str(error):
+            raise ResultError(
+                f"{path}: another program has it open for writing. Close it there."
+            ) from error
         raise ResultError(f"{path}: damaged, or not an HDF5 result.") from error
     try:
         _check_format(file, path)
@@ -61,6 +68,17 @@ def open_result(path: str | PathLike[str]) -> "Result":
         file.close()
         raise
     return Result(file, path)
+
+
+def _open_file(path: Path) -> h5py.File:
+    try:
+        # A visible result is replaced, never changed, so it needs no lock.
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "locking" not in str(error):
+            raise
+    # This process has it open in plain h5py, and HDF5 wants all who share a file to lock alike.
+    return h5py.File(path, "r")
 
 
 def _check_format(file: h5py.File, path: Path) -> None:
@@ -183,6 +201,63 @@ class Result:
     def summary(self) -> Summary:
         return self._group(Summary)
 
+    @property
+    def stored_summary(self) -> Summary | None:
+        """The summary in the file, whatever a review made of it. None while it is being made."""
+        return None if self._lacks("summary") else self._group(Summary)
+
+    def stored_figures(self, places: Iterable[str]) -> list[Any]:
+        """Single figures such as `hrv/sdnn_ms`, without reading any table. None where absent."""
+        pairs = [place.split("/") for place in places]
+        groups = {s: self._item(s).attrs for s in {s for s, _ in pairs} if not self._lacks(s)}
+        values = (groups.get(stage, {}).get(name) for stage, name in pairs)
+        return [each.item() if isinstance(each, np.generic) else each for each in values]
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """One of the result's tables as a data frame.
+
+        Parameters
+        ----------
+        name
+            Any table of the CSV export, such as `"beats"`, `"rhythm_events"`, `"episodes"`,
+            `"st_trend"`, `"hrv_windows"` or `"intervals"`. A column's name ends in its unit.
+        """
+        import pandas as pd  # not at the top, nor are the next: they build on this module
+
+        from ..export.tables import TABLES
+
+        if name not in TABLES:
+            raise ValueError(f"name must be one of {', '.join(TABLES)}, got {name!r}")
+        return pd.DataFrame(TABLES[name](self))
+
+    def plot_trends(self, leads: Sequence[str] | None = None) -> "Figure":
+        """Plot heart rate, ST level, QTc and posture over the recording, with the findings.
+
+        Parameters
+        ----------
+        leads
+            Those whose ST level is shown. By default, the three in which it moves most.
+        """
+        from ..export.plots import plot_trends
+
+        return plot_trends(self, leads)
+
+    def plot_strip(
+        self, start_s: float = 0.0, duration_s: float = 10.0, leads: Sequence[str] | None = None
+    ) -> "Figure":
+        """Plot the ECG as recorded, on the usual grid, with each beat's class.
+
+        Parameters
+        ----------
+        start_s, duration_s
+            The stretch, in seconds from the recording's start.
+        leads
+            By default, all.
+        """
+        from ..export.plots import plot_strip
+
+        return plot_strip(self, start_s, duration_s, leads)
+
     @cached_property
     def concerns(self) -> "tuple[Concern, ...]":
         """The rhythm, ST and QT findings that stand, one a kind, the most dangerous first."""
@@ -253,7 +328,10 @@ class Result:
             raise ResultError(
                 f"{self.path}: holds no full-rate signals (run.keep_signals was off)."
             )
-        return StoredSignal(self._item(name), self.recording.fs_hz, leads, self.recording.n_samples)
+        recording = self.recording
+        return StoredSignal(
+            self._item(name), recording.fs_hz, leads, recording.n_samples, recording.spans
+        )
 
     def _lacks(self, stage: str) -> bool:
         """The first release wrote no such group."""

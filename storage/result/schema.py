@@ -3,6 +3,7 @@
 | field | stored as |
 | --- | --- |
 | `str`, `int`, `float`, `bool` | an attribute |
+| `int` or None | an attribute, or none |
 | `Annotated[array, "unit"]`, `tuple[str, ...]` | a dataset with a `units` attribute |
 | `tuple[Row, ...]`, where `Row` is a dataclass of scalars | a subgroup, one dataset a field |
 
@@ -10,8 +11,9 @@ A field that the file lacks takes its default, so a later release can add one an
 earlier results.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
+from functools import cache
 from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_origin, get_type_hints
 
 import h5py
@@ -39,6 +41,8 @@ def empty() -> Any:
 def write_group(target: h5py.Group, group: Group) -> None:
     for name, kind, units in layout(type(group)):
         value = getattr(group, name)
+        if value is None:
+            continue
         if kind in SCALARS:
             target.attrs[name] = np.uint8(value) if kind is bool else kind(value)
         elif row := row_type(kind):
@@ -67,13 +71,19 @@ def read_group(source: h5py.Group, group_type: type[_Record]) -> _Record:
     return group_type(**values)
 
 
-def layout(record_type: Any) -> Iterator[tuple[str, Any, str]]:
-    """Each field's name, type and unit."""
-    hints = get_type_hints(record_type, include_extras=True)
+@cache
+def _layout(record_type: Any) -> tuple[tuple[str, Any, str], ...]:
+    hints, found = get_type_hints(record_type, include_extras=True), []
     for each in fields(record_type):
         hint = hints[each.name]
         kind, units = get_args(hint) if get_origin(hint) is Annotated else (hint, "")
-        yield each.name, kind, units
+        found.append((each.name, int if kind == int | None else kind, units))
+    return tuple(found)
+
+
+def layout(record_type: Any) -> tuple[tuple[str, Any, str], ...]:
+    """Each field's name, type and unit."""
+    return _layout(record_type)
 
 
 def row_type(kind: Any) -> Any:
@@ -104,7 +114,7 @@ def _read_dataset(dataset: h5py.Dataset) -> np.ndarray:
 
 def _read_rows(table: h5py.Group, row: Any) -> tuple[Any, ...]:
     columns = {
-        name: [kind(cell) for cell in _read_dataset(table[name])]
+        name: [kind(cell) for cell in _read_dataset(table[name]).tolist()]
         for name, kind, _ in layout(row)
         if name in table
     }

@@ -1,5 +1,6 @@
 """A recording in figures. NaN stands for what could not be measured."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
@@ -45,6 +46,7 @@ class Summary(Group):
     """The time with an ST level in any lead. The rest is not known to be free of ischemia."""
     beats: int
     ventricular: int
+    """Beats of class V. `premature` counts class S, and `noisy` class Q."""
     premature: int
     noisy: int
     mean_bpm: float
@@ -66,5 +68,18 @@ class Summary(Group):
     """The largest deviation of a standing episode, with its sign."""
     deepest_lead: str
     deepest_s: float
+    st_findings: int | None = None
+    """The rows of `st/findings`. They stand apart from the alarms."""
+    fusion: int | None = None
+    """Absent where the rhythm was not analysed, as are the counts below."""
+    paced: int | None = None
+    couplets: int | None = None
+    ventricular_runs: int | None = None
+    longest_run_beats: int | None = None
+    fastest_run_bpm: float = math.nan
+    supraventricular_runs: int | None = None
+    pauses: int | None = None
+    longest_pause_s: float = math.nan
+    vf_s: float = math.nan
     leads: tuple[LeadSummary, ...] = ()
     hours: tuple[Hour, ...] = ()

@@ -1,13 +1,17 @@
 import csv
 import json
+import os
 import shutil
 
 import h5py
 import numpy as np
 import pytest
 import wfdb
+from typer.testing import CliRunner
 
+from holter.cli.app import app
 from holter.storage import findings, open_result, write_csv_tables, write_wfdb_annotations
+from holter.storage.result.draft import Draft
 from holter.storage.reviews.alarms import episodes_by_event, event_alarm
 from holter.storage.reviews.decisions import decide
 
@@ -61,3 +65,16 @@ def test_wfdb_reads_the_annotations_back(result, tmp_path):
     assert len(onsets) == sum(episode.verdict.stands for episode in result.episodes) > 0
     assert "(ST10-" in onsets
     assert marks.aux_note.count("position change") == len(result.position.changes)
+
+
+def test_a_name_that_is_not_text_neither_stops_the_export_nor_reaches_the_terminal(
+    eventful_result, tmp_path
+):
+    name = os.fsdecode(b"caf\xe9\x1b[2J")
+    path = shutil.copy(eventful_result, tmp_path / f"{name}.h5")
+    with Draft.open(path) as draft:
+        draft.set_attributes(id=name)
+    done = CliRunner().invoke(app, ["export", str(path), "--csv", str(tmp_path)])
+    assert done.exit_code == 0
+    assert "caf??[2J.summary.csv" in done.stdout
+    assert table(list(tmp_path.glob("*.csv")), "summary")[0]["id"].startswith("caf")

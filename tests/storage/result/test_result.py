@@ -56,3 +56,14 @@ def test_what_is_no_result_is_named(eventful_result, tmp_path):
     for name, cause in causes.items():
         with pytest.raises(ResultError, match=f"{name}.h5: .*{cause}"):
             open_result(tmp_path / f"{name}.h5")
+
+
+@pytest.mark.parametrize("mode", ["r", "r+"])
+def test_a_result_that_plain_h5py_has_open_is_read(eventful_result, tmp_path, mode):
+    path = shutil.copy(eventful_result, tmp_path / "open.h5")
+    with h5py.File(path, mode) as file:
+        with open_result(path) as result:
+            np.testing.assert_array_equal(result.beats.time_s, file["beats/time_s"])
+        assert file["read"].attrs["n_samples"] > 0
+    with open_result(path) as result:
+        assert result.summary.beats > 1500
