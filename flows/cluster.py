@@ -1,18 +1,23 @@
 """A Dask cluster as the place where recordings are analysed."""
 
 import logging
+import os
 import time
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
-from prefect.settings import PREFECT_API_URL
-from prefect.task_runners import TaskRunner
+from prefect.client.orchestration import get_client
+from prefect.context import FlowRunContext
+from prefect.settings import get_current_settings, temporary_settings
+from prefect.states import Cancelled
 
 from ..core.errors import HolterError
-from ..tasks.faults import release
-from .node import unfit_because
+from ..tasks.faults import Stopped, release
+from .cancelling import end_children
 from .options import Execution
+from .server.local import NO_TELEMETRY
+from .server.session import server_refusal
 
 CONNECT_TIMEOUT_S = 10
 # Long enough for a batch system to replace every node.
@@ -32,7 +37,7 @@ class Cluster:
         self._looked_at = -_LOOK_EVERY_S
         self._manned_at = time.monotonic()
 
-    def connect(self) -> TaskRunner[Any]:
+    def __enter__(self) -> Self:
         from prefect_dask.task_runners import DaskTaskRunner
 
         logging.getLogger("distributed").setLevel(logging.CRITICAL)  # we name each fault once
@@ -43,7 +48,16 @@ class Cluster:
             raise HolterError(
                 f"{self._address}: no Dask scheduler answers. Start one, or leave out --dask."
             ) from error
-        return runner
+        self.runner = runner
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        """Dask can't interrupt its nodes, but each recording's flow watches its own state."""
+        context = FlowRunContext.get()
+        with self._held:
+            if isinstance(error, Stopped) and context and context.flow_run:
+                with get_client(sync_client=True) as client:
+                    end_children(client, context.flow_run.id, Cancelled(message=str(error)))
 
     def capacity(self) -> int:
         """Recordings to have in hand: one for each thread, and one that waits for it."""
@@ -57,9 +71,6 @@ class Cluster:
             )
         return self._threads and (self._limit or 2 * self._threads)
 
-    def close(self) -> None:
-        self._held.close()
-
     def _look(self) -> None:
         """Count the threads, and check each worker that has joined since the last look."""
         try:
@@ -67,7 +78,8 @@ class Cluster:
         except Exception as error:  # Dask has no one type for a scheduler that is gone
             raise HolterError(f"{self._address}: the Dask scheduler is gone.") from error
         if new := sorted(threads.keys() - self._checked):
-            needs = (release(), str(self._folder), PREFECT_API_URL.value())
+            api = get_current_settings().api
+            needs = (release(), str(self._folder), api.url, api.auth_string, api.key)
             answers = self._client.run(unfit_because, *needs, workers=new, on_error="return")
             for worker, answer in answers.items():
                 if isinstance(answer, ImportError):
@@ -76,3 +88,17 @@ class Cluster:
                     raise HolterError(f"Dask worker {worker}: {answer}")
             self._checked.update(new)
         self._threads, self._looked_at = sum(threads.values()), time.monotonic()
+
+
+def unfit_because(
+    flow_release: str, folder: str, api_url: str, password: Any = None, api_key: Any = None
+) -> str:
+    """Runs on a node before it is given a recording: why it can't take part, or empty."""
+    os.environ.update(NO_TELEMETRY)
+    if release() != flow_release:
+        return f"has holter {release()}, and this machine has {flow_release}. Install the same."
+    if not os.access(folder, os.W_OK):
+        return f"can't write {folder}. Mount it at the same path on every node."
+    with temporary_settings({"api.url": api_url, "api.auth_string": password, "api.key": api_key}):
+        refusal = server_refusal()
+    return refusal and f"can't reach Prefect. {refusal}"

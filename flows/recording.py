@@ -1,52 +1,131 @@
-"""The flow that takes one recording through its stages, and the task that retries it."""
+"""The flow that takes one recording through its stages, and the task that retries it.
 
-from contextvars import ContextVar
+Imports are absolute here, because `prefect deploy` loads a flow's file as a script.
+"""
+
+from pathlib import Path
 from typing import Any
 
 from prefect import Task, flow
+from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
+from prefect.states import Cancelled
 
-from ..tasks.attempt import Attempt
-from ..tasks.crew import Crew, resident_crew
-from ..tasks.faults import TransientError
-from ..tasks.requests import Outcome, RecordingRequest
-from ..tasks.stage_tasks import STAGE_TASKS
+from holter.flows.cancelling import stop_if_cancelled
+from holter.flows.run_report import RunReport
+from holter.flows.server.session import tagged
+from holter.settings import Settings
+from holter.tasks.faults import Stopped, TransientError
+from holter.tasks.prefect_tasks import StageOutput, begin, publish, stage
+from holter.tasks.recording import OpenDraft, open_draft
+from holter.tasks.requests import Outcome, RecordingRequest, as_run_name
+from holter.tasks.workers.pool import WorkerPool
 
 RETRY_DELAYS_S = [1.0, 5.0]
 
-# Not a parameter of the flow: Prefect would try to store it.
-_attempt: ContextVar[Attempt] = ContextVar("attempt")
+
+def _stages(start: StageOutput) -> StageOutput:
+    """The graph of the stages. One that is up to date gets no task run."""
+
+    def run(task: Task[..., StageOutput], *inputs: StageOutput) -> StageOutput:
+        if task.name not in start.draft.plan.stages:
+            return start
+        with tagged(f"stage:{task.name}"):
+            return task(*inputs)
+
+    read = run(stage.read, start)
+    motion = run(stage.motion, read)
+    beats = run(stage.beats, read)
+    baseline = run(stage.baseline, beats)
+    rhythm = run(stage.rhythm, baseline)
+    hrv = run(stage.hrv, rhythm)
+
+    vcg = run(stage.vcg, baseline)
+    quality = run(stage.quality, vcg)
+    kl = run(stage.kl, quality, rhythm)
+    position = run(stage.position, kl, motion)
+
+    denoise = run(stage.denoise, baseline)
+    average = run(stage.average, denoise, rhythm)
+    intervals = run(stage.intervals, average)
+
+    st = run(stage.st, average, position)
+    verdicts = run(stage.verdicts, position, st)
+    return run(stage.summary, verdicts, hrv, intervals)
 
 
-@flow(name="holter-recording", flow_run_name=lambda: _attempt.get().job.label, persist_result=False)
-def recording_flow() -> Outcome:
-    """Run a recording's stale stages, and publish its result."""
-    attempt = _attempt.get()
-    for stage in attempt.plan().stages:
-        STAGE_TASKS[stage](attempt, stage)
-    return attempt.publish()
+def _run_name() -> str:
+    from prefect.runtime import flow_run
+
+    return as_run_name(Path(flow_run.parameters["result"]).stem)
 
 
-def _is_passing(task: Any, task_run: Any, state: State[Any]) -> bool:
+@flow(name="holter-recording", flow_run_name=_run_name, retries=0, persist_result=False)
+def recording_flow(
+    source: str | Path, result: str | Path, settings: Settings | None = None, draft: Any = None
+) -> Outcome | State[Any]:
+    """Run one recording's stale stages, and publish its result.
+
+    Parameters
+    ----------
+    source : path
+        The recording.
+    result : path
+        The HDF5 file to write, or to bring up to date. It must not be another recording's.
+    settings : Settings, optional
+        The defaults, unless given.
+    draft : optional
+        What `holter.tasks.open_draft` returned for these, if it has been called already.
+
+    Returns
+    -------
+    Outcome
+        Its `entry.findings` holds the counts, and its `stages` names those that were run.
+
+    Examples
+    --------
+    >>> recording_flow("p017.hea", "results/p017.h5").entry.findings.beats  # doctest: +SKIP
+    104213
+    """
+    draft = draft or open_draft(source, result, settings)
+    try:
+        with draft, tagged("holter"), stop_if_cancelled(draft.stop) as look_now:
+            summary = _stages(begin(draft))
+            look_now()
+            draft.require_going()
+            outcome = publish(summary)
+    except Stopped as stop:
+        return Cancelled(message=str(stop))
+    report = RunReport(draft.request.folder.path, draft.request.label, outcomes=[outcome])
+    create_markdown_artifact(report.markdown(), description=report.headline)
+    return outcome
+
+
+def _try_once(request: RecordingRequest, workers: WorkerPool) -> Outcome:
+    """Each try is a flow run of its own, with a new draft."""
+    workers.require_open()
+    paths = as_run_name(str(request.source)), as_run_name(str(request.result))
+    with tagged("holter"):
+        state = recording_flow(*paths, draft=OpenDraft(request, workers), return_state=True)
+    if state.is_cancelled() or state.is_cancelling():
+        raise Stopped(f"{paths[0]}: cancelled in Prefect. The next run does it.")
+    outcome: Outcome = state.result(_sync=True)  # type: ignore[call-overload]
+    return outcome
+
+
+def _is_transient(task: Any, task_run: Any, state: State[Any]) -> bool:
     return isinstance(state.data, TransientError)
-
-
-def _try_once(job: RecordingRequest, crew: Crew | None) -> Outcome:
-    """Each try starts a new draft. On a cluster there is no `crew` to pass: each node has one."""
-    with (crew or resident_crew()).attempt(job) as attempt:
-        _attempt.set(attempt)  # each task run has a context of its own
-        return recording_flow()
 
 
 # Not as a decorator: a function that keeps its name goes to a cluster as just that name.
 recording_task = Task(
     _try_once,
     name="recording",
-    task_run_name="{job.label}",
+    task_run_name="{request.label}",
     retries=len(RETRY_DELAYS_S),
     retry_delay_seconds=RETRY_DELAYS_S,
-    retry_condition_fn=_is_passing,
+    retry_condition_fn=_is_transient,
     cache_policy=NO_CACHE,
     persist_result=False,
 )

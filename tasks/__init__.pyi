@@ -1,3 +1,15 @@
 from .explaining import Explanation, MonitorAlarm, explain, explain_alarms
+from .prefect_tasks import StageOutput, begin, publish, stage
+from .recording import open_draft
 
-__all__ = ["Explanation", "MonitorAlarm", "explain", "explain_alarms"]
+__all__ = [
+    "Explanation",
+    "MonitorAlarm",
+    "StageOutput",
+    "begin",
+    "explain",
+    "explain_alarms",
+    "open_draft",
+    "publish",
+    "stage",
+]

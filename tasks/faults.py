@@ -14,7 +14,7 @@ from .requests import RecordingRequest
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
 # What a disk or a network share answers while it is unwell, whatever the file holds.
-_PASSING = (
+_TRANSIENT = (
     *(errno.EIO, errno.ESTALE, errno.ETIMEDOUT, errno.EAGAIN, errno.EBUSY, errno.ENOMEM),
     *(errno.ENOTCONN, errno.ECONNRESET, errno.EHOSTDOWN, errno.EHOSTUNREACH, errno.EMFILE),
 )
@@ -22,6 +22,10 @@ _PASSING = (
 
 class TransientError(HolterError):
     """A read error or a lost worker: worth another try at once."""
+
+
+class Stopped(HolterError):
+    """The run, or this recording's, was cancelled or interrupted."""
 
 
 class SourceChanged(HolterError):
@@ -46,7 +50,7 @@ def as_fault(error: Exception, request: RecordingRequest, step: str) -> HolterEr
             return HolterError(
                 f"{request.result}: can't be written ({cause}). Make room, and rerun."
             )
-        if number in _PASSING:
+        if number in _TRANSIENT:
             return TransientError(f"{request.source}: {step} failed ({os.strerror(number)}).")
     for link in _chain(error):
         if isinstance(link, PermissionError):

@@ -3,19 +3,43 @@
 from collections.abc import Iterable
 from importlib import import_module
 from pathlib import Path
+from types import ModuleType
+
+import numpy as np
 
 from ..settings import Settings
 from ..storage.result.draft import Draft
+from ..storage.result.schema import Group
 from ..storage.result.stages import STAGES, stamps
 
 
-def run_stage(stage: str, draft_path: Path, settings: Settings) -> None:
+def stage_module(stage: str) -> ModuleType:
+    return import_module(f"{__package__}.stages.{stage}")
+
+
+def compute_stage(stage: str, draft: Draft, settings: Settings) -> Group:
     """Replace one stage's group with what `run(draft, settings)` of its module returns."""
-    module = import_module(f"{__package__}.stages.{stage}")
+    draft.discard(stage)
+    group: Group = stage_module(stage).run(draft, settings)
+    draft.write(group)
+    draft.stamp(stage, stamps(draft.attribute("source_fingerprint"), settings)[stage])
+    return group
+
+
+def run_stage(stage: str, draft_path: Path, settings: Settings) -> str:
+    """Compute a stage in the draft at this path, and say what it found."""
     with Draft.open(draft_path) as draft:
-        draft.discard(stage)
-        draft.write(module.run(draft, settings))
-        draft.stamp(stage, stamps(draft.attribute("source_fingerprint"), settings)[stage])
+        return _in_words(STAGES[stage].log_line, compute_stage(stage, draft, settings))
+
+
+def _in_words(log_line: str, group: Group) -> str:
+    """A table or an array stands for its number of rows. What limits the finding follows it."""
+    fields = {
+        name: len(value) if isinstance(value, tuple | np.ndarray) else value
+        for name, value in vars(group).items()
+    }
+    found = f"Skipped: {group.skipped}" if group.skipped else log_line.format_map(fields)
+    return " ".join([found, *(each.text for each in getattr(group, "cautions", ()))])
 
 
 def run_stages(

@@ -1,4 +1,7 @@
-"""The two flows that `schedule` deploys. Their parameters are what Prefect's UI and API offer."""
+"""The two flows that `schedule` deploys. Their parameters are what Prefect's UI and API offer.
+
+Imports are absolute here, because `prefect deploy` loads a flow's file as a script.
+"""
 
 import json
 from collections.abc import Callable
@@ -10,16 +13,16 @@ from prefect import flow, get_run_logger
 from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 
-from ...core.errors import HolterError
-from ...settings import Settings
-from ...settings.loading import apply_changes
-from ...tasks.requests import as_run_name
-from ..archive import analyze
-from ..archive_flow import ARCHIVE_FLOW, PATIENT_FLOW, conclude
-from ..options import SETTLE_S, STAGE_TIMEOUT_S, Execution
-from ..patient import reprocess
-from ..run_report import RunReport
-from ..wording import printable
+from holter.core.errors import HolterError
+from holter.flows.archive import ARCHIVE_FLOW, PATIENT_FLOW, analyze, conclude
+from holter.flows.options import SETTLE_S, STAGE_TIMEOUT_S, Execution
+from holter.flows.patient import reprocess
+from holter.flows.run_report import RunReport
+from holter.flows.wording import printable
+from holter.settings import Settings
+from holter.settings.loading import apply_changes
+from holter.tasks.faults import Stopped
+from holter.tasks.requests import as_run_name
 
 
 def _overnight_title() -> str:
@@ -91,10 +94,11 @@ def patient_flow(
 
 def _concluded(blank: RunReport, run: Callable[[], RunReport]) -> State[Any]:
     """Even a run that could not go on leaves a summary: printed, in the log and as an artifact."""
+    stopped = False
     try:
         report = run()
     except HolterError as error:
-        report = blank
+        report, stopped = blank, isinstance(error, Stopped)
         report.errors.append(str(error))
     except Exception as error:
         print(printable(f"{blank.title}: failed ({error!r}). Prefect's UI has the rest."))
@@ -103,4 +107,4 @@ def _concluded(blank: RunReport, run: Callable[[], RunReport]) -> State[Any]:
     summary = "\n".join(map(printable, lines))
     print(summary, flush=True)
     get_run_logger().info("%s", summary)
-    return conclude(report)
+    return conclude(report, stopped=stopped)

@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 from uuid import UUID
 
 from prefect.client.orchestration import SyncPrefectClient
-from prefect.client.schemas.filters import FlowRunFilter, TaskRunFilter
-from prefect.client.schemas.objects import FlowRun, State, StateType
+from prefect.client.schemas.filters import FlowRunFilter
+from prefect.client.schemas.objects import FlowRun, StateType
 from prefect.client.schemas.responses import FlowRunResponse, OrchestrationResult, SetStateStatus
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.exceptions import ObjectNotFound
@@ -22,8 +22,9 @@ from prefect.settings import PREFECT_API_URL
 from prefect.states import Cancelled, Crashed, Pending
 
 from ...tasks.workers.children import Child, end_child, start_child
+from ..cancelling import UNDER_WAY, end_run
+from ..server.local import NO_TELEMETRY
 
-_UNDER_WAY = {"type": {"any_": [StateType.PENDING, StateType.RUNNING, StateType.CANCELLING]}}
 _MISSED = "Missed. A later run does its work."
 _STOPPED = "`holter schedule` was stopped."
 
@@ -45,8 +46,8 @@ class Dispatcher:
 
     def close_open_runs(self) -> None:
         """Nobody is at work on a run that an earlier dispatcher left under way."""
-        for run in self._runs(state=_UNDER_WAY):
-            self._end(run.id, Crashed(message=_STOPPED))
+        for run in self._runs(state=UNDER_WAY):
+            end_run(self._client, run.id, Crashed(message=_STOPPED))
 
     def catch_up(self) -> None:
         """Queue one run, with today's parameters, for all that were missed or cut short."""
@@ -77,6 +78,7 @@ class Dispatcher:
             f"{__package__}.run_process",
             str(flow_run_id),
             env=os.environ
+            | NO_TELEMETRY
             | {"PREFECT_API_URL": PREFECT_API_URL.value(), "PYTHONIOENCODING": "utf-8"},
             stderr=subprocess.DEVNULL,
         )
@@ -104,18 +106,12 @@ class Dispatcher:
         if not state.is_final():
             message = "The run was cancelled." if cancelled else f"The run died (code {code})."
             self._say(f"{message} The next one finishes its work.")
-            self._end(running.flow_run_id, (Cancelled if cancelled else Crashed)(message=message))
+            end_run(
+                self._client,
+                running.flow_run_id,
+                (Cancelled if cancelled else Crashed)(message=message),
+            )
         self._running = None
-
-    def _end(self, flow_run_id: UUID, state: State[Any]) -> None:
-        """Close a run and what it had under way, or the UI would show them as running for ever."""
-        children = FlowRunFilter(parent_flow_run_id={"any_": [flow_run_id]}, state=_UNDER_WAY)
-        for child in self._client.read_flow_runs(flow_run_filter=children):
-            self._end(child.id, state)
-        tasks = TaskRunFilter(flow_run_id={"any_": [flow_run_id]}, state=_UNDER_WAY)
-        for task in self._client.read_task_runs(task_run_filter=tasks):
-            self._client.set_task_run_state(task.id, state.fresh_copy(), force=True)
-        self._client.set_flow_run_state(flow_run_id, state.fresh_copy(), force=True)
 
     def _due_without_missed(self, keep: int) -> list[FlowRunResponse]:
         """Cancel all but the last `keep` of the schedule's runs. Those asked for by hand stay."""

@@ -9,7 +9,7 @@ from ..server.session import load_prefect
 
 def main(flow_run_id: UUID) -> None:
     end_with_parent()
-    load_prefect(None)
+    load_prefect()
     from prefect.client.orchestration import get_client
     from prefect.flow_engine import run_flow
     from prefect.flows import load_flow_from_entrypoint

@@ -45,9 +45,9 @@ def schedule(
 ) -> None:
     """Serve two Prefect deployments until interrupted: `analyze` by `cron`, and `reprocess`.
 
-    It joins the server in `PREFECT_API_URL`, or else starts one with its UI on loopback, at `port`
-    (by default 4200, or any if that is taken). `timezone` is the machine's unless given. `say`
-    gets each line for the user.
+    It joins the server in `PREFECT_API_URL` or the active profile, or else starts one with its UI
+    on loopback, at `port` (by default 4200, or any if that is taken). `timezone` is the machine's
+    unless given. `say` gets each line for the user.
     """
     if not Path(archive).is_dir():
         raise HolterError(f"{archive}: no such folder. Is the archive mounted?")
@@ -58,7 +58,7 @@ def schedule(
     folder = OutputFolder(Path(out).resolve())
     home = None if users_server() else folder.private / "prefect"
     folder.prepare()
-    load_prefect(home)
+    load_prefect()
     when = _cron_schedule(cron, timezone)
     shared = {"out": str(folder.path), **asdict(execution or Execution())}
     nightly = {

@@ -12,7 +12,7 @@ from filelock import FileLock
 
 from ...core.errors import HolterError
 from ...tasks.workers.children import Child, end_child, start_child
-from .process import LOOPBACK
+from .process import LOOPBACK, SHORTCUTS_FAILED
 
 NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
@@ -22,7 +22,6 @@ NO_TELEMETRY = {
 # Nobody can look at the embedded server's history, so it keeps none.
 _EMBEDDED = {
     "PREFECT_SERVER_UI_ENABLED": "false",
-    "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": "false",
     "PREFECT_SERVER_REGISTER_BLOCKS_ON_START": "false",
     "PREFECT_SERVER_MEMOIZE_BLOCK_AUTO_REGISTRATION": "false",
     "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
@@ -48,13 +47,20 @@ class LocalServer:
         self.log = self.home / _LOG
         self.running = True
         self._turn = threading.Lock()
+        self._port, self._way = port, "quick"
         self._process = self._start(port)
         _clear_abandoned_homes()
 
     @cached_property
     def api_url(self) -> str:
         """Waits until the server is ready."""
-        if not (port := self._port_when_ready()):
+        port = self._port_when_ready()
+        if not port and self._process.wait() == SHORTCUTS_FAILED:
+            end_child(self._process)
+            self._way = "plain"
+            self._process = self._start(self._port)
+            port = self._port_when_ready()
+        if not port:
             last_words = ["", *self.log.read_text(errors="replace").splitlines()][-1]
             raise HolterError(f"Prefect's server did not start: {last_words or 'it was killed.'}")
         (self.home / _STARTED_ONCE).touch()
@@ -94,10 +100,13 @@ class LocalServer:
             if not name.startswith("PREFECT_") or (name == _PASSWORD and not self.embedded)
         }
         environment |= NO_TELEMETRY | (_EMBEDDED if self.embedded else {})
+        # Where the shortcuts failed, they may have left half a database.
+        database = f"{self._way}.db" if self.embedded else "prefect.db"
         environment |= {
+            "PREFECT_SERVER_DATABASE_MIGRATE_ON_START": str(database != "quick.db"),
             "PREFECT_HOME": str(self.home),
             # Relative, since a folder's name may hold signs that mean something in a URL.
-            "PREFECT_SERVER_DATABASE_CONNECTION_URL": "sqlite+aiosqlite:///prefect.db",
+            "PREFECT_SERVER_DATABASE_CONNECTION_URL": f"sqlite+aiosqlite:///{database}",
             "PREFECT_SERVER_CORS_ALLOWED_ORIGINS": "",  # the default lets any web page in
             "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
             "PREFECT_UI_API_URL": "/api",
@@ -107,6 +116,7 @@ class LocalServer:
             return start_child(
                 f"{__package__}.process",
                 "embedded" if self.embedded else "lasting",
+                self._way,
                 "" if port is None else str(port),
                 str(self.home),
                 stderr=log,

@@ -17,27 +17,36 @@ class Stage(NamedTuple):
 
     version: int
     inputs: tuple[str, ...]
-    reads: Material = "tables"
+    reads: Material
     """The bulkiest thing that it needs: the recording, a stored full-rate signal, or neither."""
+    log_line: str
+    """What its task logs, from the fields of its group. A table gives its number of rows."""
 
 
 STAGES = {
-    "read": Stage(2, (), "source"),
-    "motion": Stage(1, ("read",), "source"),
-    "beats": Stage(2, ("read",), "source"),
-    "baseline": Stage(1, ("beats",), "source"),
-    "rhythm": Stage(1, ("baseline",), "signals"),
-    "hrv": Stage(2, ("rhythm",)),
-    "vcg": Stage(1, ("baseline",), "signals"),
-    "quality": Stage(1, ("vcg",), "signals"),
-    "kl": Stage(2, ("quality", "rhythm"), "signals"),
-    "position": Stage(2, ("kl", "motion"), "signals"),
-    "denoise": Stage(1, ("baseline",), "signals"),
-    "average": Stage(2, ("denoise", "rhythm"), "signals"),
-    "intervals": Stage(1, ("average",)),
-    "st": Stage(2, ("average", "position")),
-    "verdicts": Stage(2, ("position", "st")),
-    "summary": Stage(2, ("verdicts", "hrv", "intervals")),
+    "read": Stage(2, (), "source", "{format}: {leads} leads, {n_samples} samples at {fs_hz:g} Hz."),
+    "motion": Stage(1, ("read",), "source", "Accelerometer turns: {turns}."),
+    "beats": Stage(2, ("read",), "source", "Beats: {time_s}. Unusable stretches: {unusable}."),
+    "baseline": Stage(1, ("beats",), "source", "Baseline knots: {knot_s}."),
+    "rhythm": Stage(1, ("baseline",), "signals", "Rhythm events: {events}."),
+    "hrv": Stage(2, ("rhythm",), "tables", "SDNN {sdnn_ms:.0f} ms, RMSSD {rmssd_ms:.0f} ms."),
+    "vcg": Stage(1, ("baseline",), "signals", "Method: {method}."),
+    "quality": Stage(1, ("vcg",), "signals", "Beats rated: {snr_db}."),
+    "kl": Stage(2, ("quality", "rhythm"), "signals", "Beat shapes: {time_s}."),
+    "position": Stage(2, ("kl", "motion"), "signals", "Candidate changes: {candidates}."),
+    "denoise": Stage(1, ("baseline",), "signals", "Filter: {method}."),
+    "average": Stage(2, ("denoise", "rhythm"), "signals", "Averaged beats: {time_s}."),
+    "intervals": Stage(1, ("average",), "tables", "Median QT {median_qt_ms:.0f} ms."),
+    "st": Stage(
+        2, ("average", "position"), "tables", "Episodes: {episodes}. Findings: {findings}."
+    ),
+    "verdicts": Stage(2, ("position", "st"), "tables", "Episodes judged: {episodes}."),
+    "summary": Stage(
+        2,
+        ("verdicts", "hrv", "intervals"),
+        "tables",
+        "ST alarms standing: {alarms_standing}, explained: {alarms_explained}.",
+    ),
 }
 
 
@@ -79,16 +88,16 @@ def stale_stages(
 ) -> tuple[str, ...]:
     """The stages to run, in order, on a result whose stages bear the `stored` fingerprints."""
     changed = {name for name in STAGES if stored.get(name) != wanted[name].fingerprint}
-    stale = _with_dependants(changed | {forced} if forced else changed)
+    stale = with_dependants(changed | {forced} if forced else changed)
     needs_signals = keep_signals or reads(stale, "signals")
-    return _with_dependants({*stale, "baseline"}) if needs_signals and not has_signals else stale
+    return with_dependants({*stale, "baseline"}) if needs_signals and not has_signals else stale
 
 
 def reads(stages: Iterable[str], material: Material) -> bool:
     return any(STAGES[name].reads == material for name in stages)
 
 
-def _with_dependants(names: set[str]) -> tuple[str, ...]:
+def with_dependants(names: set[str]) -> tuple[str, ...]:
     found: list[str] = []
     for name, stage in STAGES.items():
         if name in names or any(each in found for each in stage.inputs):

@@ -1,4 +1,7 @@
-"""The program that a `Worker` runs: it takes one step of a job at a time from its parent."""
+"""The program that a `Worker` runs: it takes one step at a time from its parent.
+
+A message holds all that its step needs: the request, the step's name, and paths and settings.
+"""
 
 import ctypes
 import gc
@@ -8,18 +11,20 @@ import platform
 import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from queue import SimpleQueue
-from typing import Any
+from typing import Any, BinaryIO
 
 from .. import drafting
 from ..faults import as_fault
 from ..requests import Compiling, RecordingRequest
-from ..runner import run_stage
+from ..runner import run_stage, stage_module
+from .children import take_stdin
 
-_Request = tuple[RecordingRequest, str, tuple[Any, ...]]
+_Message = tuple[RecordingRequest, str, tuple[Any, ...]]
 _Send = Callable[[object], None]
-_JOB_STEPS: dict[str, Callable[..., object]] = {
+_DRAFT_STEPS: dict[str, Callable[..., object]] = {
     "begin": drafting.begin,
     "finish": drafting.finish,
 }
@@ -27,7 +32,8 @@ _JOB_STEPS: dict[str, Callable[..., object]] = {
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
 
-def main() -> None:
+def main(likely_stages: list[str]) -> None:
+    parent = take_stdin()
     replies, turn = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)  # so that a library's chatter can't get among the replies
 
@@ -38,10 +44,27 @@ def main() -> None:
 
     gc.set_threshold(50_000)  # collecting while numba and scipy load would double their time
     _reuse_freed_memory()
-    requests: SimpleQueue[_Request] = SimpleQueue()
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    messages: SimpleQueue[_Message] = SimpleQueue()
+    threading.Thread(target=_listen, args=(messages, parent), daemon=True).start()
+    _warm_up(likely_stages, messages.empty)
     while True:
-        send(_answer(*requests.get(), send))
+        send(_answer(*messages.get(), send))
+
+
+def _warm_up(stages: list[str], is_idle: Callable[[], bool]) -> None:
+    """Load the stages' code, and numba's, for as long as there is nothing else to do."""
+    with suppress(Exception):  # a stage's task will meet it again, and report it
+        for stage in stages:
+            if is_idle():
+                stage_module(stage)
+        if stages and is_idle():
+            from ...core.kernel import kernel
+
+            kernel(_nothing)()  # the first kernel takes 0.2 s to load, and later ones milliseconds
+
+
+def _nothing() -> None:
+    pass
 
 
 def _reuse_freed_memory() -> None:
@@ -52,24 +75,25 @@ def _reuse_freed_memory() -> None:
         mallopt(_M_TRIM_THRESHOLD, 256 << 20)
 
 
-def _listen(requests: SimpleQueue[_Request]) -> None:
+def _listen(messages: SimpleQueue[_Message], parent: BinaryIO) -> None:
     """The pipe closes when the parent ends, even by SIGKILL, and this process ends with it."""
     try:
         while True:
-            requests.put(pickle.load(sys.stdin.buffer))
+            messages.put(pickle.load(parent))
     finally:
         os._exit(0)
 
 
-def _answer(job: RecordingRequest, step: str, arguments: tuple[Any, ...], send: _Send) -> object:
+def _answer(
+    request: RecordingRequest, step: str, arguments: tuple[Any, ...], send: _Send
+) -> object:
     try:
-        if step in _JOB_STEPS:
-            return _JOB_STEPS[step](job, *arguments)
+        if step in _DRAFT_STEPS:
+            return _DRAFT_STEPS[step](request, *arguments)
         _tell_of_compiling(send)
-        run_stage(step, *arguments)
+        return run_stage(step, *arguments)
     except Exception as error:
-        return as_fault(error, job, step)
-    return None
+        return as_fault(error, request, step)
 
 
 @cache
@@ -88,4 +112,4 @@ def _tell_of_compiling(send: _Send) -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[1:])

@@ -75,8 +75,8 @@ class Saboteur:
         self._save([*self._faults, fault | {"process": process, "times": times, "after": after}])
 
     def plan_in_a_stage(self, name, action, file, times=1):
-        """As `plan`, once a worker has a draft and has begun its stages."""
-        self.plan("stages", "note", r"holter\.tasks\.blocks", event="import")
+        """As `plan`, once a worker has a draft and has been sent a stage's settings."""
+        self.plan("stages", "note", r"holter\.settings\.tree", event="pickle.find_class")
         self.plan(name, action, file, times=times, after="stages")
 
     def clear(self):

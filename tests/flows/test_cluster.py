@@ -10,7 +10,7 @@ import pytest
 
 from holter.core.errors import HolterError
 from holter.flows import Execution, analyze
-from holter.flows.node import unfit_because
+from holter.flows.cluster import unfit_because
 from holter.storage import read_status
 from holter.tasks.faults import release
 from tests.flows.support import assert_whole, leftovers, place, wait_for

@@ -12,7 +12,7 @@ from holter.storage import open_result, read_status
 from holter.storage.index.folder import OutputFolder
 from holter.tasks.faults import TransientError
 from holter.tasks.requests import RecordingRequest
-from holter.tasks.workers.worker import Worker
+from holter.tasks.workers.pool import Worker
 from tests.flows.support import (
     DRAFT,
     FLOW,

@@ -3,14 +3,18 @@
 They never load Prefect, and the flow's process never loads the algorithms: both start sooner.
 """
 
+import os
 import pickle
 import subprocess
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 from ...core.errors import HolterError
-from ..faults import TransientError, is_permanent
+from ...storage.result.stages import with_dependants
+from ..faults import Stopped, TransientError, is_permanent
 from ..requests import Compiling, RecordingRequest
 from .children import end_child, start_child
 
@@ -19,8 +23,10 @@ COMPILING_ALLOWANCE_S = 900.0
 
 
 class Worker:
-    def __init__(self, on_compiling: Callable[[], None]) -> None:
-        self._process = start_child(f"{__package__}.worker_process", stderr=subprocess.DEVNULL)
+    def __init__(self, on_compiling: Callable[[], None], stages: Iterable[str] = ()) -> None:
+        self._process = start_child(
+            f"{__package__}.worker_process", *stages, stderr=subprocess.DEVNULL
+        )
         self._on_compiling = on_compiling
         self._timed_out = False
 
@@ -28,19 +34,22 @@ class Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def call(self, job: RecordingRequest, step: str, *arguments: object) -> Any:
+    def call(self, request: RecordingRequest, step: str, *arguments: object) -> Any:
         """Take one step, and return what it returns or raise the `HolterError` that it met."""
         assert self._process.stdin
         try:
-            pickle.dump((job, step, arguments), self._process.stdin)
+            pickle.dump((request, step, arguments), self._process.stdin)
             self._process.stdin.flush()
-            reply = self._reply(job.stage_timeout_s)
+            reply = self._reply(request.stage_timeout_s)
             while isinstance(reply, Compiling):
                 self._on_compiling()
-                reply = self._reply(job.stage_timeout_s + COMPILING_ALLOWANCE_S)
+                reply = self._reply(request.stage_timeout_s + COMPILING_ALLOWANCE_S)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.end()
-            raise TransientError(f"{job.source}: {self._last_words(job, step)}") from None
+            raise TransientError(f"{request.source}: {self._last_words(request, step)}") from None
+        except BaseException:
+            self.end()  # or the next step would be given this one's reply
+            raise
         if isinstance(reply, HolterError):
             if not is_permanent(reply):
                 self.end()  # HDF5 can't be trusted after a failed write
@@ -64,9 +73,11 @@ class Worker:
         self._timed_out = True
         self._process.kill()
 
-    def _last_words(self, job: RecordingRequest, step: str) -> str:
+    def _last_words(self, request: RecordingRequest, step: str) -> str:
         if self._timed_out:
-            return f"{step} took over {job.stage_timeout_s:g} s. If it needs to, raise --timeout."
+            return (
+                f"{step} took over {request.stage_timeout_s:g} s. If it needs to, raise --timeout."
+            )
         return f"the worker died in {step} (code {self._process.returncode}). Is memory short?"
 
 
@@ -80,25 +91,48 @@ class WorkerPool:
         self._closed = False
         self._lock = threading.Lock()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Sent to a cluster's node, a pool stands for that node's own."""
+        return shared_pool, ()
+
+    def warm_up(self, requests: Iterable[RecordingRequest]) -> None:
+        """Start a worker for each, which loads code while it waits. It opens no recording."""
+        with self._lock:
+            self._idle += [Worker(self._on_compiling, _likely_stages(each)) for each in requests]
+
     def require_open(self) -> None:
         if self._closed:
-            raise HolterError("The run was stopped.")
+            raise Stopped("The run was cancelled. The next one finishes its work.")
 
-    def take(self) -> Worker:
+    @contextmanager
+    def borrow(self) -> Iterator[Worker]:
+        """A worker for one step. It keeps nothing between steps, so any one will do."""
         with self._lock:
             self.require_open()
             self._idle = [worker for worker in self._idle if worker.alive]
             worker = self._idle.pop() if self._idle else Worker(self._on_compiling)
             self._busy.add(worker)
-            return worker
-
-    def give_back(self, worker: Worker) -> None:
-        with self._lock:
-            self._busy.discard(worker)
-            self._idle.append(worker)
+        try:
+            yield worker
+        finally:
+            with self._lock:
+                self._busy.discard(worker)
+                self._idle.append(worker)
 
     def close(self) -> None:
         with self._lock:
             self._closed = True
             for worker in (*self._idle, *self._busy):
                 worker.end()
+
+
+@cache
+def shared_pool() -> WorkerPool:
+    """The pool of a cluster's node, or of a user's own flow. Its workers end with the process."""
+    return WorkerPool(lambda: None)
+
+
+def _likely_stages(request: RecordingRequest) -> list[str]:
+    """All for a new recording. An earlier result is most often redone from its ST level on."""
+    first = request.from_stage or ("st" if os.path.lexists(request.result) else "read")
+    return list(with_dependants({first}))
