@@ -4,7 +4,7 @@ Prefect is imported inside the functions, so that a run with nothing to do never
 """
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..core.errors import HolterError
 from ..settings import Settings
+from ..settings.loading import as_settings
 from ..storage.index.catalogue import Catalogue
 from ..storage.index.folder import OutputFolder
 from ..storage.index.patients import PatientRule
@@ -45,7 +46,7 @@ _Path = str | PathLike[str]
 def analyze(
     paths: _Path | Iterable[_Path],
     out: _Path,
-    settings: Settings | None = None,
+    settings: Settings | Mapping[str, Any] | None = None,
     *,
     manifest: _Path | None = None,
     patient_rule: PatientRule | str | None = None,
@@ -60,6 +61,7 @@ def analyze(
     `settle_s` seconds is left for the next run. `manifest` is a CSV table of recordings and their
     patients; a `manifest.csv` at the top of a folder is used without being named.
     """
+    settings = as_settings(settings)
     folder, progress = OutputFolder(Path(out).resolve()), progress or Progress()
     report = RunReport(folder.path, f"Run of {datetime.now():%Y-%m-%d %H:%M}")
     folder.prepare()
@@ -71,7 +73,7 @@ def analyze(
                 paths,
                 entries,
                 report,
-                settings or Settings(),
+                settings,
                 manifest=manifest,
                 patient_rule=patient_rule,
                 settle_s=settle_s,

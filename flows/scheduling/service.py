@@ -1,7 +1,7 @@
 """Serve the overnight run, and the reprocessing of a patient on demand."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, nullcontext, suppress
 from dataclasses import asdict
 from os import PathLike
@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 
 from ...core.errors import HolterError
 from ...settings import Settings
+from ...settings.loading import as_settings
 from ...storage.index.folder import OutputFolder, try_to_acquire
 from ...storage.index.patient_settings import as_text
 from ...storage.index.patients import PatientRule
@@ -32,7 +33,7 @@ _POLL_S = 2.0
 def schedule(
     archive: _Path,
     out: _Path,
-    settings: Settings | None = None,
+    settings: Settings | Mapping[str, Any] | None = None,
     *,
     cron: str = NIGHTLY,
     timezone: str | None = None,
@@ -63,7 +64,7 @@ def schedule(
     shared = {"out": str(folder.path), **asdict(execution or Execution())}
     nightly = {
         "archive": str(Path(archive).resolve()),
-        "settings": as_text(settings or Settings()),
+        "settings": as_text(as_settings(settings)),
         "manifest": manifest and str(Path(manifest).resolve()),
         "patient_rule": patient_rule and PatientRule(patient_rule).value,
         "settle_s": settle_s,
