@@ -1,6 +1,7 @@
-"""Score the position detectors: `python -m benchmarks.position [scripted | leads | real]`.
+"""Score the position detectors: `python -m benchmarks.position PART`.
 
 scripted  the paper's Table I, on the semi-synthetic set
+varied    the default detector on turns that are fainter and change the beat's size
 leads     the default detector on that set, with fewer leads and at other rates
 real      Long-Term ST, the accelerometer recording and the resting PTB records
 """
@@ -16,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from benchmarks import data_folder
-from benchmarks.position_scenes import SCENES, simulations
+from benchmarks.position_scenes import SCENES, simulations, varied_simulations
 from holter.core.vocabulary import STANDARD_LEADS
 from holter.evaluation import gross, match_times
 from holter.settings import Settings
@@ -106,6 +107,20 @@ def scripted(seed):
     print("Rotation error, 5th, 50th and 95th centile:", np.percentile(errors_deg, (5, 50, 95)))
 
 
+def varied(seed):
+    scores = []
+    with TemporaryDirectory() as folder:
+        for simulation in varied_simulations(seed):
+            found = detect(write_simulation(simulation, Path(folder, "scene")), [DEFAULT])
+            turns_s = [turn.time_s for turn in simulation.scene.turns]
+            scores.append(
+                match_times(turns_s, found.times_s(DEFAULT), tolerance_s=SCRIPTED_TOLERANCE_S).score
+            )
+    total = gross(scores)
+    shares = (f"{100 * each:.1f}" for each in (total.sensitivity, total.predictivity))
+    table(["hearts", "turns", "Se %", "+P %"], [[len(scores), total.found + total.missed, *shares]])
+
+
 def fewer_leads(seed):
     rows = []
     for leads, fs_hz in MONTAGES:
@@ -168,7 +183,7 @@ def table(head, rows):
 
 
 def main():
-    parts = {"scripted": scripted, "leads": fewer_leads, "real": real}
+    parts = {"scripted": scripted, "varied": varied, "leads": fewer_leads, "real": real}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", nargs="?", choices=parts)
     parser.add_argument("--seed", type=int, default=REPORTED_SEED)

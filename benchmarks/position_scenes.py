@@ -1,10 +1,11 @@
 """The semi-synthetic set for position changes: real PTB beats, real noise, scripted events.
 
-Only the scene `protocol` has turns. The ranges are wide on purpose, so that a detector can't
+Of the six scenes only `protocol` has turns. The ranges are wide on purpose, so that a detector can't
 learn one kind of turn: any axis, quick and slow movements, faint and violent bursts.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -58,6 +59,32 @@ def protocol(rng):
             movement = {"rate_rise_bpm": rng.choice((0, 1)) * rng.uniform(0, 12), **burst(rng)}
             turns.append(Turn(time_s, sign * angle_deg, axis, sign * step_uv, **movement))
     return tuple(turns)
+
+
+def varied_simulations(seed) -> Iterator[Simulation]:
+    """The protocol with harder turns, on the PTB hearts and 24 of PTB-XL's."""
+    data, rng = data_folder(), np.random.default_rng(seed)
+    noise = real_noise(data / "nstdb", 250)
+    records = [*sorted(data.glob("ptbdb/*.hea")), *sorted(data.glob("ptbxl/*.hea"))[-24:]]
+    for number, record in enumerate(records):
+        scene = scenes(100 * seed + number)["protocol"]
+        turns = []
+        for there, back in zip(scene.turns[::2], scene.turns[1::2], strict=True):
+            angle_deg, size = (
+                rng.uniform(6, 30),
+                np.exp(rng.choice((0, 1)) * rng.uniform(-0.45, 0.25)),
+            )
+            turns += [
+                replace(
+                    turn,
+                    rotation_deg=sign * angle_deg,
+                    size_factor=size**sign,
+                    noise_uv=25 * 12 ** rng.random(),
+                    duration_s=rng.uniform(2, 14),
+                )
+                for turn, sign in ((there, 1), (back, -1))
+            ]
+        yield Simulation(replace(scene, turns=tuple(turns)), heart=real_heart(record), noise=noise)
 
 
 def fidgets(rng):

@@ -22,6 +22,7 @@ COMMANDS = (
     "status",
     "reprocess",
     "schedule",
+    "notify",
     "inspect",
     "simulate",
     "evaluate",

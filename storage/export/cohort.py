@@ -160,7 +160,7 @@ def cohort_table(out: str | PathLike[str]) -> "pd.DataFrame":
 
 
 def cohort_columns(out: str | PathLike[str]) -> Columns:
-    records = [_row(entry) for entry in read_status(out).recordings]
+    records = [_row(entry) for entry in read_status(out, reviewed=False).recordings]
     return {each.name: [record.get(each.name) for record in records] for each in COLUMNS}
 
 
