@@ -1,7 +1,7 @@
 """The semi-synthetic set for position changes: real PTB beats, real noise, scripted events.
 
-Of the six scenes only `protocol` has turns. The ranges are wide on purpose, so that a detector can't
-learn one kind of turn: any axis, quick and slow movements, faint and violent bursts.
+Of the six scenes only `protocol` has turns. The ranges are wide on purpose, so that a detector
+can't learn one kind of turn: any axis, quick and slow movements, faint and violent bursts.
 """
 
 from collections.abc import Iterator

@@ -3,6 +3,7 @@
 import ast
 import inspect
 from collections.abc import Iterator
+from dataclasses import is_dataclass
 from importlib import import_module
 from itertools import pairwise
 
@@ -49,7 +50,8 @@ def _line(names: list[str], unit: str, meaning: str) -> str:
 
 
 def _docstrings(record: type) -> dict[str, str]:
-    body = ast.parse(inspect.getsource(record)).body[0].body
+    classes = [each for each in reversed(record.__mro__) if is_dataclass(each)]
+    body = [line for each in classes for line in ast.parse(inspect.getsource(each)).body[0].body]
     return {
         field.target.id: below.value.value
         for field, below in pairwise(body)
