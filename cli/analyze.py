@@ -25,7 +25,10 @@ def command(
     dask: runs.Dask = None,
     timeout: runs.Timeout = STAGE_TIMEOUT_S,
 ) -> None:
-    """Analyse recordings, and skip those that are up to date."""
+    """Analyse recordings, and skip those that are up to date.
+
+    To be told of urgent findings and failures, put Apprise URLs in HOLTER_NOTIFY.
+    """
     from ..flows import Execution, analyze
     from ..settings import load_settings
 
@@ -41,5 +44,5 @@ def command(
             execution=Execution(workers=workers, dask=dask, stage_timeout_s=timeout),
             progress=progress,
         )
-    runs.print_table(report.entries, report.folder)
+    runs.print_recordings(report.entries, report.folder)
     runs.close_with(report)

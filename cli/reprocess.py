@@ -43,5 +43,5 @@ def command(
             execution=Execution(workers=workers, dask=dask, stage_timeout_s=timeout),
             progress=progress,
         )
-    runs.print_table(report.entries, report.folder)
+    runs.print_recordings(report.entries, report.folder)
     runs.close_with(report)

@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from ..storage.index.entries import Entry
 
 MAX_ROWS = 100
+MAX_DESCRIBED = 20
+_FIGURES = range(3, 9)  # the table's columns that are set flush right
 
 OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder of results.")]
 StProtocol = Annotated[
@@ -30,7 +32,9 @@ Manifest = Annotated[
 ]
 PatientFrom = Annotated[
     PatientRule | None,
-    typer.Option(help="What names the patient where no manifest or file does. At first, folder."),
+    typer.Option(
+        help="What names the patient where no manifest or file does. For a new recording: folder."
+    ),
 ]
 Workers = Annotated[
     int, typer.Option(min=0, metavar="N", help="Recordings at a time. 0 takes one for each core.")
@@ -86,7 +90,22 @@ def progress_bar() -> Iterator["Progress"]:
         raise
 
 
-def print_table(entries: Sequence["Entry"], folder: Path, max_rows: int | None = MAX_ROWS) -> None:
+def print_recordings(entries: Sequence["Entry"], folder: Path, *, every: bool = False) -> None:
+    """The urgent patients and what was found, and then a row for each recording."""
+    from ..flows.wording import details, heading, leading
+
+    described, more = leading(entries, None if every else MAX_DESCRIBED)
+    for entry in described:
+        out.out(heading(entry, folder), style="bold red" if entry.urgent else "bold")
+        out.out("\n".join(f"  {line}" for line in details(entry)))
+    if more:
+        out.out(f"And {more} more with findings or cautions: `holter status --all`.")
+    if described:
+        out.line()
+    _print_table(entries, folder, None if every else MAX_ROWS)
+
+
+def _print_table(entries: Sequence["Entry"], folder: Path, max_rows: int | None) -> None:
     from ..flows.wording import COLUMNS, cells, in_review_order
 
     rows = [cells(entry, folder) for entry in in_review_order(entries)[:max_rows]]
@@ -95,16 +114,16 @@ def print_table(entries: Sequence["Entry"], folder: Path, max_rows: int | None =
     # Plain columns: a table that is fitted to the terminal would cut names and figures short.
     widths = [max(map(len, column)) for column in zip(COLUMNS, *rows, strict=True)]
     lines = [
-        " ".join(
-            cell.ljust(width + 1) if place < 3 else cell.rjust(width + 1)
+        "  ".join(
+            cell.rjust(width) if place in _FIGURES else cell.ljust(width)
             for place, (cell, width) in enumerate(zip(row, widths, strict=True))
-        )
+        ).rstrip()
         for row in (COLUMNS, *rows)
     ]
     out.print(lines[0], style="bold", soft_wrap=True)
     out.out("\n".join(lines[1:]))
     if more := len(entries) - len(rows):
-        out.print(f"And {more} more, with no more alarms than these: `holter status --all`.")
+        out.print(f"And {more} more, none more pressing than these: `holter status --all`.")
 
 
 def close_with(report: "RunReport") -> None:

@@ -2,24 +2,29 @@
 
 import os
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
 from ..core.errors import HolterError
 from ..settings import Settings
 from ..storage import readers
+from ..storage.index.assigning import Assignment
 from ..storage.index.catalogue import Catalogue
-from ..storage.index.entries import Entry, State
+from ..storage.index.entries import Entry, State, entry_of_result
+from ..storage.index.fingerprints import reachable
 from ..storage.index.folder import OutputFolder
 from ..storage.index.patient_settings import as_text, read_own_settings
 from ..storage.index.patients import MANIFEST_NAME, PatientRule, listed_patient
+from ..storage.index.reviewed import as_reviewed
 from ..storage.readers.finding import main_file
 from ..tasks.requests import Outcome
-from .planning import Planner, Work, assign_results
+from .planning import Planner, Work
 from .run_report import RunReport
 from .wording import count
 
 _Path = str | PathLike[str]
+_COPIES_NAMED = 5
 
 
 def find_work(
@@ -33,10 +38,9 @@ def find_work(
     settle_s: float = 0.0,
 ) -> list[Work]:
     """The recordings that need work. The others go straight into the report."""
-    given = [_absolute(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)]
     folder = OutputFolder(report.folder)
     catalogue = Catalogue(folder)
-    sources, archives = _find(given, folder, report)
+    sources, archives = _find(given_paths(paths), folder, report)
     planner = Planner(
         folder,
         archives,
@@ -46,16 +50,33 @@ def find_work(
         PatientRule(patient_rule) if patient_rule else None,
         settle_s,
     )
-    assigned = assign_results(sources, entries, folder)
-    decisions = [planner.decide(source, assigned[source]) for source in sources]
+    copies = catalogue.copies()
+    found = Assignment(
+        sources, entries, folder, settings=settings.read, listed=planner.listed, copies=copies
+    )
+    decisions = [
+        planner.decide(file, found.entries[result], found.refusals.get(result, ""))
+        for result, file in found.files.items()
+    ]
     at_rest = [each for each in decisions if isinstance(each, Entry)]
     catalogue.put(set(at_rest).difference(entries))
-    report.outcomes += map(Outcome, at_rest)
-    met = {entry.result for entry in assigned.values()}
-    _account_for([each for each in entries if each.result not in met], planner, report)
-    if own := planner.own_settings.keys() & {each.patient for each in assigned.values()}:
+    report.outcomes += map(Outcome, as_reviewed(at_rest, catalogue, keep=True))
+    if (present := [each for each in found.copies.values() if reachable(each.path)]) != copies:
+        catalogue.keep_copies(present)
+    report.notes += [*found.notes, *_copy_notes(found, sources), *_move_notes(found, planner)]
+    unmet = [each for each in entries if each.result not in found.files]
+    _account_for(unmet, {*sources, *(file.path for file in found.files.values())}, planner, report)
+    met = [each.entry if isinstance(each, Work) else each for each in decisions]
+    if own := planner.own_settings.keys() & {each.patient for each in met}:
         report.notes.append(f"{count(len(own), 'patient')} kept their own settings.")
-    return [each for each in decisions if isinstance(each, Work)]
+    # Recordings that nobody has seen yet go first: after an upgrade, thousands may be stale.
+    work = [each for each in decisions if isinstance(each, Work)]
+    return sorted(work, key=lambda each: each.entry.findings is not None)
+
+
+def given_paths(paths: _Path | Iterable[_Path]) -> list[Path]:
+    """One or several files and folders, as absolute paths."""
+    return [_absolute(path) for path in ([paths] if isinstance(paths, str | PathLike) else paths)]
 
 
 def _absolute(path: _Path) -> Path:
@@ -93,7 +114,9 @@ def _find(
 
 def _ours(archive: Path, folder: OutputFolder) -> list[Path]:
     """What to pass over where the output folder lies in the archive, or is the archive."""
-    return [folder.private if archive.is_relative_to(folder.path) else folder.path]
+    return (
+        [folder.private, folder.summaries] if archive.is_relative_to(folder.path) else [folder.path]
+    )
 
 
 def _listed_patients(
@@ -116,13 +139,62 @@ def _listed_patients(
     return listed
 
 
-def _account_for(unmet: Sequence[Entry], planner: Planner, report: RunReport) -> None:
+def _account_for(
+    unmet: Sequence[Entry], sources: set[Path], planner: Planner, report: RunReport
+) -> None:
     """Results outlive their recordings; a failure ends when its file leaves the archive."""
-    gone = [
-        entry
-        for entry in unmet
-        if entry.source and any(map(entry.source.is_relative_to, planner.archives))
+    catalogue, n_kept = Catalogue(planner.folder), 0
+    changed, ended = [], []
+    for entry in unmet:
+        replaced = entry.source in sources
+        if not replaced and not any(map(Path(entry.source or "").is_relative_to, planner.archives)):
+            continue
+        left = entry if entry.state is State.DONE else entry_of_result(entry.result, verify=True)
+        if left.state is not State.DONE:
+            ended.append(entry)
+            continue
+        n_kept += 1
+        if replaced and not entry.replaced:
+            report.notes.append(
+                f"{entry.source} now holds another recording. The earlier one, of patient "
+                f"{entry.patient}, keeps {entry.result} and its review."
+            )
+        if (left := replace(left, replaced=replaced or entry.replaced)) != entry:
+            changed.append(left)
+    catalogue.forget(ended)
+    catalogue.put(changed)
+    if n_kept:
+        report.notes.append(
+            f"No longer in the archive: {count(n_kept, 'recording')}. Results stay."
+        )
+
+
+def _copy_notes(found: Assignment, sources: Sequence[Path]) -> list[str]:
+    copies = [found.copies[source] for source in sources if source in found.copies]
+    notes = [
+        f"{each.path} is a copy of {found.files[each.result].path}. They have one result."
+        for each in copies[:_COPIES_NAMED]
     ]
-    Catalogue(planner.folder).forget(entry for entry in gone if entry.state is not State.DONE)
-    if kept := sum(entry.findings is not None for entry in gone):
-        report.notes.append(f"No longer in the archive: {count(kept, 'recording')}. Results stay.")
+    if more := len(copies) - len(notes):
+        notes.append(f"And {more} more of those: `holter status --json` lists the copies.")
+    return notes
+
+
+def _move_notes(found: Assignment, planner: Planner) -> list[str]:
+    """A file that is moved to another patient's folder may have been misfiled before."""
+    moved = [
+        (file.path, entry.patient)
+        for result, file in found.files.items()
+        if (entry := found.entries[result]).findings
+        and entry.source
+        and entry.source.parent != file.path.parent
+        and not planner.patient_rule
+        and file.path not in planner.listed
+        and entry.patient == planner.patient_by_rule(entry.source)
+        and entry.patient != planner.patient_by_rule(file.path)
+    ]
+    return [
+        f"{count(len(moved), 'recording')} moved to another folder and kept the same patient, such "
+        f"as {path} of {patient}. `--patient-from folder` files them by their new folders."
+        for path, patient in moved[:1]
+    ]

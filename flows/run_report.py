@@ -12,10 +12,14 @@ from .wording import (
     cells,
     change_in_words,
     count,
+    details,
+    heading,
     in_review_order,
+    leading,
     printable,
     remarks,
     totals,
+    urgent_patients,
 )
 
 MAX_REMARKS = 20
@@ -63,6 +67,12 @@ class RunReport:
 
     @property
     def headline(self) -> str:
+        """The urgent patients, and the `counts`."""
+        return f"{urgent_patients(self.entries)} {self.counts}".strip()
+
+    @property
+    def counts(self) -> str:
+        """What was done and found. It names no patient and no file."""
         parts = [f"{len(self.analysed)} done", f"{len(self.skipped)} skipped (up to date)"]
         parts += [f"{len(self.failed)} failed"]
         parts += [f"{len(self.deferred)} deferred"] if self.deferred else []
@@ -86,18 +96,24 @@ class RunReport:
         return [*self.errors, *(entry.error for entry in self.failed + self.deferred)]
 
     def markdown(self, max_rows: int | None = None) -> str:
-        """The summary: every problem, and the recordings, those with most alarms first."""
+        """The summary: the urgent patients, every problem, what was found, and the recordings."""
         entries = in_review_order(self.entries)
         rows = [_row(cells(entry, self.folder)) for entry in entries[:max_rows]]
         more = len(entries) - len(rows)
+        notable, _ = leading(entries, max_rows)
         sections = [
             f"# {_plain(self.title)}",
-            _plain(self.headline),
+            *(self._findings(entry) for entry in notable if entry.urgent),
+            _plain(self.counts),
             _bullets([*self.problems, *self.messages(max_rows)]),
+            *(self._findings(entry) for entry in notable if not entry.urgent),
             "\n".join([_row(COLUMNS), "| --- " * len(COLUMNS) + "|", *rows]) if rows else "",
             f"And {more} more: see `holter status`." if more else "",
         ]
         return "\n\n".join(filter(None, sections)) + "\n"
+
+    def _findings(self, entry: Entry) -> str:
+        return f"**{_plain(heading(entry, self.folder))}**\n\n{_bullets(details(entry))}"
 
 
 def _bullets(lines: Iterable[str]) -> str:

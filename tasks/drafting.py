@@ -8,14 +8,16 @@ from ..core.errors import HolterError, NewerFormatError, RecordingError, ResultE
 from ..settings import Settings
 from ..storage import readers
 from ..storage.index.entries import Entry, entry_of_result
-from ..storage.index.fingerprints import content_fingerprint, reachable, signature
+from ..storage.index.fingerprints import reachable
 from ..storage.index.folder import OutputFolder
+from ..storage.index.identity import RecordingFile
 from ..storage.index.patient_settings import read_own_settings, settings_for
 from ..storage.result.draft import Draft
 from ..storage.result.groups.verdicts import Episode
 from ..storage.result.publishing import is_intact, seal
 from ..storage.result.reading import open_result
 from ..storage.result.stages import STAGES, reads, recipe, stale_stages, stamps
+from .faults import SourceChanged
 from .requests import Change, Plan, RecordingRequest
 
 
@@ -28,9 +30,9 @@ class _Earlier(NamedTuple):
 def begin(request: RecordingRequest, draft_path: Path) -> Plan:
     """Decide which stages to run, and start a draft with the others. The caller holds the lock."""
     earlier = _earlier(request.result)
+    source_signature, fingerprint, samples = _source_as_it_is(request, earlier)
     patient = request.patient or _patient_code(request) or request.patient_by_rule
     settings = settings_for(request.base_settings, read_own_settings(request.folder).get(patient))
-    source_signature, fingerprint = _source_as_it_is(request, earlier)
     stages = stale_stages(
         earlier.fingerprints if earlier else {},
         stamps(fingerprint, settings),
@@ -38,6 +40,11 @@ def begin(request: RecordingRequest, draft_path: Path) -> Plan:
         has_signals=not earlier or earlier.has_signals,
         keep_signals=settings.run.keep_signals,
     )
+    if not request.use_source and reads(stages, "source"):
+        raise HolterError(
+            f"{request.source}: no longer holds the recording of {request.result}, and stage "
+            f"{stages[0]} needs it. Put that recording back in the archive, under any name."
+        )
     if earlier and not reachable(request.source) and reads(stages, "source"):
         raise HolterError(
             f"{request.source}: not there, and stage {stages[0]} needs it. Is the archive mounted?"
@@ -45,6 +52,7 @@ def begin(request: RecordingRequest, draft_path: Path) -> Plan:
     attributes = {
         "patient": patient,
         "source_signature": source_signature,
+        "samples": samples,
         "recipe": recipe(settings),
         "base_settings": request.base_settings,
     }
@@ -112,13 +120,18 @@ def _patient_code(request: RecordingRequest) -> str:
         return ""  # The patient's own settings may yet open it; if not, `read` says why.
 
 
-def _source_as_it_is(request: RecordingRequest, earlier: _Earlier | None) -> tuple[str, str]:
-    """The source's signature and fingerprint. Its bytes are read only if its dates have changed."""
-    files = readers.source_files(request.source)
-    now = signature(files)
-    if earlier and (now == earlier.entry.source_signature or not reachable(request.source)):
-        return earlier.entry.source_signature, earlier.entry.source_fingerprint
-    return now, content_fingerprint(files)
+def _source_as_it_is(request: RecordingRequest, earlier: _Earlier | None) -> tuple[str, str, str]:
+    """The source's signature, fingerprint and samples. It is read only if its dates changed."""
+    file, was = RecordingFile(request.source), earlier.entry if earlier else Entry(request.result)
+    if not request.use_source or (earlier and not reachable(request.source)):
+        return was.source_signature, was.source_fingerprint, was.samples
+    if request.source_signature not in ("", file.signature):
+        # It may be another recording by now, and must not overwrite this one's result.
+        raise SourceChanged(f"{request.source}: changed while it waited. Left for the next run.")
+    fingerprint = was.source_fingerprint if file.signature == was.source_signature else ""
+    fingerprint = fingerprint or file.fingerprint
+    known = was.samples if fingerprint == was.source_fingerprint else ""
+    return file.signature, fingerprint, known or str(file.samples())
 
 
 def _with_threads(settings: Settings, threads: int) -> Settings:

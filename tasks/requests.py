@@ -29,6 +29,10 @@ class RecordingRequest:
     from_stage: str | None = None
     threads: int = 0
     stage_timeout_s: float = threading.TIMEOUT_MAX
+    source_signature: str = ""
+    """The files as they were when they were found to hold this recording. Empty: unchecked."""
+    use_source: bool = True
+    """False where `source` no longer holds this recording. Only the result is then read."""
 
     @property
     def name(self) -> str:

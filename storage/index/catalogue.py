@@ -29,7 +29,7 @@ _TEXT_COLUMNS = (
 )
 _FIRST_COLUMNS = ("result", "source", "state", "findings", *_TEXT_COLUMNS)
 _ADDED_TEXT_COLUMNS = ("start", "samples", "waiting_since")
-_ADDED_COLUMNS = ("concerns", "cautions", *_ADDED_TEXT_COLUMNS)
+_ADDED_COLUMNS = ("concerns", "cautions", "replaced", *_ADDED_TEXT_COLUMNS)
 # Each script leads from one format to the next.
 _MIGRATIONS = (
     f"""
@@ -43,6 +43,7 @@ _MIGRATIONS = (
     + """
     CREATE TABLE runs (paths PRIMARY KEY, started, finished, error);
     CREATE TABLE copies (path PRIMARY KEY, result, signature, original_signature);
+    CREATE TABLE reviews (result PRIMARY KEY, stamp, state, text, findings, concerns, cautions);
     """,
 )
 # Any other error, such as a share's that has gone away, is no reason to start again.
@@ -64,6 +65,17 @@ class Copy(NamedTuple):
     result: Path
     signature: str
     original_signature: str
+
+
+class KeptReview(NamedTuple):
+    """A recording as its reviewers left it, when its result and its review were as `stamp` says."""
+
+    stamp: str
+    state: str
+    text: str
+    findings: Findings | None
+    concerns: tuple[Concern, ...]
+    cautions: tuple[Caution, ...]
 
 
 class Catalogue:
@@ -127,6 +139,22 @@ class Catalogue:
         with self._transaction() as database:
             database.execute("DELETE FROM copies")
             statement = "REPLACE INTO copies VALUES (?, ?, ?, ?)"
+            database.executemany(statement, (tuple(map(_storable, row)) for row in rows))
+
+    def reviews(self) -> dict[Path, KeptReview]:
+        rows = (map(os.fsdecode, row) for row in self._select("reviews") or ())
+        return {
+            self._folder.path / result: KeptReview(stamp, state, text, *_from_json(*found))
+            for result, stamp, state, text, *found in rows
+        }
+
+    def keep_reviews(self, reviews: dict[Path, KeptReview]) -> None:
+        rows = [
+            (self._name(result), each.stamp, each.state, each.text, *_as_json(each))
+            for result, each in reviews.items()
+        ]
+        with self._transaction() as database:
+            statement = "REPLACE INTO reviews VALUES (?, ?, ?, ?, ?, ?, ?)"
             database.executemany(statement, (tuple(map(_storable, row)) for row in rows))
 
     def _migrate(self) -> None:
@@ -196,14 +224,16 @@ class Catalogue:
         return result.relative_to(self._folder.path).as_posix()
 
     def _as_row(self, entry: Entry) -> tuple[str | bytes, ...]:
+        findings, concerns, cautions = _as_json(entry)
         cells = (
             self._name(entry.result),
             str(entry.source or ""),
             entry.state.value,
-            json.dumps(entry.findings),
+            findings,
             *(getattr(entry, column) for column in _TEXT_COLUMNS),
-            json.dumps(list(map(asdict, entry.concerns))),
-            json.dumps(list(map(asdict, entry.cautions))),
+            concerns,
+            cautions,
+            "yes" if entry.replaced else "",
             *(getattr(entry, column) for column in _ADDED_TEXT_COLUMNS),
         )
         return tuple(map(_storable, cells))
@@ -211,8 +241,9 @@ class Catalogue:
     def _as_entry(self, row: tuple[str | bytes, ...]) -> Entry:
         # A row of the first format ends early.
         cells = dict(zip(_FIRST_COLUMNS + _ADDED_COLUMNS, map(os.fsdecode, row), strict=False))
-        figures = json.loads(cells["findings"])
-        found = Findings(*figures) if figures else None
+        findings, concerns, cautions = _from_json(
+            cells["findings"], cells.get("concerns", ""), cells.get("cautions", "")
+        )
         texts: dict[str, Any] = {
             name: cells.get(name, "") for name in _TEXT_COLUMNS + _ADDED_TEXT_COLUMNS
         }
@@ -220,11 +251,28 @@ class Catalogue:
             result=self._folder.path / cells["result"],
             source=Path(cells["source"]) if cells["source"] else None,
             state=State(cells["state"]),
-            findings=found and found._replace(notes=tuple(found.notes)),
-            concerns=tuple(Concern(**each) for each in json.loads(cells.get("concerns") or "[]")),
-            cautions=tuple(Caution(**each) for each in json.loads(cells.get("cautions") or "[]")),
+            findings=findings,
+            concerns=concerns,
+            cautions=cautions,
+            replaced=bool(cells.get("replaced")),
             **texts,
         )
+
+
+def _as_json(found: Entry | KeptReview) -> tuple[str, str, str]:
+    concerns, cautions = list(map(asdict, found.concerns)), list(map(asdict, found.cautions))
+    return json.dumps(found.findings), json.dumps(concerns), json.dumps(cautions)
+
+
+def _from_json(
+    findings: str, concerns: str, cautions: str
+) -> tuple[Findings | None, tuple[Concern, ...], tuple[Caution, ...]]:
+    found = Findings(*figures) if (figures := json.loads(findings)) else None
+    return (
+        found and found._replace(notes=tuple(found.notes)),
+        tuple(Concern(**each) for each in json.loads(concerns or "[]")),
+        tuple(Caution(**each) for each in json.loads(cautions or "[]")),
+    )
 
 
 def _completed(row: Entry) -> Entry:

@@ -1,5 +1,8 @@
 """What is known of one recording in an output folder, and how to learn it from its result."""
 
+import hashlib
+import os
+import re
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from pathlib import Path
@@ -8,11 +11,14 @@ from typing import TYPE_CHECKING, NamedTuple
 from ...core.errors import DAMAGE_SYMPTOMS, ResultError
 from ..derived.concerns import Concern
 from ..result.groups.cautions import Caution
-from ..result.publishing import is_intact
+from ..result.publishing import has_seal, is_intact
 from .fingerprints import file_signature
 
 if TYPE_CHECKING:
     from ..result.reading import Result
+
+# The folder of a result whose name was taken.
+_SET_APART = re.compile(r"-[0-9a-f]{8}(-\d+)?$")
 
 
 class State(StrEnum):
@@ -67,7 +73,7 @@ class Entry:
     """The release that found it to be a bad file. That release does not try it again."""
 
     concerns: tuple[Concern, ...] = ()
-    """What the analysis found, the most dangerous first. Reviewers' decisions are not in it."""
+    """What stands, the most dangerous first. From `read_status`, as the reviewers left it."""
     cautions: tuple[Caution, ...] = field(default=(), compare=False)  # their NaNs are never equal
     """What the analysis could not judge. Show it wherever the count of alarms is shown."""
     start: str = ""
@@ -76,10 +82,27 @@ class Entry:
     """Checksums of the recording's samples, by which it is known. The first release kept none."""
     waiting_since: str = ""
     """When a run first found it in need of the work that is still not done, in ISO 8601."""
+    replaced: bool = False
+    """Whether `source` now holds another recording."""
+
+    # Only `read_status` fills these in.
+    copies: tuple[Path, ...] = ()
+    """Other files that hold this recording, or its first part."""
+    review_state: str = "to_review"
+    """Or `in_review`, or `signed`."""
+    review_text: str = "Not reviewed"
+    """The state in words, with who signed and when."""
 
     @property
     def name(self) -> str:
         return self.result.stem
+
+    @property
+    def reference(self) -> str:
+        """Six characters by which notifications name the recording. They give no name away."""
+        apart = self.result.parent.name if _SET_APART.search(self.result.parent.name) else ""
+        beginning = self.samples.partition(" ")[2][:8]  # so that a guessed name can't be tested
+        return hashlib.sha256(os.fsencode(f"{apart}/{self.name}/{beginning}")).hexdigest()[:6]
 
     @property
     def urgent(self) -> bool:
@@ -97,6 +120,12 @@ def entry_of_result(path: Path, *, verify: bool = False) -> Entry:
             entry = _entry(result, signature)
         if not verify or is_intact(path):
             return entry
+        if not has_seal(path):
+            error = (
+                f"{path}: another program opened it for writing, so its content can't be vouched "
+                "for. The next run makes it again."
+            )
+            return replace(entry, state=State.FAILED, error=error)
         error = f"{path}: damaged, or changed by another program. The next run makes it again."
         return owned_as(entry, Entry(path, None, "", State.FAILED, error, None, signature))
     except ResultError as refusal:
@@ -110,29 +139,34 @@ def owned_as(known: Entry, lost: Entry) -> Entry:
     """The entry of a result that is damaged or gone, with what says whose it was."""
     names = (
         *("source", "patient", "patient_code", "start", "samples", "base_settings"),
-        *("source_signature", "source_fingerprint"),
+        *("source_signature", "source_fingerprint", "replaced"),
     )
     return replace(lost, **{name: getattr(known, name) or getattr(lost, name) for name in names})
 
 
-def _entry(result: "Result", signature: str) -> Entry:
-    summary, recording = result.summary, result.recording
+def findings_of(result: "Result") -> Findings:
+    summary = result.summary
     unmeasured = "" if summary.analysable_s > 0 else "no lead had an ST level"
+    return Findings(
+        result.recording.duration_s,
+        summary.analysable_s,
+        summary.beats,
+        summary.position_changes,
+        summary.alarms_standing,
+        summary.alarms_explained,
+        result.skipped.get("st", unmeasured),
+        result.recording.notes,
+    )
+
+
+def _entry(result: "Result", signature: str) -> Entry:
+    recording = result.recording
     return Entry(
         result.path,
         result.source,
         result.patient,
         State.DONE,
-        findings=Findings(
-            recording.duration_s,
-            summary.analysable_s,
-            summary.beats,
-            summary.position_changes,
-            summary.alarms_standing,
-            summary.alarms_explained,
-            result.skipped.get("st", unmeasured),
-            recording.notes,
-        ),
+        findings=findings_of(result),
         result_signature=signature,
         source_signature=result.attribute("source_signature"),
         source_fingerprint=result.attribute("source_fingerprint"),

@@ -3,10 +3,14 @@
 import hashlib
 import json
 import os
+import sys
+import zlib
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 _READ_BYTES = 1 << 20
+_GLANCE_BYTES = 4096
 
 
 def signature(files: Iterable[Path]) -> str:
@@ -26,7 +30,7 @@ def file_signature(path: Path) -> str:
 
 def reachable(path: Path) -> bool:
     """As `Path.exists`, which raises an error where a mount is stale or a folder is closed."""
-    return bool(_size_and_dates(path))
+    return os.path.exists(path)  # noqa: PTH110
 
 
 def content_fingerprint(files: Iterable[Path]) -> str:
@@ -53,5 +57,17 @@ def _size_and_dates(file: str | Path) -> list[int]:
         status = os.stat(file)  # noqa: PTH116 - a Path for each of 10,000 files would slow `status`
     except OSError:
         return []
-    # A copy can keep the old modification time; nothing can keep the old change time.
-    return [status.st_size, status.st_mtime_ns, status.st_ctime_ns]
+    # A copy can keep the old modification time; nothing can keep the old change time. On Windows
+    # `st_ctime` is the creation time, which overwriting keeps, so a glance inside stands in for it.
+    third = _glance(file, status.st_size) if sys.platform == "win32" else status.st_ctime_ns
+    return [status.st_size, status.st_mtime_ns, third]
+
+
+def _glance(path: str | Path, size: int) -> int:
+    """A checksum of a file's first, middle and last bytes."""
+    value = 0
+    with suppress(OSError), Path(path).open("rb", buffering=0) as file:
+        for start in (0, size // 2, max(size - _GLANCE_BYTES, 0)):
+            file.seek(start)
+            value = zlib.crc32(file.read(_GLANCE_BYTES), value)
+    return value

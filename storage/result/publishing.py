@@ -34,6 +34,13 @@ def is_intact(result: Path) -> bool:
         return file.read() == _SEAL % checksum(result, n_bytes)
 
 
+def has_seal(result: Path) -> bool:
+    """False once a program has opened a result for writing: HDF5 then cuts the seal off."""
+    with result.open("rb") as file:
+        file.seek(max(result.stat().st_size - _SEAL_BYTES, 0))
+        return file.read().startswith(_SEAL.partition(b"%")[0])
+
+
 def publish(draft: Path, target: Path) -> None:
     """Put a finished file in place. Whoever is reading the earlier one reads on undisturbed."""
     if not target.parent.is_dir():

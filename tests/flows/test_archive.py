@@ -154,12 +154,12 @@ def test_the_next_night_does_just_what_has_changed(records, archive, out):
     assert {each.name for each in report.analysed} == redone
     after = snapshot(out)
     untouched = {path.stem for path in before if before[path] == after[path]}
-    assert untouched == {"same", "touched", "newer", "gone"}
+    assert untouched == {"same", "touched", "newer", "gone", "replaced"}
     (problem,) = report.problems
     assert "newer.h5: written in format 99" in problem
     with open_result(out / "moved.h5") as result:
         assert result.source == archive / "elsewhere" / "moved.hea"
-    assert "No longer in the archive: 1 recording. Results stay." in report.notes
+    assert "No longer in the archive: 2 recordings. Results stay." in report.notes
 
 
 @pytest.mark.parametrize("mount_point", ["empty", "missing"])

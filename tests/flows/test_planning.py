@@ -10,10 +10,8 @@ import pytest
 from edfio import Edf, EdfSignal, Patient
 
 from holter.flows import Execution, analyze
-from holter.flows.planning import assign_results
 from holter.flows.run_report import RunReport
 from holter.storage import Entry, Findings, State, open_result
-from holter.storage.index.folder import OutputFolder
 from holter.storage.index.patients import PatientRule, listed_patient, patient_by_rule
 from holter.storage.readers import open_recording
 from holter.tasks.requests import Outcome
@@ -66,24 +64,14 @@ def test_a_files_code_comes_after_the_manifest_and_its_patients_name_nowhere(
         assert result.patient == "P-18"
 
 
-def test_names_that_a_file_system_may_confuse_never_share_a_result(out):
-    names = ["a/José.hea", "b/Jose\u0301.hea", "c/JOSÉ.hea", "a/José.edf"]
-    sources = [ARCHIVE / name for name in names]
-    assigned = assign_results(sources, [], OutputFolder(out))
-    assert len({entry.result.parent for entry in assigned.values()}) == 4
-
-
-def test_a_newcomer_never_takes_the_result_of_its_namesake(out):
-    old, new = ARCHIVE / "z" / "day.hea", ARCHIVE / "a" / "day.hea"
-    assigned = assign_results([new, old], [Entry(out / "day.h5", old)], OutputFolder(out))
-    assert assigned[old].result == out / "day.h5" != assigned[new].result
-
-
 def test_a_summary_keeps_names_as_text_and_never_calls_unanalysed_time_free_of_alarms(out):
     findings = Findings(60.0, 0.0, 70, 0, 0, 0, "the file gives no unit")
     entry = Entry(out / "a|<b>\x1b.h5", ARCHIVE, "[x](y)", State.DONE, findings=findings)
     text = RunReport(out, "Run", outcomes=[Outcome(entry, ("st",))]).markdown()
-    assert r"| a\|\<b\>? | \[x\](y) | done | 00:01:00 | none | 70 | 0 | unknown | - |" in text
+    assert (
+        r"| a\|\<b\>? | \[x\](y) | done | 00:01:00 | none | 70 | 0 | unknown | - | to review | - |"
+        in text
+    )
     assert "no ST analysis: the file gives no unit" in text
     assert "0 alarms" not in text
 
