@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.arrays import Float32Array, FloatArray, IntArray
 from ...core.kernel import kernel
@@ -11,8 +12,10 @@ from .methods import DEFAULT_METHOD, weighted_average
 from .reliability import judge_averages
 from .student import median_beats, student_averages
 
-BEFORE_S, AFTER_S = 0.3, 0.5
-"""An averaged beat's extent about the fiducial point."""
+CORE_S = (0.3, 0.5)
+"""Before and after the fiducial point: the part of a beat that decides its weight."""
+# The margins beyond the core are joined to it by their mean over this time.
+_SEAM_S = 0.02
 # Of the Lanczos resampler. At 50 Hz the QRS fills the band, and fewer taps would blunt it.
 _TAPS = 6
 # A beat that strays less than this from its first sample, on average, is a flat line.
@@ -32,10 +35,10 @@ class WindowAverages(NamedTuple):
     """(leads, windows): the standard error of the ST level against the PQ level."""
 
 
-def beat_extent(fs_hz: float) -> tuple[int, int]:
+def beat_extent(fs_hz: float, extent_s: tuple[float, float] = CORE_S) -> tuple[int, int]:
     """The fiducial point's place in an averaged beat, and the beat's length in samples."""
-    before = round(BEFORE_S * fs_hz)
-    return before, before + round(AFTER_S * fs_hz) + 1
+    before, after = (round(each * fs_hz) for each in extent_s)
+    return before, before + after + 1
 
 
 def average_windows(
@@ -46,11 +49,15 @@ def average_windows(
     *,
     method: str = DEFAULT_METHOD,
     min_beats: int = 3,
+    extent_s: tuple[float, float] = CORE_S,
 ) -> WindowAverages:
     """Average the beats `edges[k]` to `edges[k + 1]` of a (leads, samples) signal, for each k.
 
     `fiducials` are in samples, with a fraction. A beat is left out of a lead where it is flat,
     touches a gap or runs off the signal.
+
+    An `extent_s` beyond `CORE_S` adds margins and leaves the core as it is. The margins hold
+    parts of the neighbouring beats, which must not sway the weights, so they are plain medians.
     """
     signal = np.ascontiguousarray(signal, np.float32)
     before, length = beat_extent(fs_hz)
@@ -59,26 +66,52 @@ def average_windows(
     starts = whole.astype(np.int64) - before - (_TAPS // 2 - 1)
     taps = _lanczos_taps(fiducials - whole)
     columns = np.arange(width, dtype=np.float32)
+    full_before, full_length = beat_extent(fs_hz, extent_s)
+    core = slice(full_before - before, full_before - before + length)
+    seam = max(round(_SEAM_S * fs_hz), 1)
     result = WindowAverages(
-        np.empty((n_windows, len(signal), length), np.float32),
+        np.empty((n_windows, len(signal), full_length), np.float32),
         np.empty((len(signal), n_windows), np.int64),
         np.empty((len(signal), n_windows), np.float32),
     )
     beats = np.empty((len(starts), width), np.float32)
     weights = np.empty(len(starts), np.float32)
     averages = np.empty((n_windows, width), np.float32)
-    kept = np.zeros_like(edges)
+    kept, chosen = np.zeros_like(edges), np.empty_like(starts)
     for lead, samples in enumerate(signal):
-        _cut_beats(samples, starts, taps, columns, length, edges, min_beats, beats, kept)
+        _cut_beats(samples, starts, taps, columns, length, edges, min_beats, beats, kept, chosen)
         averages.fill(0)
         _average_groups(method, beats, kept, length, averages, weights)
         result.noise_uv[lead], has_qrs = judge_averages(
             beats, kept, weights, averages, fs_hz, before
         )
         averages[~has_qrs] = np.nan
-        result.beats[:, lead] = averages[:, :length]
         result.n_beats[lead] = np.diff(kept) * has_qrs
+        full, used = result.beats[:, lead], chosen[: kept[-1]]
+        full[:, core] = averages[:, :length]
+        nearest = np.rint(fiducials[used]).astype(np.int64) - full_before
+        if core.start:
+            head = _medians(samples, nearest, kept, core.start + seam)
+            step = (full[:, core][:, :seam] - head[:, -seam:]).mean(axis=1, keepdims=True)
+            full[:, : core.start] = head[:, :-seam] + step
+        if core.stop < full_length:
+            first = core.stop - seam
+            tail = _medians(samples, nearest + first, kept, full_length - first)
+            step = (full[:, core][:, -seam:] - tail[:, :seam]).mean(axis=1, keepdims=True)
+            full[:, core.stop :] = tail[:, seam:] + step
     return result
+
+
+def _medians(samples: Float32Array, starts: IntArray, edges: IntArray, length: int) -> Float32Array:
+    """Each window's median of the stretches from `starts` on. A gap counts as the baseline."""
+    width = whole_lanes(length)
+    medians = np.zeros((len(edges) - 1, width), np.float32)
+    if len(starts):
+        rows = sliding_window_view(samples, width)[np.clip(starts, 0, len(samples) - width)]
+        rows[np.isnan(rows)] = 0
+        rows[(starts < 0) | (starts > len(samples) - width)] = 0
+        median_beats(rows, edges, medians)
+    return medians[:, :length]
 
 
 def _average_groups(
@@ -119,8 +152,12 @@ def _cut_beats(
     min_beats: int,
     beats: Float32Array,
     kept: IntArray,
+    chosen: IntArray,
 ) -> None:
-    """Resample each usable beat into a row of `beats`, and note each window's rows in `kept`."""
+    """Resample each usable beat into a row of `beats`.
+
+    `kept` gets each window's rows, and `chosen` each row's beat.
+    """
     width = beats.shape[1]
     row = 0
     for k in range(len(edges) - 1):
@@ -137,6 +174,7 @@ def _cut_beats(
                 store(beats, row * width + column, where(inside, value, 0))
                 activity += where(inside, abs(value - samples[start]), 0)
             if total(activity) > _FLAT_UV * length:  # false for the NaN of a gap too
+                chosen[row] = beat
                 row += 1
         if row - kept[k] < min_beats:
             row = kept[k]
