@@ -1,7 +1,5 @@
 """Heart rate and its time-domain variability. NaN stands for too few beats."""
 
-import warnings
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +7,8 @@ import numpy as np
 from ...core.arrays import BoolArray, FloatArray
 
 _HOUR_S = 3600.0
-_MIN_INTERVALS = 45  # the variability of a short strip means little
 _MIN_MINUTE_COVER_S = 30.0
-_SDANN_WINDOW_S = 300.0
+_HISTOGRAM_BIN_MS = 1000 / 128
 
 
 class Intervals(NamedTuple):
@@ -29,12 +26,13 @@ class HeartRate(NamedTuple):
     max_bpm: float
 
 
-class Variability(NamedTuple):
-    n_intervals: int = 0
-    mean_ms: float = np.nan
-    sdnn_ms: float = np.nan
-    rmssd_ms: float = np.nan
-    pnn50_percent: float = np.nan
+class Succession(NamedTuple):
+    """What pairs of successive NN intervals give."""
+
+    rmssd_ms: float
+    pnn50_percent: float
+    sd1_ms: float
+    sd2_ms: float
 
 
 def hours(duration_s: float) -> list[tuple[float, float]]:
@@ -59,41 +57,20 @@ def heart_rate(rr: Intervals) -> HeartRate:
     return HeartRate(mean_bpm, float(minutes_bpm.min()), float(minutes_bpm.max()))
 
 
-def variability(nn: Intervals) -> Variability:
-    """NeuroKit2's time-domain indices. Its cost grows with the square of the length: pass it an
-    hour at a time, and `pool` the hours."""
-    if len(nn.rr_s) < _MIN_INTERVALS:
-        return Variability()
-    import neurokit2  # not at the top: it takes two seconds
-
-    with warnings.catch_warnings(action="ignore"):  # of minutes with no normal beat
-        # One wide bin spares the search for the triangular index, which is not reported.
-        table = neurokit2.hrv_time({"RRI": 1000 * nn.rr_s, "RRI_Time": nn.end_s}, binsize=1e9)
-    indices = (float(table[f"HRV_{name}"][0]) for name in ("MeanNN", "SDNN", "RMSSD", "pNN50"))
-    return Variability(len(nn.rr_s), *indices)
-
-
-def pool(parts: Sequence[Variability]) -> Variability:
-    """The indices of several stretches taken together."""
-    usable = [part for part in parts if np.isfinite(part).all()]
-    if not usable:
-        return Variability()
-    n, mean_ms, sdnn_ms, rmssd_ms, pnn50 = np.array(usable).T
-    overall_ms = np.average(mean_ms, weights=n)
-    squares = np.sum((n - 1) * sdnn_ms**2 + n * (mean_ms - overall_ms) ** 2)
-    return Variability(
-        int(n.sum()),
-        float(overall_ms),
-        float(np.sqrt(squares / (n.sum() - 1))),
-        float(np.sqrt(np.average(rmssd_ms**2, weights=n))),
-        float(np.average(pnn50, weights=n)),
+def succession(first_ms: FloatArray, second_ms: FloatArray) -> Succession:
+    """RMSSD, pNN50 and the axes of the Poincaré plot, from two or more pairs."""
+    steps_ms = second_ms - first_ms
+    return Succession(
+        float(np.sqrt(steps_ms @ steps_ms / len(steps_ms))),
+        100 * int(np.count_nonzero(np.abs(steps_ms) > 50)) / len(steps_ms),
+        float(steps_ms.std(ddof=1) / np.sqrt(2)),
+        float((first_ms + second_ms).std(ddof=1) / np.sqrt(2)),
     )
 
 
-def sdann_ms(nn: Intervals) -> float:
-    """The standard deviation of the 5-minute means, of which it takes three."""
-    means_s = _window_means(nn, _SDANN_WINDOW_S, _SDANN_WINDOW_S / 2)
-    return 1000 * float(means_s.std(ddof=1)) if len(means_s) >= 3 else np.nan
+def triangular_index(nn_ms: FloatArray) -> float:
+    """The number of intervals over the height of their histogram, in bins of 1/128 s."""
+    return len(nn_ms) / int(np.bincount((nn_ms / _HISTOGRAM_BIN_MS).astype(np.int64)).max())
 
 
 def _window_means(rr: Intervals, window_s: float, min_cover_s: float) -> FloatArray:

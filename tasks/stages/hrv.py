@@ -7,4 +7,4 @@ from ...storage.result.groups.hrv import Hrv
 
 
 def run(draft: Draft, settings: Settings) -> Hrv:
-    return measure_hrv(draft)
+    return measure_hrv(draft, (settings.hrv.night_start_h, settings.hrv.night_end_h))
