@@ -66,7 +66,7 @@ def records(_: Path, scratch: Path) -> None:
 def synthetic_beats(
     rng: np.random.Generator, rr_s: float, tones: int, duration_s: float = 3600.0
 ) -> np.ndarray:
-    """Beats whose intervals hold 800 ms² in the LF band and 300 ms² in HF, as so many tones each."""
+    """Beats whose intervals hold 800 ms² of LF and 300 ms² of HF, in so many tones each."""
     if tones == 1:
         frequency_hz = np.array([0.1, 0.25])
     else:

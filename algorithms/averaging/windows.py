@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.arrays import Float32Array, FloatArray, IntArray
 from ...core.kernel import kernel
@@ -78,6 +77,10 @@ def average_windows(
     weights = np.empty(len(starts), np.float32)
     averages = np.empty((n_windows, width), np.float32)
     kept, chosen = np.zeros_like(edges), np.empty_like(starts)
+    head, tail = core.start + seam, full_length - core.stop + seam
+    head_width, firsts = whole_lanes(head), np.rint(fiducials).astype(np.int64) - full_before
+    cut = np.empty((len(starts), head_width + whole_lanes(tail)), np.float32)
+    margins = np.zeros((len(signal), n_windows, cut.shape[1]), np.float32)
     for lead, samples in enumerate(signal):
         _cut_beats(samples, starts, taps, columns, length, edges, min_beats, beats, kept, chosen)
         averages.fill(0)
@@ -87,31 +90,35 @@ def average_windows(
         )
         averages[~has_qrs] = np.nan
         result.n_beats[lead] = np.diff(kept) * has_qrs
-        full, used = result.beats[:, lead], chosen[: kept[-1]]
-        full[:, core] = averages[:, :length]
-        nearest = np.rint(fiducials[used]).astype(np.int64) - full_before
-        if core.start:
-            head = _medians(samples, nearest, kept, core.start + seam)
-            step = (full[:, core][:, :seam] - head[:, -seam:]).mean(axis=1, keepdims=True)
-            full[:, : core.start] = head[:, :-seam] + step
-        if core.stop < full_length:
-            first = core.stop - seam
-            tail = _medians(samples, nearest + first, kept, full_length - first)
-            step = (full[:, core][:, -seam:] - tail[:, :seam]).mean(axis=1, keepdims=True)
-            full[:, core.stop :] = tail[:, seam:] + step
+        result.beats[:, lead, core] = averages[:, :length]
+        if full_length > length:
+            _cut_margins(samples, firsts[chosen[: kept[-1]]], core.stop - seam, head_width, cut)
+            median_beats(cut, kept, margins[lead])
+    if full_length > length:
+        heads, tails = np.split(margins.swapaxes(0, 1), [head_width], axis=2)
+        _join_margins(result.beats, core, heads[..., :head], tails[..., :tail])
     return result
 
 
-def _medians(samples: Float32Array, starts: IntArray, edges: IntArray, length: int) -> Float32Array:
-    """Each window's median of the stretches from `starts` on. A gap counts as the baseline."""
-    width = whole_lanes(length)
-    medians = np.zeros((len(edges) - 1, width), np.float32)
-    if len(starts):
-        rows = sliding_window_view(samples, width)[np.clip(starts, 0, len(samples) - width)]
-        rows[np.isnan(rows)] = 0
-        rows[(starts < 0) | (starts > len(samples) - width)] = 0
-        median_beats(rows, edges, medians)
-    return medians[:, :length]
+@kernel
+def _cut_margins(
+    samples: Float32Array, firsts: IntArray, tail_offset: int, head_width: int, rows: Float32Array
+) -> None:
+    """Each beat's head and tail, side by side in a row. A gap counts as the baseline."""
+    width = rows.shape[1]
+    for row in range(len(firsts)):
+        for column in range(0, width, LANES):
+            start = firsts[row] + column + (tail_offset - head_width) * (column >= head_width)
+            value = load(samples, start) if 0 <= start <= len(samples) - LANES else spread(0)
+            store(rows, row * width + column, where(abs(value) < np.inf, value, 0))
+
+
+def _join_margins(beats: Float32Array, core: slice, head: Float32Array, tail: Float32Array) -> None:
+    """Shift each margin to meet the core where they overlap, and put it in its place."""
+    seam = head.shape[2] - core.start
+    inner, mean = beats[:, :, core], np.full((seam, 1), 1 / seam, np.float32)
+    beats[:, :, : core.start] = head[..., :-seam] + (inner[..., :seam] - head[..., -seam:]) @ mean
+    beats[:, :, core.stop :] = tail[..., seam:] + (inner[..., -seam:] - tail[..., :seam]) @ mean
 
 
 def _average_groups(

@@ -15,7 +15,7 @@ BANDS_HZ = {"vlf": (0.0033, 0.04), "lf": (0.04, 0.15), "hf": (0.15, 0.4)}
 STEP_HZ = 0.0025
 FREQUENCY_HZ = (np.arange(200) + 0.5) * STEP_HZ
 """The middles of the bins of a spectrum."""
-AR_ORDER, ITERATIONS = 16, 4
+AR_ORDER, ITERATIONS = 16, 3
 
 _LAGS = np.abs(np.subtract.outer(np.arange(AR_ORDER + 1), np.arange(AR_ORDER + 1)))
 
@@ -48,7 +48,7 @@ def band_power_ms2(density: FloatArray, band: str) -> FloatArray:
 def _expected_power(known: IntArray, values: FloatArray) -> FloatArray:
     """The periodogram, from 0 to half a cycle a beat, of a series known only at some places."""
     length = known[-1] + 1
-    size = 2 << int(length).bit_length()
+    size = 1 << int(length + AR_ORDER).bit_length()
     taper = np.hanning(length + 2)[1:-1]
     taper /= np.sqrt(taper @ taper)
     filled = np.interp(np.arange(length), known, values)

@@ -74,7 +74,7 @@ def find_slow_waves(
     *,
     fs_hz: float,
     fiducial_index: int,
-    rule: TEndRule = TEndRule(),  # noqa: B008  (it is frozen)
+    rule: TEndRule = TEndRule(),
 ) -> SlowWaves:
     """Delineate (beats, leads, samples), given (beats, leads) noise and (2, beats) QRS bounds."""
     onset_ms, j_ms = qrs_ms

@@ -67,3 +67,15 @@ def test_a_burst_of_noise_barely_moves_the_average():
     noisy = CLEAN + rng.normal(0, 10, len(CLEAN))
     noisy[span(2, 5)] += 800 + rng.normal(0, 300, len(noisy[span(2, 5)]))
     assert np.abs(averaged([noisy]).beats[0, 0] - TRUTH).max() < 25
+
+
+def test_margins_follow_the_beat_and_leave_the_core_as_it_is():
+    noisy = CLEAN + np.random.default_rng(0).normal(0, 10, len(CLEAN))
+    noisy[round((BEAT_S[3] + 0.6) * FS_HZ) :][:10] = np.nan
+    noisy[round((BEAT_S[4] + 0.6) * FS_HZ) :][:10] = 2000
+    longer = averaged([noisy], extent_s=(0.72, 0.8)).beats[:, 0]
+    before, length = beat_extent(FS_HZ, (0.72, 0.8))
+    assert_array_equal(longer[:, before - BEFORE :][:, :LENGTH], averaged([noisy]).beats[:, 0])
+    since_s = (np.arange(length) - before) / FS_HZ
+    assert np.abs(longer[1:] - shape(since_s) - shape(since_s + 0.9)).max() < 35
+    assert np.abs(longer[0, before + 140 : before + 170]).max() < 20

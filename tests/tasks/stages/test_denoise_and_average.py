@@ -22,7 +22,8 @@ def corrected_result(folder, fs_hz, duration_s):
     signal = simulation.read(0, simulation.n_samples)[[simulation.leads.index(x) for x in leads]]
     signal[1, 8000:8300] = np.nan  # across the end of the first small block
     header = write_record(folder, "record", signal, leads, fs_hz)
-    return run_stages(header, folder / "corrected.h5", stages=["read", "beats", "baseline"])
+    stages = ["read", "beats", "baseline", "rhythm"]
+    return run_stages(header, folder / "corrected.h5", stages=stages)
 
 
 @pytest.fixture(scope="module")
