@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..core.text import printable
 from ..storage.index.patients import PatientRule
 from .console import err, out, print_error
 
@@ -128,8 +129,6 @@ def _print_table(entries: Sequence["Entry"], folder: Path, max_rows: int | None)
 
 def close_with(report: "RunReport") -> None:
     """Print the notes, the problems and the headline, and exit with 1 unless all is well."""
-    from ..flows.wording import printable
-
     for note in report.messages():
         out.print(printable(note), soft_wrap=True)
     for problem in report.problems:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ..core.text import printable
 from . import runs
 from .console import out
 from .options import JsonFlag
@@ -52,7 +53,7 @@ def command(
 
 
 def _print_summary(status: "Status") -> None:
-    from ..flows.wording import as_assignments, count, printable, totals, urgent_patients
+    from ..flows.wording import as_assignments, count, totals, urgent_patients
     from ..storage.index.entries import State
     from ..storage.index.status import mixed_patients
 

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 
 from ..core.errors import HolterError, SettingsError
+from ..core.text import printable
 from ..settings.loading import Changes, merge, parse_assignments, read_toml
 from ..storage.index.catalogue import Catalogue
 from ..storage.index.entries import Entry, State
@@ -24,7 +25,7 @@ from .bookkeeping import on_record
 from .options import Execution, Progress
 from .planning import Work, waiting
 from .run_report import RunReport
-from .wording import as_assignments, printable
+from .wording import as_assignments
 
 _NEAREST = 5
 

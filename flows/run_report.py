@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from ..core.text import printable
 from ..storage.index.entries import Entry, State
 from ..tasks.requests import Outcome
 from .wording import (
@@ -16,7 +17,6 @@ from .wording import (
     heading,
     in_review_order,
     leading,
-    printable,
     remarks,
     totals,
     urgent_patients,

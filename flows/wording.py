@@ -7,6 +7,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..core.text import printable
 from ..core.times import clock
 from ..storage.derived.concerns import NAMES, Concern, danger_rank
 from ..storage.index.entries import Entry, Findings, State
@@ -167,11 +168,6 @@ def as_assignments(changes: Mapping[str, Mapping[str, object]]) -> str:
 
 def count(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def printable(text: str) -> str:
-    """A name from a file system can hold anything, a terminal's control codes included."""
-    return text if text.isprintable() else "".join(c if c.isprintable() else "?" for c in text)
 
 
 def _is_open(entry: Entry) -> bool:
