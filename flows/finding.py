@@ -21,7 +21,7 @@ from ..storage.readers.finding import main_file
 from ..tasks.requests import Outcome
 from .planning import Planner, Work
 from .run_report import RunReport
-from .wording import count
+from .wording import count, totals, urgent_patients
 
 _Path = str | PathLike[str]
 _COPIES_NAMED = 5
@@ -143,8 +143,8 @@ def _account_for(
     unmet: Sequence[Entry], sources: set[Path], planner: Planner, report: RunReport
 ) -> None:
     """Results outlive their recordings; a failure ends when its file leaves the archive."""
-    catalogue, n_kept = Catalogue(planner.folder), 0
-    changed, ended = [], []
+    catalogue = Catalogue(planner.folder)
+    kept, ended = [], []
     for entry in unmet:
         replaced = entry.source in sources
         if not replaced and not any(map(Path(entry.source or "").is_relative_to, planner.archives)):
@@ -153,20 +153,19 @@ def _account_for(
         if left.state is not State.DONE:
             ended.append(entry)
             continue
-        n_kept += 1
         if replaced and not entry.replaced:
             report.notes.append(
                 f"{entry.source} now holds another recording. The earlier one, of patient "
                 f"{entry.patient}, keeps {entry.result} and its review."
             )
-        if (left := replace(left, replaced=replaced or entry.replaced)) != entry:
-            changed.append(left)
+        kept.append(replace(left, replaced=replaced or entry.replaced))
     catalogue.forget(ended)
-    catalogue.put(changed)
-    if n_kept:
-        report.notes.append(
-            f"No longer in the archive: {count(n_kept, 'recording')}. Results stay."
-        )
+    catalogue.put(set(kept).difference(unmet))
+    if kept:
+        # The run's own table leaves them out, though a card is often overwritten before its review.
+        kept = as_reviewed(kept, catalogue, keep=True)
+        gone = f"No longer in the archive: {count(len(kept), 'recording')}. Results stay."
+        report.notes.append(" ".join(filter(None, [gone, urgent_patients(kept), totals(kept)])))
 
 
 def _copy_notes(found: Assignment, sources: Sequence[Path]) -> list[str]:

@@ -39,7 +39,7 @@ def urgent_findings(entries: Sequence[Entry]) -> Message:
         lines += [f"- Cautions: {caution_names(entry)}"] if entry.cautions else []
     if more := entries[_LISTED:]:
         lines.append(f"And {count(len(more), 'more recording')}.")
-    lines.append(f"These are automatic findings: have the ECG reviewed now. {_LOOK}")
+    lines.append(f"Nobody has signed this yet: have the ECG reviewed now. {_LOOK}")
     about = _who(entries[0]) if len(entries) == 1 else count(len(entries), "recording")
     return _message("urgent", f"Holter: urgent finding. {about}", "\n".join(lines))
 

@@ -222,4 +222,5 @@ class Assignment:
 
     def _give(self, result: Path, file: RecordingFile) -> Path:
         self.files[result] = file
+        self.copies.pop(file.path, None)
         return result

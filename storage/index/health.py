@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
@@ -40,11 +41,9 @@ def note_schedule(folder: OutputFolder, archive: Path, cron: str, timezone: str 
     """Write down that runs are expected. The caller holds the lock "schedule" while it serves."""
     schedule = Schedule(str(archive), cron, timezone or "UTC", now())
     # A service that crashes and is started again, over and over, must not look new each time.
-    try:
+    with suppress(HolterError):
         if (before := read_schedule(folder)) and before[:-1] == schedule[:-1]:
             return
-    except HolterError:
-        pass
     with folder.writing():
         publish_text(json.dumps(schedule._asdict(), indent=2) + "\n", folder.schedule)
 

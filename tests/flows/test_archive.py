@@ -5,7 +5,6 @@ import os
 import shutil
 from types import SimpleNamespace
 
-import h5py
 import pytest
 from typer.testing import CliRunner
 
@@ -120,46 +119,6 @@ def test_the_catalogue_is_rebuilt_from_the_results(night, tmp_path, harm):
     assert (len(report.skipped), report.ok) == (4, True)
     assert read_status(out).last_run.finished
     assert snapshot(out) == before
-
-
-def test_the_next_night_does_just_what_has_changed(records, archive, out):
-    names = ("same", "touched", "moved", "replaced", "flipped", "truncated", "deleted", "newer")
-    headers = {name: place(records[0], archive, name) for name in (*names, "mended", "gone")}
-    os.truncate(archive / "mended.dat", 1000)
-    assert len(analyze(archive, out, execution=ONE_WORKER).analysed) == 9
-
-    os.utime(archive / "touched.dat", (1e9, 1e9))
-    (archive / "elsewhere").mkdir()
-    for file in list(archive.glob("moved.*")):
-        file.rename(archive / "elsewhere" / file.name)
-    for name in ("replaced", "mended", "added"):
-        place(records[1], archive, name)
-    headers["gone"].unlink()
-    (archive / "gone.dat").unlink()
-    with h5py.File(out / "flipped.h5", "r") as file:
-        offset = file["baseline/corrected"].id.get_chunk_info(0).byte_offset
-    with (out / "flipped.h5").open("r+b") as file:
-        file.seek(offset + 100)
-        file.write(b"\xff\x00\xff\x00")
-    os.truncate(out / "truncated.h5", 5000)
-    (out / "deleted.h5").unlink()
-    with h5py.File(out / "newer.h5", "r+") as file:
-        file.attrs["format_version"] = 99
-    states = {each.name: each.state for each in read_status(out).recordings}
-    assert (states["same"], states["replaced"], states["flipped"]) == ("done", "stale", "failed")
-    before = snapshot(out)
-
-    report = analyze(archive, out, execution=ONE_WORKER)
-    redone = {"replaced", "flipped", "truncated", "deleted", "mended", "added"}
-    assert {each.name for each in report.analysed} == redone
-    after = snapshot(out)
-    untouched = {path.stem for path in before if before[path] == after[path]}
-    assert untouched == {"same", "touched", "newer", "gone", "replaced"}
-    (problem,) = report.problems
-    assert "newer.h5: written in format 99" in problem
-    with open_result(out / "moved.h5") as result:
-        assert result.source == archive / "elsewhere" / "moved.hea"
-    assert "No longer in the archive: 2 recordings. Results stay." in report.notes
 
 
 @pytest.mark.parametrize("mount_point", ["empty", "missing"])

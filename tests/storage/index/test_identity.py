@@ -7,6 +7,7 @@ from contextlib import closing
 from datetime import time
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from edfio import EdfAnnotation
@@ -62,6 +63,43 @@ def test_another_recording_at_the_same_path_gets_its_own_result(lab, first, othe
     assert lab.conclusions() == sorted([("P001", "ischemic"), (patient, "")])
     assert "now holds another recording" in " ".join(report.notes)
     assert_at_rest(lab)
+
+
+def test_the_next_night_does_just_what_has_changed(lab):
+    names = ("same", "touched", "moved", "replaced", "flipped", "truncated", "deleted", "newer")
+    files = {name: lab.edf(f"{name}.edf", n) for n, name in enumerate((*names, "mended", "gone"))}
+    os.truncate(files["mended"], 1000)
+    assert len(lab.run().analysed) == 9
+
+    os.utime(files["touched"], (1e9, 1e9))
+    os.renames(files["moved"], lab.archive / "elsewhere" / "moved.edf")
+    for heart, name in enumerate(("replaced", "mended", "added"), start=10):
+        lab.edf(f"{name}.edf", heart)
+    files["gone"].unlink()
+    with h5py.File(lab.out / "flipped.h5", "r") as file:
+        offset = file["baseline/corrected"].id.get_chunk_info(0).byte_offset
+    with (lab.out / "flipped.h5").open("r+b") as file:
+        file.seek(offset + 100)
+        file.write(b"\xff\x00\xff\x00")
+    os.truncate(lab.out / "truncated.h5", 5000)
+    (lab.out / "deleted.h5").unlink()
+    with h5py.File(lab.out / "newer.h5", "r+") as file:
+        file.attrs["format_version"] = 99
+    states = {name: each.state for name, each in lab.entries().items()}
+    assert (states["same"], states["replaced"], states["flipped"]) == ("done", "stale", "failed")
+    before = snapshot(lab.out)
+
+    report = lab.run()
+    redone = {"replaced", "flipped", "truncated", "deleted", "mended", "added"}
+    assert {each.name for each in report.analysed} == redone
+    after = snapshot(lab.out)
+    untouched = {path.stem for path in before if before[path] == after[path]}
+    assert untouched == {"same", "touched", "newer", "gone", "replaced"}
+    (problem,) = report.problems
+    assert "newer.h5: written in format 99" in problem
+    with open_result(lab.out / "moved.h5") as result:
+        assert result.source == lab.archive / "elsewhere" / "moved.edf"
+    assert "No longer in the archive: 2 recordings. Results stay." in " ".join(report.notes)
 
 
 def test_each_card_gets_a_result_and_one_that_comes_back_finds_its_own(lab, first):

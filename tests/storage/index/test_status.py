@@ -58,6 +58,13 @@ def test_the_terminal_the_summary_and_status_lead_with_the_urgent_patient(ward):
     assert {"kind": "paced", "text": "The heart is paced."} in alarming["cautions"]
 
 
+def test_an_urgent_patient_whose_card_was_overwritten_stays_in_the_summary(ward, models):
+    ward.run()
+    ward.model = models.quiet
+    ward.edf("z.edf", 3, "P003")
+    assert "Urgent: P002 (Pause: 8.6 s)." in ward.run().markdown()
+
+
 def test_status_follows_the_review_and_says_when_its_log_is_cut_off(ward, monkeypatch):
     ward.run()
     with open_result(ward.out / "a.h5") as a, open_result(ward.out / "z.h5") as z:
