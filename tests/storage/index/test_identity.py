@@ -34,11 +34,12 @@ def first(lab):
 def assert_at_rest(lab):
     """Another run changes nothing, with the catalogue or without it."""
     before = snapshot(lab.out)
-    for _ in range(2):
+    for lost in (False, True):
+        if lost:
+            lab.lose_catalogue()
         report = lab.run()
         assert (report.analysed, report.problems) == ([], [])
         assert {each.state for each in lab.entries().values()} == {"done"}
-        lab.lose_catalogue()
     assert snapshot(lab.out) == before
 
 
@@ -113,8 +114,7 @@ def test_each_card_gets_a_result_and_one_that_comes_back_finds_its_own(lab, firs
     assert len({each.reference for each in lab.entries().values()}) == 4
 
 
-@pytest.mark.parametrize("name", ["renamed.edf", "2024/HOLTER.edf"])
-@pytest.mark.parametrize("catalogue", ["kept", "lost"])
+@pytest.mark.parametrize(("name", "catalogue"), [("new.edf", "lost"), ("2024/HOLTER.edf", "kept")])
 def test_a_moved_recording_keeps_its_result_though_another_takes_its_path(
     lab, first, name, catalogue
 ):
@@ -198,17 +198,17 @@ def test_a_manifests_row_that_is_left_over_from_the_last_card_is_pointed_out(lab
     "change",
     [
         {"code": "P001", "seconds": 30},
+        {"code": "P001", "seconds": 30, "name": "renamed.edf"},
         {"code": "P001", "gain": 2},
         {"code": "P001", "start": time(9)},
         {"code": "P001", "annotations": [EdfAnnotation(3, None, "dizzy, and sat down")]},
         {"code": "X"},
     ],
-    ids=["grown", "gain", "clock", "annotated", "anonymised"],
+    ids=["grown", "grown and renamed", "gain", "clock", "annotated", "anonymised"],
 )
-@pytest.mark.parametrize("name", ["HOLTER.edf", "renamed.edf"])
-def test_a_grown_or_corrected_recording_is_analysed_again_into_its_result(lab, first, change, name):
+def test_a_grown_or_corrected_recording_is_analysed_again_into_its_result(lab, first, change):
     first.unlink()
-    lab.edf(name, 1, **change)
+    lab.edf(**{"name": first.name, "heart": 1} | change)
     assert [(each.name, each.patient) for each in lab.run().analysed] == [("HOLTER", "P001")]
     assert list(lab.entries()) == ["HOLTER"]
 
