@@ -32,14 +32,14 @@ class Cost(NamedTuple):
 
 def rerun(recordings: Path, scratch: Path) -> None:
     """The results are copies of one real result, each under its own recording's name."""
-    header = _short(scratch)
+    header = short_recording(scratch)
     run_holter("analyze", header, "--out", scratch / "model")
     beside = ("`stat` of each file (s)", "`status` (s)", "rerun with the catalogue lost (s)")
     head("unchanged recordings", "rerun (s)", "CPU (s)", "MB", *beside)
     for size in RERUN_SIZES:
         archive, out = scratch / f"archive-{size}", scratch / f"out-{size}"
         out.mkdir()
-        for source in _archive(header, size, archive):
+        for source in copies_by_patient(header, size, archive):
             _copy_result(scratch / "model" / f"{header.stem}.h5", source, out)
         skipped = f"0 done, {size} skipped"
         rebuilding = _holter(skipped, "analyze", archive, "--out", out)
@@ -52,19 +52,19 @@ def rerun(recordings: Path, scratch: Path) -> None:
 
 def growth(recordings: Path, scratch: Path) -> None:
     """Recordings so short that nearly all of the cost is the flow's own."""
-    header = _short(scratch)
+    header = short_recording(scratch)
     run_holter("analyze", header, "--out", scratch / "compiled")
     head("new recordings of 10 s", "seconds", "CPU (s)", "MB")
     for size in GROWTH_SIZES:
         archive, out = scratch / f"new-{size}", scratch / f"new-out-{size}"
-        _archive(header, size, archive)
+        copies_by_patient(header, size, archive)
         row(size, *_holter(f"{size} done", "analyze", archive, "--out", out))
 
 
 def night(recordings: Path, scratch: Path) -> None:
     """What each further day-long recording costs a worker that has one thread, as on a cluster."""
     header, out = recording(recordings, 24), scratch / "night"
-    run_holter("analyze", _short(scratch), "--out", scratch / "compiled")
+    run_holter("analyze", short_recording(scratch), "--out", scratch / "compiled")
     archives = {size: copies(header, size, scratch / f"days-{size}") for size in NIGHT_SIZES}
     source_mb = header.with_suffix(".dat").stat().st_size / 1e6
     head("24 h, 12 leads, 250 Hz", "seconds", "CPU (s)", "peak MB", "source MB", "result MB")
@@ -80,11 +80,11 @@ def night(recordings: Path, scratch: Path) -> None:
         row(f"`run.keep_signals={keep}`", *each, many.peak_mb, source_mb, result_mb)
 
 
-def _short(scratch: Path) -> Path:
+def short_recording(scratch: Path) -> Path:
     return write_simulation(Simulation(Scene(duration_s=10)), scratch / "short", leads=THREE_LEADS)
 
 
-def _archive(header: Path, size: int, archive: Path) -> list[Path]:
+def copies_by_patient(header: Path, size: int, archive: Path) -> list[Path]:
     """A folder for each patient, with one recording in it."""
     sources = []
     for number in range(size):
