@@ -81,6 +81,7 @@ class Meter(Progress):
         if self._done == 2 or self._done % (self._size // PARTS) == 0:  # 2: both workers are warm
             memory_mb = psutil.Process().memory_info().rss / 1e6
             self.marks.append((self._done, self._programs.cpu_s(), memory_mb))
+        if self._done % 10 == 0:
             print(f"{self._done} done", file=sys.stderr)
         if self._done == int(KILL_AT * self._size):
             self._programs.kill_one("workers")
@@ -124,7 +125,8 @@ def _check_history(api: httpx.Client, size: int) -> None:
         runs = {kind: {"state": {"type": {"any_": states}}}}
         return int(api.post(f"/{kind}/count", json=runs).raise_for_status().json())
 
-    _wait_for(lambda: count("task_runs", "COMPLETED") >= size * len(STAGES))
+    # Beside the stages: `begin`, `publish`, and the task that starts the recording's flow.
+    _wait_for(lambda: count("task_runs", "COMPLETED") >= size * (len(STAGES) + 3))
     for kind in ("flow_runs", "task_runs"):
         states = {state: count(kind, state) for state in ("COMPLETED", "CRASHED", "RUNNING")}
         print(f"Prefect's {kind}: {states}")
@@ -157,6 +159,9 @@ def _start_prefect(programs: Programs, database: str) -> httpx.Client:
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": database,
         "PREFECT_SERVER_API_AUTH_STRING": f"holter:{password}",
         "PREFECT_SERVER_UI_ENABLED": "false",
+        # Runs, logs and artifacts are kept. The event feed and automations are left out.
+        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
+        "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
     }
     command = [sys.executable, "-m", "prefect", "server", "start", "--host", LOOPBACK]
     programs.start("Prefect", *command, "--port", port, env=os.environ | server)
@@ -171,6 +176,7 @@ def _start_dask(programs: Programs) -> tuple[str, Callable[[], None]]:
     port = _free_port()
     address = f"tcp://{LOOPBACK}:{port}"
     env = {name: value for name, value in os.environ.items() if "PREFECT_API" not in name}
+    env["DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED"] = "false"
     dask = [sys.executable, "-m", "dask"]
     programs.start("scheduler", *dask, "scheduler", "--port", port, *_DASK_OPTIONS, env=env)
     _wait_for(lambda: "Scheduler at" in (programs.scratch / "scheduler.log").read_text())

@@ -24,7 +24,8 @@ from ..tasks.requests import Outcome, RecordingRequest, as_run_name
 from ..tasks.workers.capacity import default_workers, threads_each
 from ..tasks.workers.pool import WorkerPool
 from .bookkeeping import Bookkeeper, on_record
-from .finding import find_work
+from .finding import find_work, given_paths
+from .notifications import telling_of_failure
 from .options import Execution, Progress
 from .planning import Work
 from .run_report import RunReport
@@ -61,24 +62,25 @@ def analyze(
     `settle_s` seconds is left for the next run. `manifest` is a CSV table of recordings and their
     patients; a `manifest.csv` at the top of a folder is used without being named.
     """
-    settings = as_settings(settings)
+    paths, settings = given_paths(paths), as_settings(settings)
     folder, progress = OutputFolder(Path(out).resolve()), progress or Progress()
     report = RunReport(folder.path, f"Run of {datetime.now():%Y-%m-%d %H:%M}")
-    folder.prepare()
-    with folder.only_run(progress.waiting):
-        folder.clear_leftovers()
-        entries = Catalogue(folder).repair()
-        with on_record(report):
-            work = find_work(
-                paths,
-                entries,
-                report,
-                settings,
-                manifest=manifest,
-                patient_rule=patient_rule,
-                settle_s=settle_s,
-            )
-            do_work(work, report, execution or Execution(), progress)
+    with telling_of_failure():
+        folder.prepare()
+        with folder.only_run(progress.waiting):
+            folder.clear_leftovers()
+            entries = Catalogue(folder).repair()
+            with on_record(report, paths):
+                work = find_work(
+                    paths,
+                    entries,
+                    report,
+                    settings,
+                    manifest=manifest,
+                    patient_rule=patient_rule,
+                    settle_s=settle_s,
+                )
+                do_work(work, report, execution or Execution(), progress)
     return report
 
 

@@ -70,16 +70,16 @@ def stop_on_ctrl_c(stop: Callable[[], None]) -> Iterator[None]:
             raise KeyboardInterrupt
 
 
-def end_children(client: SyncPrefectClient, flow_run_id: UUID, state: State[Any]) -> None:
-    """Close what a run has under way, or the UI would show it as running for ever."""
+def end_subflows(client: SyncPrefectClient, flow_run_id: UUID, state: State[Any]) -> None:
     children = FlowRunFilter(parent_flow_run_id={"any_": [flow_run_id]}, state=UNDER_WAY)
     for child in client.read_flow_runs(flow_run_filter=children):
         end_run(client, child.id, state)
-    tasks = TaskRunFilter(flow_run_id={"any_": [flow_run_id]}, state=UNDER_WAY)
-    for task in client.read_task_runs(task_run_filter=tasks):
-        client.set_task_run_state(task.id, state.fresh_copy(), force=True)
 
 
 def end_run(client: SyncPrefectClient, flow_run_id: UUID, state: State[Any]) -> None:
-    end_children(client, flow_run_id, state)
+    """Close a run and what it had under way, or the UI would show them as running for ever."""
+    end_subflows(client, flow_run_id, state)
+    tasks = TaskRunFilter(flow_run_id={"any_": [flow_run_id]}, state=UNDER_WAY)
+    for task in client.read_task_runs(task_run_filter=tasks):
+        client.set_task_run_state(task.id, state.fresh_copy(), force=True)
     client.set_flow_run_state(flow_run_id, state.fresh_copy(), force=True)

@@ -3,18 +3,20 @@
 import logging
 import os
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Self
 
+from httpx import HTTPError
 from prefect.client.orchestration import get_client
 from prefect.context import FlowRunContext
+from prefect.exceptions import PrefectException
 from prefect.settings import get_current_settings, temporary_settings
-from prefect.states import Cancelled
+from prefect.states import Cancelled, Crashed
 
 from ..core.errors import HolterError
-from ..tasks.faults import Stopped, release
-from .cancelling import end_children
+from ..tasks.faults import release
+from .cancelling import end_subflows
 from .options import Execution
 from .server.local import NO_TELEMETRY
 from .server.session import server_refusal
@@ -23,6 +25,7 @@ CONNECT_TIMEOUT_S = 10
 # Long enough for a batch system to replace every node.
 WITHOUT_WORKERS_S = 600.0
 _LOOK_EVERY_S = 2.0
+_LOST = "Its Dask worker was lost. Another took the recording."
 
 
 class Cluster:
@@ -52,12 +55,16 @@ class Cluster:
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
-        """Dask can't interrupt its nodes, but each recording's flow watches its own state."""
+        """Close the flow runs that are left: those of lost nodes, or all if the run was stopped.
+
+        Dask can't interrupt a node, but each recording's flow stops once it is cancelled.
+        """
         context = FlowRunContext.get()
-        with self._held:
-            if isinstance(error, Stopped) and context and context.flow_run:
-                with get_client(sync_client=True) as client:
-                    end_children(client, context.flow_run.id, Cancelled(message=str(error)))
+        assert context and context.flow_run
+        state = Cancelled(message="The run was stopped.") if error else Crashed(message=_LOST)
+        with self._held, suppress(HTTPError, PrefectException):
+            if error is None or isinstance(error, HolterError):  # else the server may be gone
+                end_subflows(get_client(sync_client=True), context.flow_run.id, state)
 
     def capacity(self) -> int:
         """Recordings to have in hand: one for each thread, and one that waits for it."""

@@ -14,8 +14,10 @@ from ...core.errors import HolterError
 from ...settings import Settings
 from ...settings.loading import as_settings
 from ...storage.index.folder import OutputFolder, try_to_acquire
+from ...storage.index.health import note_schedule
 from ...storage.index.patient_settings import as_text
 from ...storage.index.patients import PatientRule
+from ..notifications import Reminder
 from ..options import NIGHTLY, SETTLE_S, Execution
 from ..server.local import LocalServer
 from ..server.session import load_prefect, prefect_session, users_server
@@ -85,13 +87,14 @@ def schedule(
                 Dispatcher(client, _deploy(overnight_flow, names[0], shared | nightly, when), say),
                 Dispatcher(client, _deploy(patient_flow, names[1], shared), say),
             ]
+            note_schedule(folder, Path(archive).resolve(), cron, when.timezone)
             on_demand.close_open_runs()
             overnight.close_open_runs()
             overnight.catch_up()
             say(f"Prefect's UI: {address.removesuffix('/api')}")
             say(f"Serving {overnight_flow.name}/{names[0]} at '{cron}', {when.timezone} time.")
             say(f"Serving {patient_flow.name}/{names[1]} on demand. Ctrl-C stops both.")
-            _serve(dispatchers, server, say)
+            _serve(dispatchers, Reminder(folder), server, say)
 
 
 @contextmanager
@@ -147,7 +150,10 @@ def _deploy(
 
 
 def _serve(
-    dispatchers: Sequence["Dispatcher"], server: LocalServer | None, say: Callable[[str], None]
+    dispatchers: Sequence["Dispatcher"],
+    reminder: Reminder,
+    server: LocalServer | None,
+    say: Callable[[str], None],
 ) -> None:
     from httpx import HTTPError
     from prefect.exceptions import PrefectException
@@ -163,6 +169,7 @@ def _serve(
                 if answered:
                     say(f"Prefect's server does not answer ({type(error).__name__}). Waiting.")
                 answered = False
+            reminder.poll()
             time.sleep(_POLL_S)
         raise HolterError(f"Prefect's server has stopped. See {server.log}.")
     finally:
