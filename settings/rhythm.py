@@ -40,4 +40,4 @@ class RhythmSettings(Section):
     """The lowest and the highest heart rate are means over this long."""
 
     wide_qrs_ms: float = Field(120.0, ge=80)
-    """Where the usual QRS complex is this wide, the ST level gets a caution."""
+    """Where the usual QRS complex is wider than this, the ST level gets a caution."""

@@ -124,7 +124,10 @@ def _checked(signal: ArrayLike, fs_hz: float, method: str) -> np.ndarray:
     if samples.ndim != 2 or not 1 <= len(samples) <= MOST_LEADS:
         raise ValueError(
             f"signal must be (leads, samples) with 1 to {MOST_LEADS} leads, got {samples.shape}"
+            + (". Transpose it." if samples.ndim == 2 and len(samples) > samples.shape[1] else "")
         )
+    if len(samples) > samples.shape[1] > 0:
+        raise ValueError(f"signal must be (leads, samples), got {samples.shape}. Transpose it.")
     require_between("fs_hz", fs_hz, *RATES_HZ)
     require_choice("method", method, get_args(BeatMethod))
     if samples.size:

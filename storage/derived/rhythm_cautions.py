@@ -33,7 +33,7 @@ def rhythm_cautions(
             "nothing about ischemia, and the pacemaker's function is not judged.",
         )
     qrs_ms = np.array([each.qrs_ms for each in rhythm.templates])[rhythm.beat_template]
-    wide = (rhythm.beat_class == BeatClass.N) & (qrs_ms >= wide_qrs_ms)
+    wide = (rhythm.beat_class == BeatClass.N) & (qrs_ms > wide_qrs_ms)
     if _is_notable(wide, beat_s):
         yield _about(
             wide,

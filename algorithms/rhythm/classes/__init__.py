@@ -1,0 +1,1 @@
+"""Group beats by shape, and class them."""
