@@ -34,3 +34,11 @@ def touches(starts: ArrayLike, stops: ArrayLike, spans: ArrayLike) -> BoolArray:
         lasts, np.asarray(starts), "right"
     )
     return met
+
+
+def without(spans_s: ArrayLike, holes_s: ArrayLike) -> FloatArray:
+    """The time of the spans that lies in none of the holes."""
+    edges_s = np.unique(np.append(union(spans_s), union(holes_s)))
+    middles_s = (edges_s[1:] + edges_s[:-1]) / 2
+    kept = within(middles_s, spans_s) & ~within(middles_s, holes_s)
+    return union(np.column_stack([edges_s[:-1], edges_s[1:]])[kept])

@@ -4,7 +4,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from holter.core.spans import runs, touches, union, within
+from holter.core.spans import runs, touches, union, within, without
 
 SPAN = st.tuples(st.integers(0, 40), st.integers(1, 9)).map(lambda p: (p[0], p[0] + p[1]))
 
@@ -21,4 +21,5 @@ def test_spans_join_hold_and_touch_as_their_cells_do(spans, other):
     cells = drawn(spans)
     np.testing.assert_array_equal(union(spans), runs(cells))
     np.testing.assert_array_equal(within(np.arange(50) + 0.5, spans), cells)
+    np.testing.assert_array_equal(without(spans, other), runs(cells & ~drawn([other])))
     assert touches(*other, spans) == (cells & drawn([other])).any()

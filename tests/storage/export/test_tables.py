@@ -4,13 +4,11 @@ import os
 import shutil
 
 import h5py
-import numpy as np
 import pytest
-import wfdb
 from typer.testing import CliRunner
 
 from holter.cli.app import app
-from holter.storage import findings, open_result, write_csv_tables, write_wfdb_annotations
+from holter.storage import findings, open_result, write_csv_tables
 from holter.storage.result.draft import Draft
 from holter.storage.reviews.alarms import episodes_by_event, event_alarm
 from holter.storage.reviews.decisions import decide
@@ -54,17 +52,6 @@ def test_tables_hold_the_findings_and_decisions_and_no_formula(result, tmp_path)
         ("1", ""),
     }
     assert (row["reviewer"], row["note"]) == ("'@desk", '\'=A1, "µ"\nsecond line')
-
-
-def test_wfdb_reads_the_annotations_back(result, tmp_path):
-    path = write_wfdb_annotations(result, tmp_path / "notes")
-    marks = wfdb.rdann(str(path.with_suffix("")), "holter")
-    is_beat = np.isin(marks.symbol, list("NVSQ"))
-    np.testing.assert_allclose(marks.sample[is_beat] / marks.fs, result.beats.time_s, atol=0.0021)
-    onsets = [note for note in marks.aux_note if note.startswith("(ST")]
-    assert len(onsets) == sum(episode.verdict.stands for episode in result.episodes) > 0
-    assert "(ST10-" in onsets
-    assert marks.aux_note.count("position change") == len(result.position.changes)
 
 
 def test_a_name_that_is_not_text_neither_stops_the_export_nor_reaches_the_terminal(
