@@ -1,0 +1,209 @@
+"""Ventricular fibrillation and flutter, and fast tachycardias that the beat detector loses.
+
+There are no beats to count, so the signal is judged, in windows of four seconds.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from ...core.arrays import BoolArray, Float32Array, FloatArray
+from ...core.spans import union, within
+from .models import Layers, outputs
+from .traces import Traces, cut
+from .waveform import TINY, WINDOW_S, Waveform, describe_windows
+
+# Sizes are a window's RMS, and shares are of the range of the patient's QRS in that lead.
+LIVE_UV = 40.0  # a lead with less has no say
+COARSE_UV, COARSE_SHARE = 60.0, 0.07  # less may be atrial waves in a pause
+TACHYCARDIA_SHARE = 0.18
+RESTLESS = 0.68  # mean size over RMS: 0.9 for a sine, 0.8 for noise, about 0.55 for an ECG
+
+SURE = 4.0  # the most log odds that one window counts for
+VF_EVIDENCE = 18.0  # summed log odds: five sure windows
+BURST_EVIDENCE = 7.0
+ENDING_EVIDENCE = 20.0  # of an ECG between two stretches of fibrillation
+NOISE_COST = 0.3  # so that a minute of noise ends an episode too
+EDGE_S = 1.5  # a window that reads as fibrillation holds it this far from its centre
+
+REGULAR = 0.7  # the correlation of a window with itself a cycle later
+LOST_S = 1.5  # with no beat: several cycles of a tachycardia
+SLOWEST_BURST_BPM = 150.0
+STEADY_CHANGE = 0.12  # of the RR interval
+
+
+class Windows(NamedTuple):
+    """The windows that are not plainly an ECG. Their centres lie on whole seconds."""
+
+    time_s: FloatArray
+    vf_odds: Float32Array
+    """The log odds of the lead most like fibrillation, less what `ecg_odds` holds against it."""
+    ecg_odds: Float32Array
+    """The log odds of an ECG against fibrillation in the lead most like an ECG. 0 in noise."""
+    rate_bpm: Float32Array
+    """Of a large wave that repeats itself in most leads. NaN where there is none."""
+
+
+class Episode(NamedTuple):
+    start_s: float
+    end_s: float
+    rate_bpm: float
+    """NaN where the waves are not regular."""
+
+
+class Suspects(NamedTuple):
+    """The leads of windows that are to be judged."""
+
+    time_s: FloatArray
+    size_uv: Float32Array
+    """(leads, windows)."""
+    live: BoolArray
+    """(leads, windows): those that `waveform` has a row for."""
+    waveform: Waveform
+
+
+def suspect_windows(traces: Traces, time_s: FloatArray, beat_s: FloatArray) -> Suspects:
+    """Of the windows centred on `time_s`: those in which a lead never rests, or beats are lost."""
+    size = round(WINDOW_S * traces.rate_hz)
+    first = traces.index(time_s - WINDOW_S / 2).clip(0, traces.level.shape[1] - size)
+    known = np.nan_to_num(traces.waves)
+    gaps, total, power = (
+        _window_means(each, first, size)
+        for each in (np.isnan(traces.waves), np.abs(known), np.square(known))
+    )
+    size_uv = np.sqrt(power.clip(0), dtype=np.float32)
+    live = (gaps == 0) & (size_uv > LIVE_UV)
+    lost = _beatless(time_s, beat_s)
+    suspect = (live & ((total > RESTLESS * size_uv) | lost)).any(axis=0)
+    live, first = live[:, suspect], first[suspect]
+    waves, sharp = (cut(band, first, size)[live] for band in (traces.waves, traces.sharp))
+    waveform = describe_windows(waves, sharp, traces.rate_hz)
+    return Suspects(time_s[suspect], size_uv[:, suspect], live, waveform)
+
+
+def judge_windows(suspects: Suspects, qrs_uv: Float32Array, layers: Layers) -> Windows:
+    """Let the leads vote. `qrs_uv` is the range of each lead's usual QRS, or 0 if unknown.
+
+    A lead that shows an ECG speaks against fibrillation. One that shows only noise does not.
+    """
+    time_s, size_uv, live, waveform = suspects
+
+    def by_lead(values: Float32Array, fill: float) -> Float32Array:
+        table = np.full(live.shape, fill, np.float32)
+        table[live] = values
+        return table
+
+    ecg, vf, noise = (softmax(outputs(waveform.features, layers), axis=1) + TINY).T
+    coarse = size_uv > np.maximum(COARSE_UV, COARSE_SHARE * qrs_uv)[:, None]
+    best = np.where(coarse, by_lead(np.log(vf / (ecg + noise)), -SURE), -SURE).max(axis=0)
+    against = by_lead(np.log((ecg + noise) / (vf + noise)), 0).max(axis=0).clip(0)
+
+    large = size_uv > np.maximum(COARSE_UV, TACHYCARDIA_SHARE * qrs_uv)[:, None]
+    repetition = by_lead(waveform.repetition, 0)
+    regular = 2 * (repetition > REGULAR).sum(axis=0) > live.sum(axis=0)
+    clearest = (repetition * large).argmax(axis=0), np.arange(time_s.size)
+    regular &= large[clearest] & (repetition[clearest] > REGULAR)
+    rate_bpm = np.where(regular, 60 / by_lead(waveform.cycle_s, np.nan)[clearest], np.nan)
+    return Windows(time_s, (best - against).clip(-SURE, SURE), against.clip(0, SURE), rate_bpm)
+
+
+def ventricular_episodes(
+    windows: Windows, beat_s: FloatArray, duration_s: float
+) -> tuple[list[Episode], list[Episode]]:
+    """The episodes of fibrillation or flutter, and the tachycardias outside them."""
+    fibrillation, bursts = [], []
+    for part in _stretches(windows):
+        evidence = _greatest_sum(windows.time_s[part], windows.vf_odds[part])
+        start_s, end_s = windows.time_s[part][[0, -1]] + (-EDGE_S, EDGE_S)
+        if evidence >= VF_EVIDENCE:
+            fibrillation.append((start_s, end_s))
+        elif evidence >= BURST_EVIDENCE and (windows.rate_bpm[part] > SLOWEST_BURST_BPM).any():
+            bursts.append((start_s, end_s))
+
+    def episodes(spans_s: FloatArray) -> list[Episode]:
+        return [
+            Episode(*_snapped(start_s, end_s, duration_s), _rate_bpm(windows, start_s, end_s))
+            for start_s, end_s in spans_s.tolist()
+            if not _beats_march_through(beat_s, start_s, end_s)
+        ]
+
+    found = episodes(union(fibrillation))
+    spans_s = [(each.start_s, each.end_s) for each in found]
+    tachycardias = union([*bursts, *_lost_tachycardias(windows, beat_s, spans_s)], gap_s=1.0)
+    return found, episodes(tachycardias)
+
+
+def _window_means(values: Float32Array | BoolArray, first: np.ndarray, size: int) -> FloatArray:
+    sums = np.zeros((len(values), values.shape[1] + 1))
+    np.cumsum(values, axis=1, out=sums[:, 1:])
+    means: FloatArray = (sums[:, first + size] - sums[:, first]) / size
+    return means
+
+
+def _beatless(time_s: FloatArray, beat_s: FloatArray) -> BoolArray:
+    rr_s = np.diff(beat_s, prepend=-np.inf, append=np.inf)
+    return rr_s[np.searchsorted(beat_s, time_s)] > LOST_S
+
+
+def _stretches(windows: Windows) -> Iterator[slice]:
+    """From one window of fibrillation to the last before an ECG returns.
+
+    Noise hardly ends an episode: chest compressions and shocks are part of it.
+    """
+    positive = np.flatnonzero(windows.vf_odds > 0)
+    if not positive.size:
+        return
+    unjudged = np.diff(windows.time_s, prepend=windows.time_s[0]) - 1
+    against = np.cumsum(windows.ecg_odds + NOISE_COST + SURE * unjudged)
+    breaks = np.flatnonzero(np.diff(against[positive]) > ENDING_EVIDENCE) + 1
+    for part in np.split(positive, breaks):
+        yield slice(part[0], part[-1] + 1)
+
+
+def _greatest_sum(time_s: FloatArray, odds: Float32Array) -> float:
+    """Of the log odds of successive windows. One that was not judged counts as an ECG."""
+    each = np.full(round(time_s[-1] - time_s[0]) + 2, -SURE)
+    each[np.rint(time_s - time_s[0]).astype(int) + 1] = odds
+    sums = np.cumsum(each)
+    return float((sums - np.minimum.accumulate(sums)).max())
+
+
+def _lost_tachycardias(
+    windows: Windows, beat_s: FloatArray, vf_s: list[tuple[float, float]]
+) -> Iterator[tuple[float, float]]:
+    """The stretches of large, fast and regular waves in which the beats stop."""
+    regular = np.isfinite(windows.rate_bpm) & ~within(windows.time_s, np.add(union(vf_s), (-2, 2)))
+    time_s = windows.time_s[regular]
+    lost_s = time_s[_beatless(time_s, beat_s)]
+    for first_s, last_s in union(np.column_stack([time_s, time_s]), gap_s=2.0):
+        if np.searchsorted(lost_s, last_s, "right") - np.searchsorted(lost_s, first_s) >= 2:
+            yield first_s - EDGE_S, last_s + EDGE_S
+
+
+def _beats_march_through(beat_s: FloatArray, start_s: float, end_s: float) -> bool:
+    """Whether the heart keeps the pace that it had before. Then the waves are an artifact."""
+    first, stop = np.searchsorted(beat_s, [start_s - WINDOW_S, end_s])
+    if stop - first < 6 or beat_s[first] > start_s - 1:
+        return False
+    rr_s = np.diff(beat_s[first:stop])
+    steady = np.abs(np.log(rr_s / np.median(rr_s[:4]))) < STEADY_CHANGE
+    pace_s = np.median(rr_s[:4])
+    return bool(
+        pace_s > 60 / SLOWEST_BURST_BPM and rr_s[steady].sum() > 0.8 * (end_s - beat_s[first])
+    )
+
+
+def _snapped(start_s: float, end_s: float, duration_s: float) -> tuple[float, float]:
+    """No window is centred near an end of the recording."""
+    return (
+        0.0 if start_s < WINDOW_S / 2 else start_s,
+        duration_s if end_s > duration_s - WINDOW_S / 2 else end_s,
+    )
+
+
+def _rate_bpm(windows: Windows, start_s: float, end_s: float) -> float:
+    rates = windows.rate_bpm[slice(*np.searchsorted(windows.time_s, [start_s, end_s]))]
+    regular = rates[np.isfinite(rates)]
+    return float(np.median(regular)) if 4 * regular.size >= max(rates.size, 1) else np.nan
