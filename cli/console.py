@@ -1,11 +1,68 @@
-"""The terminal. Markup is off, so that text from users and files stays text."""
+"""The terminal. Text from users and files stays text: no markup, no escape sequences."""
+
+import codecs
+import io
+import sys
+import unicodedata
+from typing import Any
 
 from rich.console import Console
+from rich.text import Text
 
-out = Console(markup=False, highlight=False, emoji=False)
-err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+_PLAINER = "holter_plainer"
+_IN_ASCII = {
+    **{"μ": "u", "°": " deg", "±": "+/-", "≥": ">=", "≤": "<=", "→": "->", "·": "|", "×": "x"},
+    **dict.fromkeys("−–—", "-"),
+    **dict.fromkeys("‘’", "'"),  # noqa: RUF001
+    **dict.fromkeys("“”", '"'),
+}
+
+
+def visible(text: str, *, keep: str = "") -> str:
+    r"""`text` with each control character spelled out, as `\x1b`, but for those in `keep`."""
+    if text.isprintable():
+        return text
+    return "".join(
+        each if each in keep or each.isprintable() or _is_space(each) else _spelled(each)
+        for each in text
+    )
+
+
+class _Terminal(Console):
+    def render_str(self, text: str, **options: Any) -> Text:
+        """Every string passes here, the cells of a table too."""
+        return super().render_str(visible(text, keep="\n\t"), **options)
 
 
 def print_error(message: str) -> None:
     """One unbroken line on standard error."""
     err.print(message, style="red", soft_wrap=True)
+
+
+def _is_space(character: str) -> bool:
+    return unicodedata.category(character) == "Zs"
+
+
+def _spelled(character: str) -> str:
+    """Python holds each byte of a file name that is not UTF-8 as a lone surrogate."""
+    if "\udc80" <= character <= "\udcff":
+        return f"\\x{ord(character) - 0xDC00:02x}"
+    return character.encode("unicode_escape").decode()
+
+
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    """What to write for a character that the terminal's encoding lacks."""
+    if not isinstance(error, UnicodeEncodeError):
+        raise error
+    character = error.object[error.start]
+    plain = unicodedata.normalize("NFKC", character)
+    return _IN_ASCII.get(plain, plain if plain.isascii() else _spelled(character)), error.start + 1
+
+
+codecs.register_error(_PLAINER, _plainer)
+for _stream in (sys.stdout, sys.stderr):
+    if isinstance(_stream, io.TextIOWrapper):
+        _stream.reconfigure(errors=_PLAINER)
+
+out = _Terminal(markup=False, highlight=False, emoji=False)
+err = _Terminal(markup=False, highlight=False, emoji=False, stderr=True)

@@ -10,7 +10,7 @@ from .section import Section
 
 class ReadSettings(Section):
     fs_hz: float | None = Field(None, ge=50, le=40_000)
-    """The sampling rate of a text file that gives none. A file's own rate is never replaced."""
+    """The sampling rate of a text file. It wins over time stamps, but not over a stated rate."""
 
     gain_uv: float | None = Field(None, gt=1e-9, lt=1e9)
     """The µV in one count of the channels that state no unit: 1000 if their numbers are mV."""
@@ -26,6 +26,9 @@ class ReadSettings(Section):
 
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """How to read a date such as 01/02/2024 in a text file that does not settle it."""
+
+    find_calibration: bool = True
+    """Whether to look for the recorder's calibration signal, and leave it out of the analysis."""
 
     @field_validator("unit", mode="before")
     @classmethod

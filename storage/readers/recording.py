@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from copy import copy
 from datetime import datetime, time
 from functools import cached_property, partial
 from importlib import import_module
@@ -13,12 +14,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array, IntArray
-from ...core.errors import RecordingError
 from ...core.spans import union
 from ...core.times import duration
 from ...settings.read import ReadSettings
 from ..result.groups.cautions import Caution
-from ..result.groups.read import Mark
+from ..result.groups.read import Gap, Mark, spans_between
 from .accelerometer import Accelerometer, find_accelerometer
 from .array import ArraySource
 from .calibration import calibrate
@@ -28,10 +28,10 @@ from .limits import MAX_FS_HZ
 from .resampling import averaged, interpolated
 from .selection import by_rate, label, listed, select_leads
 from .source import Source
+from .survey import Survey, dead_lead_notes, missing_gaps, survey_calibration
 from .text.encoding import printable
 
 _READ_SAMPLES = 2**23  # over all of a file's channels, which are stored side by side
-_SCAN_SAMPLES = 2**18
 
 
 class ChannelUse(NamedTuple):
@@ -48,13 +48,6 @@ class ChannelUse(NamedTuple):
     """Why it is not analysed; empty if it is."""
 
 
-class Survey(NamedTuple):
-    """What only a pass over the whole file shows."""
-
-    notes: tuple[str, ...]
-    cautions: tuple[Caution, ...]
-
-
 class Recording:
     """The ECG leads of a file, read a stretch at a time. Get one from `open_recording`."""
 
@@ -65,6 +58,8 @@ class Recording:
     leads: tuple[str, ...]
     calibrated: bool
     """Whether samples are in µV. If not, they are scaled so that a QRS is about 1,500."""
+    scales: tuple[float, ...]
+    """The factor from each lead's unit in the file to what `read` gives."""
     start: datetime | None
     """The recorder's clock at the first sample, where the file gives a date."""
     start_clock: time | None
@@ -94,7 +89,10 @@ class Recording:
         self._scales, self.calibrated, gain_doubts = calibrate(found, settings)
         leads = {lead.number: lead for lead in found if lead.number in self._scales}
         self.leads, self._numbers = tuple(lead.name for lead in leads.values()), list(leads)
-        self._flat = [lead.name for lead in leads.values() if not lead.look.size]
+        self.scales = tuple(self._scales[number] for number in leads)
+        self._flat = [row for row, lead in enumerate(leads.values()) if not lead.look.size]
+        self._find_calibration = settings.find_calibration
+        self._blanked: list[Gap] = []
 
         self._fastest = max((lead.channel for lead in leads.values()), key=lambda c: c.fs_hz)
         self._factor = math.ceil(round(self._fastest.fs_hz / MAX_FS_HZ, 2)) or 1
@@ -146,15 +144,24 @@ class Recording:
 
         Several threads may call it at once.
         """
+        return self.read_leads(range(len(self.leads)), start, stop)
+
+    def read_leads(self, rows: Sequence[int], start: int, stop: int) -> Float32Array:
+        """As `read`, for the leads at these places in `leads`."""
         if not 0 <= start <= stop <= self.n_samples:
             raise ValueError(f"need 0 <= start <= stop <= {self.n_samples}, got {start}, {stop}")
-        start, stop = int(start), int(stop)
+        numbers, start, stop = [self._numbers[row] for row in rows], int(start), int(stop)
         if 0 < stop - start <= self._piece:
-            return self._read_piece(start, stop)
-        samples = np.empty((len(self.leads), stop - start), np.float32)
-        for first in range(start, stop, self._piece):
-            last = min(first + self._piece, stop)
-            samples[:, first - start : last - start] = self._read_piece(first, last)
+            samples = self._read_piece(numbers, start, stop)
+        else:
+            samples = np.empty((len(rows), stop - start), np.float32)
+            for first in range(start, stop, self._piece):
+                last = min(first + self._piece, stop)
+                samples[:, first - start : last - start] = self._read_piece(numbers, first, last)
+        for gap in self._blanked:
+            own = [gap.lead in ("", self.leads[row]) for row in rows]
+            first, last = (max(round(s * self.fs_hz) - start, 0) for s in (gap.start_s, gap.end_s))
+            samples[own, first:last] = np.nan
         return samples
 
     def verify(self) -> tuple[str, ...]:
@@ -162,15 +169,23 @@ class Recording:
         return self.survey().notes
 
     def survey(self) -> Survey:
-        """As `verify`, with the cautions among the notes."""
-        flat = self._flat_throughout()
-        if len(flat) == len(self.leads):
-            raise RecordingError(
-                f"{self.path}: is flat or empty in every lead. Were the electrodes connected?"
-            )
-        dead = [f"Flat or empty throughout: {listed(flat)}."] if flat else []
-        cautions = self._source.verify(self._numbers)
-        return Survey((*dead, *(caution.text for caution in cautions)), cautions)
+        """As `verify`, with the cautions, and the gaps that `without` takes."""
+        dead = dead_lead_notes(self, self._flat)
+        damage = self._source.verify(self._numbers)
+        found = survey_calibration(self) if self._find_calibration else Survey((), (), ())
+        return Survey(
+            (*dead, *(caution.text for caution in damage), *found.notes),
+            damage + found.cautions,
+            tuple(sorted([*missing_gaps(self), *found.gaps], key=lambda gap: gap.start_s)),
+        )
+
+    def without(self, gaps: Sequence[Gap]) -> "Recording":
+        """The recording as it is analysed: its calibration signals read as NaN."""
+        blanked = copy(self)
+        blanked._blanked = [gap for gap in gaps if gap.cause != "missing"]
+        if blanked._blanked:
+            blanked.spans = spans_between(gaps, self.fs_hz, self.n_samples)
+        return blanked
 
     def _find_spans(self) -> IntArray:
         channels, spans = self._source.channels, []
@@ -185,29 +200,18 @@ class Recording:
         text = f"The recording has {n_gaps:,} gap{'s' * (n_gaps > 1)}, of {length} in all."
         return [Caution(kind="gaps", text=text)] if n_gaps else []
 
-    def _flat_throughout(self) -> list[str]:
-        flat = self._flat
-        parts = np.unique(np.hstack([np.arange(a, b + 1) for a, b in self.spans // _SCAN_SAMPLES]))
-        for start in (parts * _SCAN_SAMPLES).tolist():
-            if not flat or start == self.n_samples:
-                break
-            block = self.read(start, min(start + _SCAN_SAMPLES, self.n_samples))
-            rows = dict(zip(self.leads, block, strict=True))
-            flat = [n for n in flat if not np.fmax.reduce(rows[n]) > np.fmin.reduce(rows[n])]
-        return flat
-
-    def _read_piece(self, start: int, stop: int) -> Float32Array:
+    def _read_piece(self, numbers: list[int], start: int, stop: int) -> Float32Array:
         if self._factor > 1:
-            return averaged(self._read_at_fastest, self._factor, start, stop)
-        return self._read_at_fastest(start, stop)
+            return averaged(partial(self._read_at_fastest, numbers), self._factor, start, stop)
+        return self._read_at_fastest(numbers, start, stop)
 
-    def _read_at_fastest(self, start: int, stop: int) -> Float32Array:
-        groups = by_rate(self._source, self._numbers)
+    def _read_at_fastest(self, numbers: list[int], start: int, stop: int) -> Float32Array:
+        groups = by_rate(self._source, numbers)
         if len(groups) == 1:
             return self._read_group(groups[0], start, stop)
-        samples = np.empty((len(self.leads), stop - start), np.float32)
+        samples = np.empty((len(numbers), stop - start), np.float32)
         for picks in groups:
-            samples[list(map(self._numbers.index, picks))] = self._read_group(picks, start, stop)
+            samples[list(map(numbers.index, picks))] = self._read_group(picks, start, stop)
         return samples
 
     def _read_group(self, picks: Sequence[int], start: int, stop: int) -> Float32Array:

@@ -2,23 +2,19 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from ...settings import Settings
 from ...storage.readers import Recording, open_recording
 from ...storage.result.draft import Draft
-from ...storage.result.groups.read import Gap, LeadSource, Read
+from ...storage.result.groups.read import LeadSource, Read
 
 
 def run(draft: Draft, settings: Settings) -> Read:
-    return describe(open_recording(Path(draft.attribute("source")), settings.read))
+    return describe(_open(draft, settings))
 
 
 def describe(recording: Recording) -> Read:
     """Check a recording from end to end, and say what it holds."""
     survey = recording.survey()
-    edges = np.hstack([0, recording.spans.ravel(), recording.n_samples]).reshape(-1, 2)
-    missing_s = (edges[edges[:, 0] < edges[:, 1]] / recording.fs_hz).tolist()
     return Read(
         format=recording.format,
         fs_hz=recording.fs_hz,
@@ -34,7 +30,7 @@ def describe(recording: Recording) -> Read:
         ),
         cautions=recording.cautions + survey.cautions,
         marks=recording.marks,
-        gaps=tuple(Gap(start_s=start, end_s=end, cause="missing") for start, end in missing_s),
+        gaps=survey.gaps,
         sources=tuple(
             LeadSource(lead=lead, signal_number=number)
             for lead, number in zip(recording.leads, recording.signal_numbers, strict=True)
@@ -45,4 +41,8 @@ def describe(recording: Recording) -> Read:
 
 def open_source(draft: Draft, settings: Settings) -> Recording:
     """The raw signal as the later stages should see it."""
-    return open_recording(Path(draft.attribute("source")), settings.read)
+    return _open(draft, settings).without(draft.recording.gaps)
+
+
+def _open(draft: Draft, settings: Settings) -> Recording:
+    return draft.given or open_recording(Path(draft.attribute("source")), settings.read)

@@ -1,5 +1,6 @@
 """The recording as it was understood."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Annotated, ClassVar
@@ -27,7 +28,9 @@ class Gap:
     start_s: Annotated[float, "s"]
     end_s: Annotated[float, "s"]
     cause: str
-    """`missing`, or `test_signal` where the recorder wrote its calibration signal."""
+    """`missing`, or `calibration` where the recorder wrote its calibration signal."""
+    lead: str = ""
+    """Empty where it concerns every lead."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,10 +76,7 @@ class Read(Group):
     @property
     def spans(self) -> IntArray:
         """(spans, 2): the first sample of each stretch between gaps, and the one after it."""
-        gaps_s = union([(gap.start_s, gap.end_s) for gap in self.gaps])
-        edges = np.hstack([0, np.rint(gaps_s.ravel() * self.fs_hz), self.n_samples])
-        spans: IntArray = edges.astype(np.int64).reshape(-1, 2)
-        return spans[spans[:, 0] < spans[:, 1]]
+        return spans_between(self.gaps, self.fs_hz, self.n_samples)
 
     @property
     def other_notes(self) -> tuple[str, ...]:
@@ -98,3 +98,11 @@ class Read(Group):
         if self.start or not self.start_clock:
             return self.start_time
         return datetime.fromisoformat(f"2000-01-01T{self.start_clock}")
+
+
+def spans_between(gaps: Sequence[Gap], fs_hz: float, n_samples: int) -> IntArray:
+    """The samples, from and to, of the stretches in which some lead has no gap."""
+    gaps_s = union([(gap.start_s, gap.end_s) for gap in gaps if not gap.lead])
+    edges = np.hstack([0, np.rint(gaps_s.ravel() * fs_hz), n_samples])
+    spans: IntArray = edges.astype(np.int64).reshape(-1, 2)
+    return spans[spans[:, 0] < spans[:, 1]]
