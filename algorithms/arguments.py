@@ -10,6 +10,7 @@ from ..core.arrays import Float32Array
 
 # Sums of differences over a window must stay inside float32, which ends at 3e38.
 MAX_MAGNITUDE = 1e30
+_MOST_LEADS = 16
 
 
 def as_real(name: str, values: ArrayLike) -> NDArray[np.integer | np.floating]:
@@ -34,6 +35,36 @@ def as_float32(name: str, values: ArrayLike) -> Float32Array:
     ):
         raise ValueError(f"{name} must lie within ±{MAX_MAGNITUDE:g}; mark a gap with NaN")
     return np.ascontiguousarray(array, np.float32)
+
+
+def as_signal(name: str, values: ArrayLike) -> Float32Array:
+    """As `as_float32`, for samples that are 1-D or (leads, samples)."""
+    samples = as_float32(name, values)
+    require_samples_last(name, samples.shape)
+    return samples
+
+
+def require_samples_last(name: str, shape: tuple[int, ...], rows: str = "leads") -> None:
+    """Refuse what is plainly (samples, leads): more rows than an ECG has leads, and few columns."""
+    if len(shape) >= 2 and 0 < shape[-1] <= _MOST_LEADS < shape[-2]:
+        raise ValueError(
+            f"{name} must be ({rows}, samples), got shape {shape}, which looks transposed; "
+            f"pass {name}.T"
+        )
+
+
+def require_shape(
+    name: str, shape: tuple[int, ...], wanted: tuple[int | None, int | None], form: str
+) -> None:
+    """Require a 2-D shape whose sizes other arguments give. None allows any size."""
+
+    def fits(sizes: tuple[int, ...]) -> bool:
+        return len(sizes) == 2 and all(w in (None, n) for w, n in zip(wanted, sizes, strict=True))
+
+    if not fits(shape):
+        sizes = ", ".join("any" if size is None else str(size) for size in wanted)
+        hint = f", which looks transposed; pass {name}.T" if fits(shape[::-1]) else ""
+        raise ValueError(f"{name} must be {form}, here ({sizes}), got shape {shape}{hint}")
 
 
 def require_odd(name: str, value: int) -> None:

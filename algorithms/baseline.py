@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.arrays import Float32Array, FloatArray
 from ..core.kernel import kernel
+from .arguments import require_shape
 
 # Where the PQ segment can lie, before a fiducial point in the middle of the QRS.
 PQ_SEARCH_MS = np.arange(-150.0, -39.0, 5.0)
@@ -73,6 +74,7 @@ def spline_baseline(
     Each run of knots has a natural cubic spline. Departures: knots more than `max_gap_s` apart
     are joined by a line, where a cubic would swing wide, and the level is held beyond the ends.
     """
+    require_shape("knot_uv", np.shape(knot_uv), (None, len(knot_s)), "(leads, knots)")
     baseline = np.zeros((len(knot_uv), stop - start), np.float32)
     subtract_baseline(baseline, knot_s, knot_uv, fs_hz, start, max_gap_s=max_gap_s)
     return -baseline

@@ -9,6 +9,7 @@ import numpy as np
 from ..core.arrays import BoolArray, Float32Array, FloatArray
 from ..core.kernel import fast_kernel, kernel
 from ..core.vocabulary import FRANK_LEADS
+from .arguments import require_shape
 
 VcgMethod = Literal["dower", "kors", "frank"]
 
@@ -87,6 +88,7 @@ def synthesise_vcg(
         needed = FRANK_LEADS if method == "frank" else INDEPENDENT_LEADS
         raise ValueError(f"method {method!r} needs leads {', '.join(needed)}, got {list(leads)}")
     signal = np.ascontiguousarray(signal, np.float32)
+    require_shape("signal", signal.shape, (len(leads), None), "(leads, samples)")
     # A power of two, so that frames fall alike wherever a block of whole chunks begins.
     frame = 2 ** int(np.ceil(np.log2(2 * fs_hz)))
     patterns, pattern_of_frame = np.unique(_dead_leads(signal, frame), axis=0, return_inverse=True)

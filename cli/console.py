@@ -9,6 +9,8 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
+from ..core.text import printable
+
 _PLAINER = "holter_plainer"
 _IN_ASCII = {
     **{"μ": "u", "°": " deg", "±": "+/-", "≥": ">=", "≤": "<=", "→": "->", "·": "|", "×": "x"},
@@ -18,36 +20,15 @@ _IN_ASCII = {
 }
 
 
-def visible(text: str, *, keep: str = "") -> str:
-    r"""`text` with each control character spelled out, as `\x1b`, but for those in `keep`."""
-    if text.isprintable():
-        return text
-    return "".join(
-        each if each in keep or each.isprintable() or _is_space(each) else _spelled(each)
-        for each in text
-    )
-
-
 class _Terminal(Console):
     def render_str(self, text: str, **options: Any) -> Text:
         """Every string passes here, the cells of a table too."""
-        return super().render_str(visible(text, keep="\n\t"), **options)
+        return super().render_str("\n".join(map(printable, text.split("\n"))), **options)
 
 
 def print_error(message: str) -> None:
     """One unbroken line on standard error."""
     err.print(message, style="red", soft_wrap=True)
-
-
-def _is_space(character: str) -> bool:
-    return unicodedata.category(character) == "Zs"
-
-
-def _spelled(character: str) -> str:
-    """Python holds each byte of a file name that is not UTF-8 as a lone surrogate."""
-    if "\udc80" <= character <= "\udcff":
-        return f"\\x{ord(character) - 0xDC00:02x}"
-    return character.encode("unicode_escape").decode()
 
 
 def _plainer(error: UnicodeError) -> tuple[str, int]:
@@ -56,7 +37,7 @@ def _plainer(error: UnicodeError) -> tuple[str, int]:
         raise error
     character = error.object[error.start]
     plain = unicodedata.normalize("NFKC", character)
-    return _IN_ASCII.get(plain, plain if plain.isascii() else _spelled(character)), error.start + 1
+    return _IN_ASCII.get(plain, plain if plain.isascii() else "?"), error.start + 1
 
 
 codecs.register_error(_PLAINER, _plainer)

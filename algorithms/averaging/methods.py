@@ -13,7 +13,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import FloatArray
-from ..arguments import as_real, require_between, require_choice, require_positive
+from ..arguments import (
+    as_real,
+    require_between,
+    require_choice,
+    require_positive,
+    require_samples_last,
+)
 from .student import student_of_residuals
 from .wacfm import L1_L2, wacfm
 
@@ -129,6 +135,7 @@ def _as_rows(beats: ArrayLike) -> FloatArray:
     rows = as_real("beats", beats).astype(np.float64)
     if rows.ndim != 2 or rows.size == 0:
         raise ValueError(f"beats must be (beats, samples), at least 1 of each, got {rows.shape}")
+    require_samples_last("beats", rows.shape, "beats")
     return rows
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array
 from ...core.kernel import kernel
-from ..arguments import as_float32, require_choice, require_count, require_odd, require_positive
+from ..arguments import as_signal, require_choice, require_count, require_odd, require_positive
 from ..lanes import LANES, greater, lesser, load, spread, store, where
 from .costs import sample_costs
 from .order import running_median_and_sigma
@@ -65,7 +65,7 @@ def adaptive_k(signal: ArrayLike, *, window: int = 21) -> float:
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 
     require_odd("window", window)
-    samples, least = as_float32("signal", signal), math.inf
+    samples, least = as_signal("signal", signal), math.inf
     for lead in np.ndindex(samples.shape[:-1]):
         for start, stop in finite_stretches(samples[lead]):
             stretch = samples[lead][start:stop]

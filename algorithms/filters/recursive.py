@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array, FloatArray
 from ...core.kernel import fast_kernel, inline_kernel, kernel
-from ..arguments import as_float32, require_between, require_count, require_odd
+from ..arguments import as_signal, require_between, require_count, require_odd
 from .order import MAD_TO_SIGMA
 
 # The paper's values, at its 2,000 Hz.
@@ -34,7 +34,7 @@ class RecursiveFilter(NamedTuple):
 
     def __call__(self, signal: ArrayLike, states: FloatArray | None = None) -> Float32Array:
         """Filter along the last axis, from the start or from each lead's state."""
-        samples = as_float32("signal", signal)
+        samples = as_signal("signal", signal)
         if states is None:
             states = np.zeros((*samples.shape[:-1], self.state_size))
         filtered = np.empty_like(samples)

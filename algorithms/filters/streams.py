@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array, FloatArray
-from ..arguments import as_float32
+from ..arguments import as_signal
 from .recursive import RecursiveFilter
 from .windows import WindowFilter
 
@@ -27,7 +27,7 @@ class FilterStream:
 
     def push(self, block: ArrayLike) -> Float32Array:
         """Take the next samples, 1-D or (leads, samples), and return those that are now final."""
-        samples = as_float32("block", block)
+        samples = as_signal("block", block)
         if self._held is None:
             self._held = samples[..., :0]
         if samples.shape[:-1] != self._held.shape[:-1]:

@@ -1,14 +1,15 @@
 """What the sliding-window filters share: checks, edges, gaps and lengths in samples."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Float32Array
-from ..arguments import as_float32, as_real, require_odd, require_positive
+from ...core.spans import runs
+from ..arguments import as_real, as_signal, require_odd, require_positive
 from ..lanes import LANES
 
 # Samples filtered at a time: a filter's intermediate series then stay in the processor's cache.
@@ -33,7 +34,7 @@ class WindowFilter(NamedTuple):
 
     def __call__(self, signal: ArrayLike) -> Float32Array:
         """Filter along the last axis. Each stretch between gaps is extended by its end samples."""
-        samples = as_float32("signal", signal)
+        samples = as_signal("signal", signal)
         filtered = np.empty_like(samples)
         for lead in np.ndindex(samples.shape[:-1]):
             done = 0
@@ -63,14 +64,10 @@ def series(count: int) -> Float32Array:
     return room[:count]
 
 
-def finite_stretches(samples: Float32Array) -> Iterator[tuple[int, int]]:
+def finite_stretches(samples: Float32Array) -> list[list[int]]:
     """The start and stop of each run of finite samples."""
-    finite = np.isfinite(samples)
-    if finite.all():
-        edges = [0, len(samples)] if len(samples) else []
-    else:
-        edges = np.flatnonzero(np.diff(finite, prepend=False, append=False)).tolist()
-    return zip(edges[::2], edges[1::2], strict=True)
+    stretches: list[list[int]] = runs(np.isfinite(samples)).tolist()
+    return stretches
 
 
 def window_samples(window_ms: float, fs_hz: float) -> int:

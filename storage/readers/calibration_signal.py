@@ -22,17 +22,17 @@ _SCREEN_HZ = 60.0
 _CELL_S = 0.5
 _WINDOW_CELLS = (6, 24)  # a short burst of quick waves; a long one of waves down to 0.25 Hz
 _BLOCK_CELLS = 2400
-_RETRY_CELLS = 60
+_MOST_MISSES = 3  # of a block's windows, after which the less likely ones are not tried
 # Kurtosis less skewness squared is 1 for any signal of two levels, 1.5 for a sine, 1.8 for a
-# triangle, and 3 for noise. An ECG seldom comes so low.
-_MOST_SPREAD = 2.3
+# triangle, and about 3 for a square wave that droops. Most ECGs lie higher.
+_MOST_SPREAD = 4.5
 _ALIKE = 0.1  # of the height
 _SMALLEST_UV = 50.0
 _STANDARD_UV = (500.0, 1000.0, 2000.0)
 _HEART_HZ = 10.0
 _DEPARTURE, _DEPARTURE_S = 0.15, 0.02
 _FOLLOW_S = 60.0
-_MARGIN_S = 0.1
+_MARGIN_S = 0.2
 
 
 class CalibrationSignal(NamedTuple):
@@ -48,38 +48,45 @@ def find_calibration_signals(
     read: Read, n_leads: int, spans: IntArray, fs_hz: float, *, calibrated: bool
 ) -> list[CalibrationSignal]:
     found: list[CalibrationSignal] = []
-    every = range(n_leads)
     # A recorder switches all its leads at once, but one that it derives from two may be flat.
     screened = sorted({0, min(1, n_leads - 1), n_leads - 1})
-    for row, start, stop, samples in _suspects(read, screened, spans, fs_hz):
-        is_known = any(
-            row in each.waves and each.start < stop and start < each.stop for each in found
-        )
-        if is_known or not (wave := fit_waveform(samples, fs_hz)):
-            continue
-        window = read(every, start, stop)
-        waves = {n: own for n in every if (own := fit_waveform(window[n], fs_hz))}
-        if _could_be_a_heart(wave, list(waves.values()), calibrated):
-            continue
-        first, last = _extent(read, row, wave, start, stop, int(spans[-1, 1]), fs_hz)
-        live = [n for n in every if np.ptp(np.nan_to_num(window[n])) > _ALIKE * wave.height]
-        found.append(CalibrationSignal(first, last, waves, waves.keys() >= set(live)))
+    for row, windows in suspects(read, screened, spans, fs_hz):
+        misses = 0
+        for start, stop in windows:
+            if any(row in each.waves and each.start < stop and start < each.stop for each in found):
+                continue
+            if signal := _signal_at(read, n_leads, row, start, stop, fs_hz, calibrated):
+                first, last = _extent(read, row, signal, int(spans[-1, 1]), fs_hz)
+                found.append(signal._replace(start=first, stop=last))
+            elif (misses := misses + 1) == _MOST_MISSES:
+                break
     return sorted(found, key=lambda each: each.start)
 
 
-def _suspects(
+def suspects(
     read: Read, rows: Sequence[int], spans: IntArray, fs_hz: float
-) -> Iterator[tuple[int, int, int, Float32Array]]:
-    """Each window that is worth a fit: its lead, its samples from and to, and those samples."""
+) -> Iterator[tuple[int, list[list[int]]]]:
+    """For each block and lead, the windows that are worth a fit, the likeliest first."""
     stride = max(int(fs_hz // _SCREEN_HZ), 1)
     per_cell = round(_CELL_S * fs_hz / stride)
     cell = stride * per_cell
     for first, last in blocks_in(spans, _BLOCK_CELLS * cell, overlap=max(_WINDOW_CELLS) * cell):
         for row, samples in zip(rows, read(rows, first, last), strict=True):
             cells = samples[: len(samples) // cell * cell : stride].reshape(-1, per_cell)
-            for width, at in _steady_windows(cells):
-                own = slice(at * cell, (at + width) * cell)
-                yield row, first + own.start, first + own.stop, samples[own]
+            yield from ((row, (first + cell * each).tolist()) for each in _steady_windows(cells))
+
+
+def _signal_at(
+    read: Read, n_leads: int, row: int, start: int, stop: int, fs_hz: float, calibrated: bool
+) -> CalibrationSignal | None:
+    if not (wave := fit_waveform(read([row], start, stop)[0], fs_hz)):
+        return None
+    window = read(range(n_leads), start, stop)
+    waves = {n: own for n, lead in enumerate(window) if (own := fit_waveform(lead, fs_hz))}
+    if _could_be_a_heart(wave, list(waves.values()), calibrated):
+        return None
+    live = np.flatnonzero(np.ptp(np.nan_to_num(window), axis=1) > _ALIKE * wave.height)
+    return CalibrationSignal(start, stop, waves, waves.keys() >= set(live.tolist()))
 
 
 def blocks_in(spans: IntArray, size: int, *, overlap: int = 0) -> Iterator[tuple[int, int]]:
@@ -89,8 +96,8 @@ def blocks_in(spans: IntArray, size: int, *, overlap: int = 0) -> Iterator[tuple
         yield number * size, min((number + 1) * size + overlap, int(spans[-1, 1]))
 
 
-def _steady_windows(cells: Float32Array) -> Iterator[tuple[int, int]]:
-    """The width and first cell of windows of few levels, whose halves have the same extremes."""
+def _steady_windows(cells: Float32Array) -> Iterator[IntArray]:
+    """For each width, the cells from and to of windows of few levels and constant extremes."""
     values = np.ascontiguousarray(cells.T, np.float64)
     squares = values * values
     powers = [values, squares, squares * values, squares * squares]
@@ -105,10 +112,11 @@ def _steady_windows(cells: Float32Array) -> Iterator[tuple[int, int]]:
         m1, m2, m3, m4 = _sliding(moments, width)[..., steady].mean(axis=0)
         variance = m2 - m1**2
         third, fourth = m3 - 3 * m1 * m2 + 2 * m1**3, m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
-        steady[steady] = fourth * variance - third**2 < _MOST_SPREAD * variance**3
-        for low, high in runs(steady).tolist():
-            places = range(low, high, _RETRY_CELLS)
-            yield from ((width, (at + min(at + _RETRY_CELLS, high)) // 2) for at in places)
+        spread = np.full(len(steady), np.inf)
+        spread[steady] = (fourth * variance - third**2) / np.maximum(variance**3, 1)
+        middles = runs(spread < _MOST_SPREAD).sum(axis=1) // 2
+        starts = middles[np.argsort(spread[middles])]
+        yield np.column_stack([starts, starts + width])
 
 
 def _sliding(rows: np.ndarray, width: int) -> np.ndarray:
@@ -125,9 +133,10 @@ def _could_be_a_heart(wave: Waveform, in_leads: list[Waveform], calibrated: bool
 
 
 def _extent(
-    read: Read, row: int, wave: Waveform, start: int, stop: int, n_samples: int, fs_hz: float
+    read: Read, row: int, seed: CalibrationSignal, n_samples: int, fs_hz: float
 ) -> tuple[int, int]:
     """Follow the wave both ways from a window, for as long as each cycle repeats the last."""
+    start, stop, wave = seed.start, seed.stop, seed.waves[row]
     period, margin = round(fs_hz / wave.rate_hz), round(_MARGIN_S * fs_hz)
     step = round(_FOLLOW_S * fs_hz)
     kept = step

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...core.errors import RecordingError
+from .foreign import foreign_format
 from .formats import EDF, ISHNE, TEXT, WFDB, Format, format_by_content, format_by_suffix, read_head
 from .source import file_size
 from .text.encoding import is_text_file
@@ -20,14 +21,6 @@ _SYSTEM_FOLDERS = ("__macosx", "$recycle.bin", "system volume information", "los
 _LEFTOVER = re.compile(r"^(?:\.|~\$)|(?:~|\.(?:bak|orig|tmp|part|partial|crdownload|hea.+))$", re.I)
 _SIGNAL_SUFFIX = ".dat"
 _ST_FUNCTION_SUFFIX = ".stf"  # the Long-Term ST Database's trends, which look like samples
-_OTHER_FORMATS = {
-    b"PK\x03\x04": "a workbook or a zip file. Save the sheet as CSV, or unpack the file",
-    b"\xd0\xcf\x11\xe0": "a workbook. Save the sheet as CSV",
-    b"\x1f\x8b": "compressed. Unpack it",
-    b"\x89HDF": "an HDF5 file, perhaps a result. Give the recording itself",
-    b"ANN  1.0": "an ISHNE annotation file. Give the .ecg file",
-    b"version https://git-lfs": "a Git LFS pointer. Fetch the file with `git lfs pull`",
-}
 
 
 class Found(NamedTuple):
@@ -98,9 +91,8 @@ def format_of(path: Path) -> Format:
     head = read_head(path)
     if known := format_by_content(head):
         return known
-    for mark, what in _OTHER_FORMATS.items():
-        if head.startswith(mark):
-            raise RecordingError(f"{path}: is {what}.")
+    if foreign := foreign_format(path.name, head):
+        raise RecordingError(f"{path}: is {foreign}.")
     named = format_by_suffix(path.name)
     if is_text_file(head) and (named is None or (named is not WFDB and holds_samples(path, head))):
         return TEXT
@@ -195,7 +187,7 @@ def _is_recording(path: Path, *, has_header: bool) -> bool:
         head = read_head(path)
         if known := format_by_content(head):
             return known is not EDF or not _holds_annotations_only(head)
-        if head.strip() and is_text_file(head):
+        if head.strip() and is_text_file(head) and not foreign_format(path.name, head):
             return by_name or (suffix != _ST_FUNCTION_SUFFIX and holds_samples(path, head))
     except OSError:
         return by_name or suffix in TEXT.suffixes

@@ -9,6 +9,7 @@ from .wfdb.header import looks_like_header
 
 HEAD_BYTES = 4096
 _EDF = re.compile(rb"(?:0[ \x00]{7}|\xffBIOSEMI).{176} *\d+[ \x00]*(?<=^.{192})", re.S)
+_EDF_SIZES = re.compile(rb".{184} *(\d{3,8}) *(?<=^.{192}).{60} *(\d+) *\Z", re.S)
 
 
 class Format(NamedTuple):
@@ -20,8 +21,14 @@ class Format(NamedTuple):
     """Whether a file that opens with these `HEAD_BYTES` is of the format."""
 
 
+def _is_edf(head: bytes) -> bool:
+    """Some recorders put a date in the version field, and then the header's sizes must agree."""
+    sizes = _EDF_SIZES.match(head[:256].replace(b"\0", b" "))
+    return bool(_EDF.match(head) or (sizes and int(sizes[1]) == 256 * (int(sizes[2]) + 1)))
+
+
 WFDB = Format("wfdb.record", (".hea",), looks_like_header)
-EDF = Format("edf.recording", (".edf", ".bdf"), lambda head: bool(_EDF.match(head)))
+EDF = Format("edf.recording", (".edf", ".bdf"), _is_edf)
 ISHNE = Format("ishne", (".ecg",), lambda head: head.startswith(b"ISHNE1.0"))
 FORMATS = (EDF, ISHNE, WFDB)
 TEXT = Format("text.recording", (".csv", ".tsv", ".txt"), lambda _: False)

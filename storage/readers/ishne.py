@@ -22,7 +22,7 @@ from .formats import ISHNE, read_head
 from .high_pass import stated_high_pass_hz
 from .identity import patient_code
 from .limits import MAX_HEADER_BYTES
-from .source import Channel, Source, read_bytes
+from .source import Channel, Source, flaw, read_bytes
 from .text.encoding import decode
 
 _FIXED_BYTES = 522
@@ -91,9 +91,9 @@ class IshneFile(Source):
         names = f"{header['first_name']} {header['last_name']}"
         self.patient_code = patient_code(header["subject"], names, _date(header["birth_date"]))
         if spare or header["n_samples"] not in (n_samples, n_samples * self._n_leads):
-            self.notes += (
+            self.cautions += flaw(
                 f"The header counts {header['n_samples']:,} samples, and the file holds "
-                f"{n_samples:,} a lead, which are read. It may have been cut short.",
+                f"{n_samples:,} a lead, which are read. It may have been cut short."
             )
         if header["crc"] not in (0, binascii.crc_hqx(covered.data, 0xFFFF)):
             self.notes += ("The header's checksum is wrong, as some recorders write it.",)

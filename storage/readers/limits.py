@@ -12,4 +12,5 @@ MAX_HEADER_BYTES = 4 * 2**20
 MAX_RECORD_BYTES = 64 * 2**20  # one EDF data record; the standard advises 61,440
 MAX_LINE_CHARACTERS = 2**16
 MAX_TABLE_BYTES = 32 * 2**20
+MAX_ALARMS = 50_000  # an alarm every minute for a month
 MAX_TITLE_LINES = 300

@@ -12,6 +12,7 @@ import numpy as np
 from ...core.arrays import ByteArray, Float32Array, FloatArray, IntArray
 from ...core.errors import RecordingError
 from ...core.spans import union
+from ...core.times import duration
 from ..result.groups.cautions import Caution
 from .limits import MAX_DURATION_S
 
@@ -102,8 +103,17 @@ def gaps(n_rows: int, n_samples: int) -> Float32Array:
     return np.full((n_rows, n_samples), np.nan, np.float32)
 
 
-def flaw(text: str, *, kind: str = "file_flaw") -> tuple[Caution]:
-    return (Caution(kind=kind, text=text),)
+def flaw(text: str) -> tuple[Caution]:
+    return (Caution(kind="file_flaw", text=text),)
+
+
+def cut_short(what: str, held_s: float, promised_s: float) -> tuple[Caution]:
+    missing_s = promised_s - held_s
+    missing = f"{missing_s:.2g} s" if missing_s < 1 else duration(missing_s)
+    return flaw(
+        f"{what} is cut short: the last {missing} of the {duration(promised_s)} that the header "
+        "promises are missing."
+    )
 
 
 def require_duration(path: Path, duration_s: float) -> None:

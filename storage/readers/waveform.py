@@ -1,5 +1,6 @@
 """Whether a few seconds of a lead are a signal generator's wave, and which."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -28,13 +29,13 @@ def fit_waveform(
 ) -> Waveform | None:
     """The ideal wave that fits best; None if none fits, or fewer than two whole cycles show."""
     signal = samples.astype(np.float64)
-    smooth = _smoothed(signal, fs_hz)
-    low, high = smooth.min(), smooth.max()
+    low, high = np.quantile(signal, [0.005, 0.995])
     if not high > low:
         return None
     level = (signal - low) / (high - low)
     # Each passage between a quarter and three quarters of the height: where it starts and ends.
     outer = np.flatnonzero(abs(level - 0.5) > 0.25)
+    signal, level, outer = signal[outer[0] :], level[outer[0] :], outer - outer[0]
     is_high = level[outer] > 0.5
     turns = np.flatnonzero(is_high[1:] != is_high[:-1])
     if len(turns) < 5:
@@ -66,9 +67,11 @@ def fit_waveform(
         "sine": [np.sin(angle) / 2, np.cos(angle) / 2],
         "ramp": [ramp, *droop],
     }
-    fits = []
+    width = max(round(min(_MAINS_S * fs_hz, period / 8)), 1)
+    smoothed = partial(np.convolve, v=np.full(width, 1 / width), mode="valid")
+    smooth, fits = smoothed(signal), []
     for shape, parts in models.items():
-        basis = np.column_stack([*(_smoothed(part, fs_hz) for part in parts), np.ones(len(smooth))])
+        basis = np.column_stack([*map(smoothed, parts), np.ones(len(smooth))])
         weights = np.linalg.lstsq(basis, smooth, rcond=None)[0]
         height = np.hypot(*weights[:2]) if shape == "sine" else abs(weights[0])
         misfit = np.std(smooth - basis @ weights) / smooth.std()
@@ -82,8 +85,3 @@ def _crossing(level: FloatArray, before: np.ndarray, threshold: FloatArray) -> F
     """Where between the samples `before` and the next ones the level passes the threshold."""
     places: FloatArray = before + (threshold - level[before]) / (level[before + 1] - level[before])
     return places
-
-
-def _smoothed(signal: FloatArray, fs_hz: float) -> FloatArray:
-    width = max(round(_MAINS_S * fs_hz), 1)
-    return np.convolve(signal, np.full(width, 1 / width), "valid")

@@ -1,12 +1,15 @@
 """An EDF or BDF header: its sizes checked against the file, before `edfio` trusts them."""
 
 import math
+import re
 from pathlib import Path
 from typing import NamedTuple
 
 from ....core.errors import RecordingError
+from ...result.groups.cautions import Caution
+from ..formats import EDF
 from ..limits import MAX_CHANNELS, MAX_RECORD_BYTES
-from ..source import require_duration
+from ..source import cut_short, flaw, require_duration
 from ..text.encoding import decode
 
 _BLOCK_BYTES = 256  # the fixed part, and each signal's part
@@ -15,6 +18,7 @@ _RECORD_S, _SIGNALS = slice(244, 252), slice(252, 256)
 # Each signal's bytes that lie before a field. A field is stored for all signals in turn.
 _BEFORE_RANGES, _BEFORE_FILTERS, _BEFORE_SAMPLES = 104, 136, 216
 _LABEL_BYTES, _NUMBER_BYTES = 16, 8
+_BDF = re.compile(rb"\xff|.BIOSEMI|.{192}(?:24BIT|BDF)", re.S)
 _UNKNOWN_COUNTS = (-1, 0)
 
 
@@ -27,7 +31,7 @@ class EdfHeader(NamedTuple):
     record_bytes: int
     annotations: tuple[tuple[int, int], ...]
     """The offset and the size in a data record of each signal of annotations."""
-    notes: tuple[str, ...]
+    flaws: tuple[Caution, ...]
     patient: str
     recording: str
     start_date: str
@@ -41,13 +45,15 @@ class EdfHeader(NamedTuple):
 def read_header(path: Path) -> EdfHeader:
     with path.open("rb") as file:
         content = bytearray(file.read(_BLOCK_BYTES).replace(b"\0", b" "))
-        if not content.startswith((b"0 ", b"\xffBIOSEMI")):
+        has_version = content.startswith((b"0 ", b"\xffBIOSEMI"))
+        if not has_version and not EDF.recognises(bytes(content)):
             raise RecordingError(f"{path}: does not begin as EDF or BDF does. Export it again.")
         _require_whole(path, content, _BLOCK_BYTES)
         n_signals = int(_number(path, content[_SIGNALS], "number of signals", 1, MAX_CHANNELS))
         content += file.read(_BLOCK_BYTES * n_signals).replace(b"\0", b" ")
     _require_whole(path, content, _BLOCK_BYTES * (n_signals + 1))
-    family, width = ("BDF", 3) if content[0] == 0xFF else ("EDF", 2)
+    family, width = ("BDF", 3) if _BDF.match(content) else ("EDF", 2)
+    content[:8] = b"\xffBIOSEMI" if family == "BDF" else b"0       "
     kind = content[_KIND].decode("latin-1")[3:]
 
     ranges = slice(*(_BLOCK_BYTES + n_signals * n for n in (_BEFORE_RANGES, _BEFORE_FILTERS)))
@@ -78,14 +84,16 @@ def read_header(path: Path) -> EdfHeader:
         )
     record_s = _number(path, content[_RECORD_S], "duration of a record", 1e-6, 1e8)
     claimed = int(_number(path, content[_COUNT], "number of records", -1, 99_999_999))
-    n_records, notes = _count_records(path, claimed, len(content), record_bytes)
+    n_records, flaws = _count_records(path, claimed, len(content), record_bytes, record_s)
+    if not has_version:
+        flaws += flaw(f"The header's version field is not that of {family}, but the rest of it is.")
     require_duration(path, n_records * record_s)
     texts = [decode(bytes(content[a:b])) for a, b in ((8, 88), (88, 168), (168, 176), (176, 184))]
     patient, recording, start_date, start_time = texts
     return EdfHeader(
         bytes(content),
         family + (kind if kind in ("+C", "+D") else ""),
-        *(n_records, record_s, record_bytes, tuple(annotations), notes),
+        *(n_records, record_s, record_bytes, tuple(annotations), flaws),
         *(patient, recording, start_date, start_time),
     )
 
@@ -115,16 +123,13 @@ def _number(path: Path, field: bytearray, what: str, lowest: float, highest: flo
 
 
 def _count_records(
-    path: Path, claimed: int, header_bytes: int, record_bytes: int
-) -> tuple[int, tuple[str, ...]]:
+    path: Path, claimed: int, header_bytes: int, record_bytes: int, record_s: float
+) -> tuple[int, tuple[Caution, ...]]:
     held, spare = divmod(path.stat().st_size - header_bytes, record_bytes)
-    if held < claimed:
-        raise RecordingError(
-            f"{path}: the header promises {claimed:,} data records, but the file holds {held:,}. "
-            "Was the copy cut short?"
-        )
     if held == 0:
         raise RecordingError(f"{path}: holds no whole data record. Was the copy cut short?")
+    if held < claimed:
+        return held, cut_short("The file", held * record_s, claimed * record_s)
     if claimed not in (*_UNKNOWN_COUNTS, held):
-        return held, (f"The header counts {claimed:,} data records; all {held:,} are read.",)
-    return held, ("The file ends in part of a data record, which is not read.",) * bool(spare)
+        return held, flaw(f"The header counts {claimed:,} data records; all {held:,} are read.")
+    return held, flaw("The file ends in part of a data record, which is not read.") * bool(spare)

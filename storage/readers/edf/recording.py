@@ -16,20 +16,19 @@ import edfio
 import numpy as np
 
 from ....core.arrays import Float32Array, FloatArray, IntArray
-from ....core.errors import RecordingError
 from ....settings.read import ReadSettings
 from ..dates import possible_dates, start_of
 from ..diary import diary
 from ..high_pass import stated_high_pass_hz
 from ..identity import patient_code
-from ..source import Channel, Runs, Source, gaps, read_bytes, require_duration, runs_at
+from ..source import Channel, Runs, Source, flaw, gaps, read_bytes, require_duration, runs_at
 from ..text.encoding import decode, printable
 from .header import EdfHeader, read_header
+from .onsets import TOLERANCE_S, Placement, place_records
 
 _ONSET = re.compile(rb"([-+]\d{1,12}(?:\.\d*)?)[\x14\x15]")
 _ANNOTATION = re.compile(rb"([-+]\d{1,12}(?:\.\d*)?)(?:\x15[\d.]*)?\x14([^\x00]*)")
 _ONSET_BYTES = 48
-_ONSET_TOLERANCE_S = 1e-3
 _CLOCK = re.compile(r"\s*(\d\d?)\D+(\d\d?)\D+(\d\d?)\s*", re.A)
 
 
@@ -45,8 +44,9 @@ class EdfFile(Source):
         signals = self._load(0, 0).signals
         self._per_record = [signal.samples_per_data_record for signal in signals]
         self._conversions = [_conversion(signal) for signal in signals]
-        first_s, self._first_records, self._onsets_s = self._find_runs()
-        self._lengths = np.diff(self._first_records, append=header.n_records)
+        self.cautions = header.flaws
+        self._first_records, self._lengths, onsets_s, _ = self._place()
+        self._first_s, self._onsets_s = float(onsets_s[0]), onsets_s - onsets_s[0]
         duration_s = self._onsets_s[-1] + self._lengths[-1] * header.record_s
         require_duration(path, duration_s)
         self.channels = tuple(
@@ -61,8 +61,7 @@ class EdfFile(Source):
                 signals, self._per_record, self._conversions, strict=True
             )
         )
-        self.start, self.patient_code = _start(header, first_s), _patient_code(header)
-        self.notes, self._first_s = header.notes, first_s
+        self.start, self.patient_code = _start(header, self._first_s), _patient_code(header)
 
     def read(self, picks: Sequence[int], scales: FloatArray, start: int, stop: int) -> Float32Array:
         count = self._per_record[picks[0]]
@@ -104,25 +103,24 @@ class EdfFile(Source):
     def _runs(self, count: int) -> Runs:
         return runs_at(self._onsets_s, self._lengths * count, count / self._header.record_s)
 
-    def _find_runs(self) -> tuple[float, IntArray, FloatArray]:
-        """The first record's onset; then each unbroken run's first record, and its time since."""
+    def _place(self) -> Placement:
         header = self._header
-        has_gaps = header.format.endswith("+D")
         first_s, last_s = self._onsets([0, header.n_records - 1])
         # Some writers mark a file with gaps as continuous, and its last onset gives that away.
-        if has_gaps or last_s - first_s > header.n_records * header.record_s - _ONSET_TOLERANCE_S:
-            onsets_s = self._onsets(range(header.n_records))
-            pauses_s = np.diff(onsets_s) - header.record_s
-            faulty = np.isnan(onsets_s) | np.append(False, pauses_s < -2 * _ONSET_TOLERANCE_S)
-            if not faulty.any():
-                firsts = np.append(0, np.flatnonzero(pauses_s > 1.5 * _ONSET_TOLERANCE_S) + 1)
-                return first_s, firsts, onsets_s[firsts] - first_s
-            if has_gaps:
-                raise RecordingError(
-                    f"{self._path}: data record {faulty.argmax() + 1:,} has no time, or one before "
-                    "the last record's end, so the gaps can't be placed. Export the file again."
+        is_longer = last_s - first_s > header.n_records * header.record_s - TOLERANCE_S
+        has_gaps = header.format.endswith("+D")
+        if has_gaps or is_longer:
+            placement = place_records(self._onsets(range(header.n_records)), header.record_s)
+            if len(placement.doubtful) and has_gaps:
+                self.cautions += flaw(
+                    f"The time of {len(placement.doubtful):,} data records, from number "
+                    f"{placement.doubtful[0] + 1:,}, is missing or wrong. Each is taken to follow "
+                    "the one before, so a gap there would go unseen."
                 )
-        return float(np.nan_to_num(first_s)), np.zeros(1, np.int64), np.zeros(1)
+            if has_gaps or 2 * len(placement.doubtful) < header.n_records:
+                return placement
+        whole = np.array([0]), np.array([header.n_records])
+        return Placement(*whole, np.nan_to_num([first_s]), np.empty(0, np.int64))
 
     def _onsets(self, records: Sequence[int]) -> FloatArray:
         """The time that opens each record's annotations, NaN if none. `edfio` keeps it private."""

@@ -9,7 +9,7 @@ from ...result.groups.read import Read
 from ...reviews.monitor_alarms import MonitorAlarm
 from ..dates import DAY_S, DateOrder, Stamp, parse_stamp, possible_dates
 from ..leads import find_lead
-from ..limits import MAX_DURATION_S
+from ..limits import MAX_ALARMS, MAX_DURATION_S
 from ..numerals import is_missing
 from ..text.encoding import printable
 from ..units import SECONDS_IN
@@ -38,7 +38,7 @@ def read_alarm_list(path: str | PathLike[str], recording: Read) -> list[MonitorA
 
     An alarm outside the recording, or in a lead that it lacks, is returned like any other.
     """
-    table = read_table(path, {"time_s": _TIME})
+    table = read_table(path, {"time_s": _TIME}, max_rows=MAX_ALARMS)
     _require_one_recording(table)
     time_column = table.column(_TIME) or "time_s"
     starts = _start_times(table, time_column, recording)

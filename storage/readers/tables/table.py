@@ -92,7 +92,10 @@ class Table:
 
 
 def read_table(
-    path: str | PathLike[str], required: Sequence[str] | Mapping[str, Collection[str]] = ()
+    path: str | PathLike[str],
+    required: Sequence[str] | Mapping[str, Collection[str]] = (),
+    *,
+    max_rows: int | None = None,
 ) -> Table:
     """Read a CSV file in any common encoding and separator, past titles and empty rows.
 
@@ -103,6 +106,8 @@ def read_table(
     wanted = required if isinstance(required, Mapping) else {name: (name,) for name in required}
     text, encoding = _read_text(path)
     lines = split_lines(unicodedata.normalize("NFC", text))
+    if max_rows and (n_rows := sum(bool(line.strip(" \t,;|")) for line in lines) - 1) > max_rows:
+        raise HolterError(f"{path}: has {n_rows:,} rows, and the limit is {max_rows:,}. Split it.")
     try:
         header_line, separator = _find_header(path, lines, wanted)
         columns = tuple(name_key(cell) for cell in split_cells(lines[header_line], separator))

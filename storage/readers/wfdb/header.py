@@ -19,7 +19,7 @@ NO_FILE = "~"
 DEFAULT_FS_HZ = 250.0
 _REAL = r"[-+]?(?:\d{1,30}(?:[.,]\d{0,30})?|[.,]\d{1,30})(?:[eE][-+]?\d{1,3})?"
 _RECORD = re.compile(
-    rf"[^\s/]+(?:/(?P<segments>\d{{1,9}}))?\s+(?P<signals>\d{{1,18}})"
+    rf"\S+?(?:/(?P<segments>\d{{1,9}}))?\s+(?P<signals>\d{{1,18}})"
     rf"(?:\s+(?P<fs>{_REAL})(?:/\S*)?(?:\s+(?P<length>\d{{1,30}})(?:\.0*)?(?:\s+(?P<start>.*))?)?)?",
     re.A,
 )
@@ -80,8 +80,9 @@ def named_files(path: Path) -> tuple[list[str], bool]:
         if len(content) == _USUAL_BYTES:
             content += file.read(MAX_HEADER_BYTES)
     lines = [line.split()[0] for _, line in _lines(decode(content))]
-    segmented = bool(lines) and "/" in lines[0]
+    segmented = bool(lines) and bool(re.search(r"/\d+$", lines[0]))
     names = [f"{name}.hea" if segmented else name for name in lines[1:] if name != NO_FILE]
+    names = [_own_name(path, name) for name in names]
     return [name for name in dict.fromkeys(names) if _is_plain(name)], segmented
 
 
@@ -162,7 +163,7 @@ def _signal(path: Path, number: int, line: str) -> SignalLine:
     if gain and not 1e-9 < abs(gain) < 1e15:
         raise RecordingError(f"{path}, line {number}: a gain of {gain:g} can't be. Correct it.")
     return SignalLine(
-        file=_require_plain(path, number, match["file"]),
+        file=_require_plain(path, number, match["file"], ""),
         format=int(match["format"]),
         per_frame=int(match["per_frame"] or 1) or 1,
         skew=int(match["skew"] or 0),
@@ -178,20 +179,27 @@ def _signal(path: Path, number: int, line: str) -> SignalLine:
 
 def _segment(path: Path, number: int, line: str) -> tuple[str, int]:
     name, length = _match(path, _SEGMENT, number, line, "segment, length").groups()
-    return _require_plain(path, number, name), int(length)
+    return _require_plain(path, number, name, ".hea"), int(length)
 
 
 def _is_plain(name: str) -> bool:
     return bool(_PLAIN_NAME.fullmatch(name)) and len(name.encode()) <= _LONGEST_NAME_BYTES
 
 
-def _require_plain(path: Path, number: int, name: str) -> str:
-    if not _is_plain(name):
+def _own_name(header: Path, name: str) -> str:
+    """A name without its folder, if the file lies beside the header. No other folder is entered."""
+    bare = re.split(r"[/\\]", name)[-1]
+    return bare if bare != name and _is_plain(bare) and beside(header, bare).is_file() else name
+
+
+def _require_plain(path: Path, number: int, name: str, suffix: str) -> str:
+    own = _own_name(path, name + suffix)
+    if not _is_plain(own):
         raise RecordingError(
             f"{path}, line {number}: '{printable(name)}' is not a file in the header's own "
-            "folder. Put the file there, and give its bare name."
+            "folder. Put the file there."
         )
-    return name
+    return own.removesuffix(suffix)
 
 
 def _real(text: str) -> float:
@@ -206,6 +214,8 @@ def _start(text: str) -> datetime | time | None:
     hours, minutes, seconds = (float(field or 0) for field in clock.groups())
     dates = possible_dates(text.replace(clock[0], " ").strip(" T"))
     day = dates.get("dmy") or dates.get("mdy")
+    if day is None and not hours + minutes + seconds:  # what WFDB writes for "unknown"
+        return None
     return (
         start_of(day, 3600 * hours + 60 * minutes + seconds) if max(minutes, seconds) < 60 else None
     )

@@ -13,11 +13,14 @@ from ...result.groups.cautions import Caution
 from ..high_pass import stated_high_pass_hz
 from ..leads import distinct
 from ..limits import MAX_CHANNELS, MAX_FRAME_SAMPLES
-from ..source import Channel, Runs, Source, file_size, flaw, gaps, require_duration
+from ..selection import listed
+from ..source import Channel, Runs, Source, cut_short, file_size, flaw, gaps, require_duration
+from ..text.encoding import printable
 from ..units import microvolts_in
 from .header import DEFAULT_FS_HZ, NO_FILE, Header, SignalLine, beside, read_header
 from .signals import SignalFile
 
+_NAMED_FLAWS = 3
 _PADDING_S = 10.0  # old records are padded to whole blocks of tape
 
 
@@ -43,9 +46,15 @@ class Record(Source):
             if _is_stored(line):
                 numbers[line.file].append(number)
         self._places: dict[int, tuple[SignalFile, int]] = {}
-        for each in numbers.values():
-            file = SignalFile(header.path, [header.signals[number] for number in each])
-            self._places |= {number: (file, place) for place, number in enumerate(each)}
+        lost = [name for name in numbers if file_size(beside(header.path, name)) is None]
+        for name, each in numbers.items():
+            if name in lost and len(lost) < len(numbers):
+                names = listed(header.signals[number].name for number in each)
+                self.cautions += flaw(f"{printable(name)} is missing, and with it {names}.")
+            else:
+                file = SignalFile(header.path, [header.signals[number] for number in each])
+                self._places |= {number: (file, place) for place, number in enumerate(each)}
+        self._short: set[SignalFile] = set()
         self.n_frames = self._settle_length(header)
         high_pass_hz = stated_high_pass_hz(header.comments)
         self.channels = tuple(
@@ -54,10 +63,10 @@ class Record(Source):
                 line.unit,
                 self.fs_hz * line.per_frame,
                 self.n_frames * line.per_frame,
-                "" if _is_stored(line) else "it has no samples",
+                "" if number in self._places else "it has no samples",
                 max(high_pass_hz, stated_high_pass_hz(line.name)),
             )
-            for line in header.signals
+            for number, line in enumerate(header.signals)
         )
 
     def read(self, picks: Sequence[int], scales: FloatArray, start: int, stop: int) -> Float32Array:
@@ -83,7 +92,8 @@ class Record(Source):
         return [
             file.path.name
             for file, rows in self._by_file(picks).items()
-            if file.wrong_checksums([self._places[picks[row]][1] for row in rows])
+            if file not in self._short
+            and file.wrong_checksums([self._places[picks[row]][1] for row in rows])
         ]
 
     def _by_file(self, picks: Sequence[int]) -> dict[SignalFile, list[int]]:
@@ -94,19 +104,19 @@ class Record(Source):
 
     def _settle_length(self, header: Header) -> int:
         files = list(dict.fromkeys(file for file, _ in self._places.values()))
-        n_frames = header.n_frames or min((file.n_frames for file in files), default=0)
+        promised = header.n_frames or max((file.claimed_frames for file in files), default=0)
+        n_frames = min(promised, max((file.n_frames for file in files), default=promised))
         for file in files:
-            if file.n_frames < n_frames:
-                raise RecordingError(
-                    f"{header.path}: the header promises {n_frames:,} samples, but "
-                    f"{file.path.name} holds {file.n_frames:,}. Was the copy cut short?"
-                )
+            if file.n_frames < promised:
+                self._short.add(file)
+                held_s, promised_s = file.n_frames / self.fs_hz, promised / self.fs_hz
+                self.cautions += cut_short(printable(file.path.name), held_s, promised_s)
             if (spare_s := (file.n_frames - n_frames) / self.fs_hz) > _PADDING_S:
-                self.notes += (
-                    f"{file.path.name} holds {spare_s:,.0f} s more than the record's length, "
-                    "and they are not read.",
+                self.cautions += flaw(
+                    f"{printable(file.path.name)} holds {spare_s:,.0f} s more than the record's "
+                    "length, and they are not read."
                 )
-            file.n_frames = n_frames
+            file.n_frames = min(file.n_frames, n_frames)
         return n_frames
 
 
@@ -120,16 +130,14 @@ class SegmentedRecord(Source):
         n_frames = sum(length for _, length in header.segments)
         require_duration(header.path, n_frames / fs_hz)
         if header.n_frames > n_frames:
-            raise RecordingError(
-                f"{header.path}: the header promises {header.n_frames:,} samples, but its "
-                f"segments add up to {n_frames:,}. Was the copy cut short?"
+            self.cautions += cut_short(
+                "The list of segments", n_frames / fs_hz, header.n_frames / fs_hz
             )
         lengths = np.array([length for _, length in header.segments], np.int64)
-        stored = np.array([name != NO_FILE for name, _ in header.segments]) & (lengths > 0)
+        opened = self._open_segments(header)
+        stored = np.array([each in opened for each in header.segments])
         self._runs = Runs((lengths.cumsum() - lengths)[stored], lengths[stored])
-        segments = [each for each, kept in zip(header.segments, stored, strict=True) if kept]
-        opened = {each: _open_segment(header, *each) for each in dict.fromkeys(segments)}
-        self._segments = [opened[each] for each in segments]
+        self._segments = [opened[each] for each in header.segments if each in opened]
         self._fs_hz = fs_hz
         self._numbers = {segment: _by_name(segment) for segment in opened.values()}
         fullest: dict[str, Channel] = {}
@@ -176,6 +184,23 @@ class SegmentedRecord(Source):
     def verify(self, picks: Sequence[int]) -> tuple[Caution, ...]:
         parts = (each.damaged_files(self._present(each, picks)[1]) for each in self._numbers)
         return _checksum_flaw([name for part in parts for name in part])
+
+    def _open_segments(self, header: Header) -> dict[tuple[str, int], Record]:
+        """Those that can be read. Each of the others is a gap."""
+        opened, faults = {}, []
+        for name, n_frames in dict.fromkeys(header.segments):
+            if name != NO_FILE and n_frames:
+                try:
+                    opened[name, n_frames] = _open_segment(header, name, n_frames)
+                except RecordingError as error:
+                    faults.append(str(error).removeprefix(f"{header.path}: "))
+        if faults and not opened:
+            raise RecordingError(f"{header.path}: {faults[0]}")
+        if faults:
+            self.cautions += flaw(f"Left out {len(faults):,} of the record's segments: {faults[0]}")
+        flaws = [caution for segment in opened.values() for caution in segment.cautions]
+        self.cautions += tuple(flaws[:_NAMED_FLAWS])
+        return opened
 
     def _present(
         self, segment: Record, picks: Sequence[int]

@@ -1,5 +1,7 @@
 """One WFDB signal file: its frames of integers, in any of the formats of `signal(5)`."""
 
+import tempfile
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -10,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....core.arrays import Float32Array, FloatArray
+from ....core.arrays import ByteArray, Float32Array, FloatArray
 from ....core.errors import RecordingError
 from ..codes import column_sums, to_samples, unpack_12_bits
 from ..source import file_size, gaps, read_bytes
@@ -18,12 +20,11 @@ from .header import SignalLine, beside
 
 
 class _Packing(NamedTuple):
-    """So many codes of so many bits lie in so many bytes, which `wfdb` wants as this type."""
+    """So many codes of so many bits lie in so many bytes."""
 
     bits: int
     codes: int
     bytes: int
-    dtype: str = "u1"
 
 
 _DIFFERENCES = 8
@@ -31,10 +32,10 @@ _PACKINGS = {
     _DIFFERENCES: _Packing(32, 1, 1),
     16: _Packing(16, 1, 2),
     24: _Packing(24, 1, 3),
-    32: _Packing(32, 1, 4, "<i4"),
-    61: _Packing(16, 1, 2, ">i2"),
+    32: _Packing(32, 1, 4),
+    61: _Packing(16, 1, 2),
     80: _Packing(8, 1, 1),
-    160: _Packing(16, 1, 2, "<u2"),
+    160: _Packing(16, 1, 2),
     212: _Packing(12, 2, 3),
     310: _Packing(10, 3, 4),
     311: _Packing(10, 3, 4),
@@ -46,7 +47,7 @@ _WRAP_FRAMES, _MIN_WRAPS = 2**15, 4
 
 
 class SignalFile:
-    """`n_frames` is what the file holds, until the header's own length replaces it."""
+    """`n_frames` is what the file holds, cut to the record's length. Past it lies a gap."""
 
     def __init__(self, header: Path, lines: Sequence[SignalLine]) -> None:
         self.lines, self._header = lines, header
@@ -63,10 +64,14 @@ class SignalFile:
             self._bits = _FLAC_BITS[self._format]
             with self._flac() as flac:
                 self.n_frames: int = max(flac.frames - self._offset, 0) // lines[0].per_frame
+            self.claimed_frames = self.n_frames
+            if not self._decodes(self.n_frames):
+                counts = range(1, self.n_frames)
+                self.n_frames = bisect_left(counts, True, key=lambda n: not self._decodes(n))
         elif packing := _PACKINGS.get(self._format):
             self._bits = packing.bits
             n_codes = max(size - self._offset, 0) * packing.codes // packing.bytes
-            self.n_frames = n_codes // self._width
+            self.n_frames = self.claimed_frames = n_codes // self._width
         else:
             known = ", ".join(map(str, [*_PACKINGS, *_FLAC_BITS]))
             raise self._error(f"is given format {self._format}. WFDB's formats are {known}.")
@@ -136,7 +141,7 @@ class SignalFile:
         elif self._format == _DIFFERENCES:
             codes = content.view(np.int8)
         else:
-            codes = _decode(content.view(packing.dtype), self._format, n_groups * packing.codes)
+            codes = _decode(content, self._format, n_groups * packing.codes)
         return codes[skip : skip + count].reshape(-1, self._width)
 
     def _summed(self, first: int, last: int, levels: Sequence[int]) -> NDArray[np.int64]:
@@ -157,6 +162,14 @@ class SignalFile:
                 self._summed(last - self._pass_frames, last, levels[-1])[-1, ends].tolist()
             )
         return levels
+
+    def _decodes(self, n_frames: int) -> bool:
+        """A FLAC file that is cut short still claims its whole length."""
+        try:
+            self._frames(max(n_frames - 1, 0), n_frames)
+        except RecordingError:
+            return False
+        return True
 
     def _flac_frames(self, first: int, last: int) -> NDArray[Any]:
         per_frame = self.lines[0].per_frame
@@ -193,24 +206,17 @@ class SignalFile:
         return RecordingError(f"{self._header}: its signal file {self.path.name} {cause}")
 
 
-def _decode(content: NDArray[Any], signal_format: int, count: int) -> NDArray[Any]:
-    """Through `wfdb`, which is given the bytes: it takes some paths for network addresses."""
-    from wfdb.io._signal import _rd_dat_signals
+def _decode(content: ByteArray, signal_format: int, count: int) -> NDArray[Any]:
+    """Through `wfdb`, which reads only files, and by its own header parser.
 
-    (codes,) = _rd_dat_signals(
-        file_name="",
-        dir_name="",
-        pn_dir=None,
-        fmt=str(signal_format),
-        n_sig=1,
-        sig_len=count,
-        byte_offset=0,
-        samps_per_frame=[1],
-        skew=[0],
-        init_value=[0],
-        sampfrom=0,
-        sampto=count,
-        no_file=True,
-        sig_data=content,
-    )
-    return np.asarray(codes)
+    So it is given these bytes as a plain record of one signal.
+    """
+    import wfdb
+
+    with tempfile.TemporaryDirectory() as folder:
+        record = Path(folder, "part")
+        content.tofile(record.with_suffix(".dat"))
+        record.with_suffix(".hea").write_text(f"part 1 1 {count}\npart.dat {signal_format}\n")
+        return np.asarray(
+            wfdb.rdrecord(str(record), physical=False, return_res=32).d_signal
+        ).ravel()

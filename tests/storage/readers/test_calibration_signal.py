@@ -84,7 +84,7 @@ def test_the_gain_is_checked_by_it():
 
 def test_a_file_of_nothing_else_is_refused_unless_the_search_is_off():
     signal = spliced("square", 2, 0, 60)
-    with pytest.raises(RecordingError, match="only a calibration signal .a 2 Hz square wave"):
+    with pytest.raises(RecordingError, match=r"only a calibration signal \(a 2 Hz square wave"):
         recorded(signal).verify()
     assert recorded(signal, find_calibration=False).verify() == ()
 

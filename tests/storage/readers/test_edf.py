@@ -107,9 +107,35 @@ def test_gaps_lie_at_their_true_times(tmp_path, bdf, mark):
     assert recording.notes == ("The recording has 1 gap, of 30.5 s in all.",)
 
 
-def test_records_out_of_order_are_refused(tmp_path):
+@pytest.mark.parametrize("wrong", ["+2", "+9", "??"])
+def test_a_record_with_a_wrong_time_follows_the_one_before(tmp_path, wrong):
     path = edit(write_edf(tmp_path / "d.edf", ecg(), annotations=[]), "EDF+C", "EDF+D")
-    assert "data record 8" in refusal(edit(path, "+7\x14", "+2\x14"))
+    recording = opened(edit(path, "+7\x14", f"{wrong}\x14"))
+    assert_holds(recording, ecg(), within_uv=STEP_UV)
+    assert "from number 8, is missing or wrong" in recording.cautions[0].text
+
+
+def test_swapped_records_are_put_in_order(tmp_path):
+    path = edit(write_edf(tmp_path / "d.edf", ecg(), annotations=[]), "EDF+C", "EDF+D")
+    content = path.read_bytes()
+    records = np.frombuffer(content[1024:], np.uint8).reshape(12, -1)
+    path.write_bytes(content[:1024] + records[[0, 1, 2, 4, 3, *range(5, 12)]].tobytes())
+    assert_holds(opened(path), ecg(), within_uv=STEP_UV)
+
+
+@pytest.mark.parametrize("bdf", [False, True])
+def test_a_file_cut_short_is_read_as_far_as_it_goes(tmp_path, bdf):
+    path = write_edf(tmp_path / "a.edf", ecg(), bdf=bdf)
+    path.write_bytes(path.read_bytes()[:-1600])
+    assert_holds(opened(path), ecg()[:, :2500], within_uv=STEP_UV)
+    assert "the last 2.0 s of the 12 s" in opened(path).cautions[0].text
+
+
+@pytest.mark.parametrize("version", [b"20160817", b"        ", b"1.0     ", b"\0" * 8, b"EDF+    "])
+def test_an_odd_version_field_is_only_a_caution(tmp_path, version):
+    recording = opened(patch(write_edf(tmp_path / "export", ecg()), 0, version))
+    assert_holds(recording, ecg(), within_uv=STEP_UV)
+    assert "version field" in recording.cautions[0].text
 
 
 def test_the_start_and_the_code_are_kept_and_the_name_is_not(tmp_path):
@@ -136,13 +162,12 @@ def test_an_anonymised_date_leaves_the_time_of_day(tmp_path):
 @pytest.mark.parametrize(
     ("place", "value", "cause"),
     [
-        (RECORD_COUNT, b"99999999", "promises 99,999,999 data records, but the file holds 12"),
         (252, b"9999", "number of signals is 9,999"),
         (252, b"900 ", "ends inside its header"),
         (244, b"0       ", "duration of a record"),
         (244, b"9999999 ", "limit is 60"),
         (256 + 2 * 216, b"99999999", "limit is 64 MB"),
-        (0, b"RIFF", "does not begin as EDF"),
+        (0, b"odd " * 64, "does not begin as EDF"),
     ],
 )
 def test_a_false_header_is_refused_with_its_cause(edf, place, value, cause):

@@ -82,6 +82,25 @@ def test_a_broken_recording_is_never_passed_over(tmp_path, name, content):
     assert refusal(tmp_path / name)
 
 
+@pytest.mark.parametrize(
+    ("content", "name"),
+    [
+        (b'{"dataType": "ECG", "data": [{"voltage": 10}]}\n' * 300, "JSON"),
+        (b'{\n "ecg": [\n' + b"  12,\n  13,\n" * 300, "JSON"),
+        ("[0.1, 0.2, 0.3]".encode("utf-16"), "JSON"),
+        (b'<?xml version="1.0"?>\n<AnnotatedECG xmlns="urn:hl7-org:v3">', "HL7 aECG XML"),
+        (b"<ecg>\n<lead>1 2 3</lead></ecg>", "XML"),
+        (bytes(128) + b"DICM" + bytes(99), "DICOM"),
+        (bytes(16) + b"SCPECG" + bytes(99), "SCP-ECG"),
+    ],
+    ids=range(7),
+)
+@pytest.mark.parametrize("file", ["export", "export.csv"])
+def test_a_format_that_is_not_read_is_refused_by_its_name(tmp_path, file, content, name):
+    (tmp_path / file).write_bytes(content)
+    assert f"is {name}, which is not read" in refusal(tmp_path / file)
+
+
 def test_segments_make_one_recording_even_under_a_faulty_header(tmp_path):
     write_wfdb(tmp_path, ecg(), name="a")
     write_wfdb(tmp_path, ecg(), name="b")

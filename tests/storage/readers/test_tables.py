@@ -105,3 +105,11 @@ def test_manifests_as_spreadsheets_save_them(saved, text, encoding):
 def test_a_doubtful_manifest_is_refused_with_its_cause(saved, rows, cause):
     with pytest.raises(HolterError, match=cause):
         read_manifest(saved(f"recording,patient\n{rows}", "cp1251"))
+
+
+def test_an_alarm_list_past_the_limit_is_refused_before_it_is_parsed(tmp_path):
+    path = tmp_path / "alarms.csv"
+    path.write_text("time_s\n" + "not even a time\n" * 50_001)
+    read = Read(format="", fs_hz=1, n_samples=90_000, leads=("V5",), calibrated=True)
+    with pytest.raises(HolterError, match="has 50,001 rows, and the limit is 50,000"):
+        read_alarm_list(path, read)

@@ -1,4 +1,5 @@
 import errno
+import re
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime, time
 from pathlib import Path
@@ -84,6 +85,8 @@ def test_a_gain_of_zero_means_uncalibrated(tmp_path):
         ("2014-05-08 05:05:15", datetime(2014, 5, 8, 5, 5, 15), time(5, 5, 15)),
         ("23:59:58.5", None, time(23, 59, 58, 500_000)),
         ("08:00:00 0/0/0", None, time(8)),
+        ("0:0:0 0/0/0", None, None),
+        ("0:0:0 1/2/2020", datetime(2020, 2, 1), time(0)),
         ("99:99:99 31/02/2020", None, None),
     ],
 )
@@ -153,20 +156,27 @@ def test_leads_come_and_go_between_segments(segmented):
 
 
 @pytest.mark.parametrize("lost", ["b.hea", "b.dat"])
-def test_a_missing_segment_is_named(segmented, lost):
+def test_a_missing_segment_is_a_gap_and_is_named(segmented, lost):
     (segmented.parent / lost).unlink()
-    assert f"{lost} is missing" in refusal(segmented)
+    recording = opened(segmented)
+    assert_holds(recording, np.hstack([ecg(), np.full((2, 3500), np.nan), ecg()]))
+    assert f"{lost} is missing" in recording.cautions[0].text
     assert segmented.parent / lost in source_files(segmented)
 
 
 def test_a_record_that_lists_itself_is_refused(segmented):
-    assert "segments of its own" in refusal(edit(segmented, "a 3000", "m 3000"))
+    segmented.write_text("m/1 2 250 3000\nm 3000\n")
+    assert "segments of its own" in refusal(segmented)
+
+
+def test_leads_keep_their_numbers_in_the_layout(segmented):
+    edit(segmented, "a 3000", "b 3000")
+    assert (opened(segmented).leads, opened(segmented).signal_numbers) == (("V5", "II"), (1, 0))
 
 
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("250 3000", "250 3001", "promises 3,001 samples, but rec.dat holds 3,000"),
         ("250 3000", "250 99999999999999", "limit is 60"),
         ("rec 2", "rec 2000000000", "limit is 1,024"),
         ("rec 2", "rec 3", "promises 3 signals"),
@@ -195,10 +205,41 @@ def test_a_header_cannot_lead_outside_its_folder(tmp_path, name):
     assert "own folder" in refusal(header)
 
 
-def test_a_cut_flac_file_is_refused(tmp_path):
-    header = write_wfdb(tmp_path, ecg(60), fmt="516")
-    (tmp_path / "rec.dat").write_bytes((tmp_path / "rec.dat").read_bytes()[:5000])
-    assert "cut short" in refusal(header)
+@pytest.mark.parametrize("folder", ["exported/", "C:\\data\\", "/gone/"])
+def test_a_folder_in_the_header_gives_way_to_the_file_beside_it(tmp_path, folder):
+    header = edit(write_wfdb(tmp_path, ecg()), "rec", f"{folder}rec", 3)
+    assert_holds(opened(header), ecg())
+    assert source_files(header) == [header, tmp_path / "rec.dat"]
+
+
+@pytest.mark.parametrize("fmt", ["16", "212", "24", "516"])
+def test_a_signal_file_cut_short_is_read_as_far_as_it_goes(tmp_path, fmt):
+    header, signals = write_wfdb(tmp_path, ecg(60), fmt=fmt), tmp_path / "rec.dat"
+    signals.write_bytes(signals.read_bytes()[: signals.stat().st_size * 2 // 3 + 1])
+    recording = opened(header)
+    assert 30 < recording.duration_s < 41
+    assert_holds(recording, ecg(60)[:, : recording.n_samples])
+    assert "rec.dat is cut short" in recording.cautions[0].text
+    assert recording.verify() == ()
+
+
+def test_one_of_two_signal_files_may_be_short_or_missing(tmp_path):
+    for name, codes in (("a", ecg()[0] / 5), ("b", ecg()[1, :1000] / 5)):
+        codes.astype("<i2").tofile(tmp_path / f"{name}.dat")
+    header = tmp_path / "r.hea"
+    header.write_text("r 2 250 3000\na.dat 16 200 12 0 0 0 0 II\nb.dat 16 200 12 0 0 0 0 V5")
+    expected = ecg().copy()
+    expected[1, 1000:] = np.nan
+    assert_holds(opened(header), expected)
+    (tmp_path / "b.dat").unlink()
+    assert_holds(opened(header), ecg()[:1], leads=("II",))
+    assert opened(header).cautions[0].text == "b.dat is missing, and with it V5."
+
+
+def test_no_private_name_of_wfdb_is_imported():
+    source = Path(wfdb_signals.__file__).parent
+    used = [m for p in source.glob("*.py") for m in re.findall(r"wfdb\.[\w.]+", p.read_text())]
+    assert "wfdb.rdrecord" in used and not any("._" in name for name in used)
 
 
 def test_a_fault_of_the_disk_stays_an_os_error(tmp_path, monkeypatch):
