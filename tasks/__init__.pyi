@@ -1,3 +1,4 @@
+from .arrays import analyze_signal
 from .explaining import Explanation, MonitorAlarm, explain, explain_alarms
 from .prefect_tasks import StageOutput, begin, publish, stage
 from .recording import open_draft
@@ -6,6 +7,7 @@ __all__ = [
     "Explanation",
     "MonitorAlarm",
     "StageOutput",
+    "analyze_signal",
     "begin",
     "explain",
     "explain_alarms",
