@@ -34,6 +34,12 @@ def command(
         int | None,
         typer.Option(min=0, max=65535, metavar="N", help="Of Prefect's UI. Else 4200, if free."),
     ] = None,
+    history: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="A local folder for Prefect's database, if --out is a share."
+        ),
+    ] = None,
     workers: runs.Workers = 0,
     dask: runs.Dask = None,
     timeout: runs.Timeout = STAGE_TIMEOUT_S,
@@ -55,6 +61,7 @@ def command(
             settle_s=settle,
             execution=Execution(workers=workers, dask=dask, stage_timeout_s=timeout),
             port=port,
+            history=history,
             say=terminal.out,
         )
     terminal.out("Stopped.")

@@ -73,7 +73,7 @@ def recording_flow(
         The recording.
     result : path
         The HDF5 file to write, or to bring up to date. It must not be another recording's.
-    settings : Settings, optional
+    settings : Settings or dict, optional
         The defaults, unless given.
     draft : optional
         What `holter.tasks.open_draft` returned for these, if it has been called already.

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from os import PathLike
@@ -11,10 +11,12 @@ from typing import Any, Self
 
 from ..core.errors import HolterError
 from ..settings import Settings
+from ..settings.loading import as_settings
 from ..storage import readers
 from ..storage.index.entries import entry_of_result
 from ..storage.index.fingerprints import reachable, signature, still_holds
 from ..storage.index.folder import OutputFolder, try_to_acquire
+from ..storage.index.identity import RecordingFile
 from ..storage.index.patient_settings import as_text
 from ..storage.result.publishing import publish
 from ..storage.result.stages import STAGES
@@ -146,7 +148,9 @@ class OpenDraft:
 
 
 def open_draft(
-    source: str | PathLike[str], result: str | PathLike[str], settings: Settings | None = None
+    source: str | PathLike[str],
+    result: str | PathLike[str],
+    settings: Settings | Mapping[str, Any] | None = None,
 ) -> OpenDraft:
     """Open a draft of one recording's result, for a flow of your own to run stages on.
 
@@ -157,7 +161,7 @@ def open_draft(
     result : path
         The HDF5 file that `publish` writes. Its stages that are up to date are kept. If it holds
         another recording's result, `HolterError` is raised.
-    settings : Settings, optional
+    settings : Settings or dict, optional
         The defaults, unless given.
 
     Examples
@@ -166,11 +170,18 @@ def open_draft(
     ...     beats = stage.beats(stage.read(begin(draft)))
     """
     source, result = Path(source).absolute(), Path(result).absolute()
-    if result.exists() and (owner := entry_of_result(result).source) != source:
-        raise HolterError(f"{result}: holds the result of {owner}. Name another file.")
+    file = RecordingFile(source)
+    if result.exists() and not file.match(entry_of_result(result)).keeps_result:
+        raise HolterError(f"{result}: holds another recording's result. Name another file.")
     folder = OutputFolder(result.parent)
     folder.prepare()
     request = RecordingRequest(
-        source, result, folder, as_text(settings or Settings()), "", patient_by_rule=source.stem
+        source,
+        result,
+        folder,
+        as_text(as_settings(settings)),
+        patient="",
+        patient_by_rule=source.stem,
+        source_signature=file.signature,
     )
     return OpenDraft(request, shared_pool())

@@ -45,12 +45,14 @@ def schedule(
     execution: Execution | None = None,
     port: int | None = None,
     say: Callable[[str], None] = print,
+    history: _Path | None = None,
 ) -> None:
     """Serve two Prefect deployments until interrupted: `analyze` by `cron`, and `reprocess`.
 
     It joins the server in `PREFECT_API_URL` or the active profile, or else starts one with its UI
     on loopback, at `port` (by default 4200, or any if that is taken). `timezone` is the machine's
-    unless given. `say` gets each line for the user.
+    unless given. `say` gets each line for the user. `history` is a local folder for the server's
+    database, which can't lie on a network share; by default it lies in `out`.
     """
     if not Path(archive).is_dir():
         raise HolterError(f"{archive}: no such folder. Is the archive mounted?")
@@ -59,7 +61,10 @@ def schedule(
 
         read_manifest(manifest)  # better to hear of a fault now than in the night
     folder = OutputFolder(Path(out).resolve())
-    home = None if users_server() else folder.private / "prefect"
+    own = (
+        Path(history).resolve() / f"prefect-{folder.key}" if history else folder.private / "prefect"
+    )
+    home = None if users_server() else own
     folder.prepare()
     load_prefect()
     when = _cron_schedule(cron, timezone)

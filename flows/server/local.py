@@ -41,7 +41,10 @@ class LocalServer:
         self.home = home or Path(tempfile.mkdtemp(prefix=_TEMPORARY))
         if home and not (home / _STARTED_ONCE).exists():
             shutil.rmtree(home, ignore_errors=True)  # its database may be half made
-        self.home.mkdir(parents=True, exist_ok=True)
+        try:
+            self.home.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise HolterError(f"{self.home}: can't be written ({error.strerror}).") from error
         self._in_use = FileLock(self.home / _IN_USE, thread_local=False)
         self._in_use.acquire()
         self.log = self.home / _LOG

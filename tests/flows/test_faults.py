@@ -1,6 +1,7 @@
 """After each fault every visible result is whole, and the next run finishes the job."""
 
 import os
+import shutil
 import signal
 import socket
 from dataclasses import replace
@@ -9,7 +10,9 @@ import pytest
 
 from holter.flows import Execution, analyze, recording
 from holter.storage import open_result, read_status
+from holter.storage.index.fingerprints import content_fingerprint
 from holter.storage.index.folder import OutputFolder
+from holter.storage.readers import source_files
 from holter.tasks.faults import TransientError
 from holter.tasks.requests import RecordingRequest
 from holter.tasks.workers.pool import Worker
@@ -27,12 +30,21 @@ from tests.flows.support import (
 ONE_WORKER = Execution(workers=1)
 
 
+@pytest.fixture(scope="module")
+def first_run(records, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("first-run")
+    place(records[0], folder / "archive", "p1")
+    assert analyze(folder / "archive", folder / "out").ok
+    shutil.rmtree(folder / "archive")
+    return folder / "out"
+
+
 @pytest.fixture
-def earlier(records, archive, out):
-    """The result of a recording that has since been replaced by one of 30 s."""
-    place(records[0], archive, "p1")
-    assert analyze(archive, out).ok
-    place(records[1], archive, "p1")
+def earlier(first_run, records, archive, out):
+    """The result of a recording whose header has since changed, so that every stage is stale."""
+    header = place(records[0], archive, "p1")
+    shutil.copytree(first_run, out, ignore=shutil.ignore_patterns(".holter", "summar*"))
+    header.write_text(f"{header.read_text()}# a note\n")
     return snapshot(out)
 
 
@@ -42,7 +54,8 @@ def assert_next_run_finishes(archive, out):
     assert leftovers(out) == []
     assert read_status(out).ok
     with open_result(out / "p1.h5") as result:
-        assert result.recording.duration_s == 30
+        files = source_files(archive / "p1.hea")
+        assert result.attribute("source_fingerprint") == content_fingerprint(files)
 
 
 def test_sigkill_at_any_step_loses_nothing(earlier, archive, out, holter, saboteur):
