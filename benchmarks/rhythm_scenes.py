@@ -10,7 +10,7 @@ from scipy import signal
 from benchmarks.beats import Record, read_record, stressed
 from holter.evaluation import Reference
 
-# The QT Database's excerpts of the MIT-BIH Normal Sinus Rhythm Database. No model is fitted on them.
+# Healthy people among the QT Database's excerpts. The classifier is not fitted on them.
 HEALTHY = ("sel16265", "sel16273", "sel16483", "sel16773", "sel16795", "sel17152")
 NOISES = (("em", 12), ("em", 6), ("em", 0), ("ma", 6), ("ma", 0), ("bw", 0))
 

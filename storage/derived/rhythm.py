@@ -17,6 +17,7 @@ from . import rhythm_cautions
 from .rhythm_events import Timeline, pattern_events, rate_events, united_runs, with_urgency
 
 HOUR_S = 3600.0
+PAUSE_MARGIN_S = 0.2
 HIDDEN_SHARE = 0.9  # fibrillation that noise half hides is still fibrillation
 RUNS = (RhythmKind.VENTRICULAR_RUN, RhythmKind.SUPRAVENTRICULAR_RUN)
 
@@ -73,14 +74,19 @@ def revised_rhythm(
 def classes_under(
     events: Sequence[RhythmEvent], beat_s: FloatArray, beat_class: ByteArray
 ) -> ByteArray:
-    """No beat is premature in atrial fibrillation, and none has a class in ventricular."""
-    af_s, vf_s = (
-        [(each.start_s, each.end_s) for each in events if each.kind == kind]
-        for kind in (RhythmKind.AF, RhythmKind.VF)
-    )
+    """The classes as the events that were found in the signal change them.
+
+    No beat is premature in atrial fibrillation. A wave within ventricular fibrillation or a pause
+    is no beat, and one within a ventricular run is ventricular.
+    """
+
+    def inside(*kinds: RhythmKind) -> BoolArray:
+        return within(beat_s, _inner_spans(events, *kinds))
+
     classes = beat_class.copy()
-    classes[(classes == BeatClass.S) & within(beat_s, af_s)] = BeatClass.N
-    classes[within(beat_s, vf_s)] = BeatClass.Q
+    classes[(classes == BeatClass.S) & inside(RhythmKind.AF)] = BeatClass.N
+    classes[inside(RhythmKind.VENTRICULAR_RUN)] = BeatClass.V
+    classes[inside(RhythmKind.VF, RhythmKind.PAUSE)] = BeatClass.Q
     return classes
 
 
@@ -101,6 +107,8 @@ def completed_rhythm(
     uncountable_s = given.spans_s(RhythmKind.VF, RhythmKind.VENTRICULAR_RUN)
     whole = rate.unbroken(beat_s, np.vstack([lost_s, given.spans_s(RhythmKind.VF)]))
     beat_class = found.beat_class
+    no_beat = within(beat_s, _inner_spans(given.events, RhythmKind.VF, RhythmKind.PAUSE))
+    whole &= ~no_beat[1:] & ~no_beat[:-1]
     timeline = Timeline(beat_s, beat_class, whole, duration_s)
 
     events = [*seen, *pattern_events(timeline)]
@@ -116,7 +124,7 @@ def completed_rhythm(
     rates = _with_uncounted(rates, rhythm.events, settings.rate_window_s)
     rhythm = _with_af(_with_rates(rhythm, timeline, rates), timeline, lost_s)
     cautions = rhythm_cautions.rhythm_cautions(
-        rhythm, beat_s, result.recording.fs_hz, settings.wide_qrs_ms
+        rhythm, beat_s, no_beat, result.recording.fs_hz, settings.wide_qrs_ms
     )
     return replace(
         rhythm,
@@ -128,6 +136,17 @@ def completed_rhythm(
         rate_window_s=settings.rate_window_s,
         hours=tuple(_hours(rhythm, timeline, rates, lost_s)),
     )
+
+
+def _inner_spans(events: Sequence[RhythmEvent], *kinds: RhythmKind) -> FloatArray:
+    """Each event's span. That of a pause leaves out the beats that bound it."""
+    spans_s = [
+        (each.start_s + margin_s, each.end_s - margin_s)
+        for each in events
+        if each.kind in kinds
+        for margin_s in [PAUSE_MARGIN_S if each.kind == RhythmKind.PAUSE else 0.0]
+    ]
+    return union([(start_s, end_s) for start_s, end_s in spans_s if start_s <= end_s])
 
 
 def _in_order(events: Iterable[RhythmEvent]) -> tuple[RhythmEvent, ...]:

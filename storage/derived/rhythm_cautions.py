@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
-from ...core.spans import within
 from ...core.times import duration
-from ...core.vocabulary import BeatClass, RhythmKind
+from ...core.vocabulary import BeatClass
 from ..result.groups.cautions import Caution
 from ..result.groups.rhythm import Rhythm
 
@@ -20,9 +19,9 @@ KINDS = ("paced", "wide_qrs", "unclassed", "low_rate")
 
 
 def rhythm_cautions(
-    rhythm: Rhythm, beat_s: FloatArray, fs_hz: float, wide_qrs_ms: float
+    rhythm: Rhythm, beat_s: FloatArray, no_beat: BoolArray, fs_hz: float, wide_qrs_ms: float
 ) -> Iterator[Caution]:
-    """The cautions of `KINDS`."""
+    """The cautions of `KINDS`. `no_beat` marks the waves within fibrillation and pauses."""
     paced = rhythm.beat_class == BeatClass.P
     if paced.any():
         yield _about(
@@ -32,7 +31,7 @@ def rhythm_cautions(
             f"{_share(paced)} of the beats are paced. The ST level and QT of a paced beat say "
             "nothing about ischemia, and the pacemaker's function is not judged.",
         )
-    qrs_ms = np.array([each.qrs_ms for each in rhythm.templates])[rhythm.beat_template]
+    qrs_ms = np.array([each.qrs_ms for each in rhythm.templates])[rhythm.beat_template.astype(int)]
     wide = (rhythm.beat_class == BeatClass.N) & (qrs_ms > wide_qrs_ms)
     if _is_notable(wide, beat_s):
         yield _about(
@@ -43,7 +42,7 @@ def rhythm_cautions(
             f"{_share(wide)} of the beats. That shifts the ST level, and can hide or mimic "
             "ischemia. A slow ventricular or paced rhythm looks the same.",
         )
-    unknown = (rhythm.beat_class == BeatClass.Q) & ~within(beat_s, rhythm.spans_s(RhythmKind.VF))
+    unknown = (rhythm.beat_class == BeatClass.Q) & ~no_beat
     if _is_notable(unknown, beat_s):
         yield Caution(
             kind="unclassed",

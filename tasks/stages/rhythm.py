@@ -10,12 +10,13 @@ from ...algorithms.rhythm.classes.model import Model, shipped_model
 from ...algorithms.rhythm.classes.segment import ClassedBeats
 from ...algorithms.rhythm.classes.timing import intervals_s
 from ...core.arrays import BoolArray, FloatArray
-from ...core.vocabulary import BeatClass, BeatLabel
+from ...core.vocabulary import BeatClass, BeatLabel, RhythmKind
 from ...settings import Settings
 from ...storage.derived.rhythm import classes_under, completed_rhythm
 from ...storage.result.draft import Draft
 from ...storage.result.groups.cautions import Caution
 from ...storage.result.groups.rhythm import Rhythm, Template
+from . import arrhythmia
 from .blocks import Block, map_blocks
 
 LEAST_DOUBTFUL_BEATS = 30  # or half of them, in a short strip
@@ -24,19 +25,21 @@ LEAST_DOUBTFUL_BEATS = 30  # or half of them, in a short strip
 def run(draft: Draft, settings: Settings, model: Model | None = None) -> Rhythm:
     """`model` is for cross-validation, which scores a patient with one fitted on the others."""
     beat_s, fs_hz = draft.beats.time_s, draft.recording.fs_hz
-    found = Rhythm.not_analysed(beat_s.size, "")
+    events, cautions = arrhythmia.vf_and_pauses(draft, settings)
+    found = replace(Rhythm.not_analysed(beat_s.size, ""), events=events, cautions=cautions)
     if not beat_s.size:
-        if not found.events:
-            return replace(found, skipped=draft.beats.skipped)
-        return completed_rhythm(found, draft, settings.rhythm)
+        skipped = "" if events else draft.beats.skipped
+        return completed_rhythm(replace(found, skipped=skipped), draft, settings.rhythm)
 
     classed = _classed_beats(draft, settings, model or shipped_model())
-    classed = classed._replace(beat_class=classes_under(found.events, beat_s, classed.beat_class))
+    classed = classed._replace(beat_class=classes_under(events, beat_s, classed.beat_class))
     likeness, rr_s = templates.Likeness(classed.shapes, fs_hz), intervals_s(beat_s)
     wide = sustained.wide_rhythms(classed, likeness, rr_s)
     beat_class = classed.beat_class.copy()
     beat_class[wide.ventricular & (beat_class != BeatClass.Q)] = BeatClass.V
     beat_class[sustained.paroxysms(beat_class, rr_s)] = BeatClass.S
+    af = arrhythmia.atrial_fibrillation(draft, settings, beat_class, found.spans_s(RhythmKind.VF))
+    beat_class = classes_under(af.events, beat_s, beat_class)
 
     merged = templates.merge_shapes(
         classed._replace(beat_class=beat_class), likeness, beat_s, fs_hz
@@ -46,7 +49,8 @@ def run(draft: Draft, settings: Settings, model: Model | None = None) -> Rhythm:
         found,
         beat_class=beat_class,
         measurable=draft.beats.label == BeatLabel.NORMAL,
-        cautions=(*found.cautions, *_doubts(wide.doubtful, beat_s)),
+        events=(*events, *af.events),
+        cautions=(*cautions, *af.cautions, *_doubts(wide.doubtful, beat_s)),
         beat_template=merged.of_beat,
         templates=tuple(_rows(merged)),
         template_uv=merged.uv,

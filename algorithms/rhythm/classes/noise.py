@@ -1,22 +1,37 @@
-"""Where the signal is too noisy for a beat's shape to mean anything."""
+"""Give up on beats where the signal is too noisy for a strange shape to mean anything.
+
+The noise is judged on the other beats around, since a ventricular beat is unlike its neighbours
+in any signal. A shape that repeats from beat to beat is never given up.
+"""
 
 import numpy as np
 
-from ....core.arrays import ByteArray, Float32Array
+from ....core.arrays import BoolArray, ByteArray, Float32Array
 from ....core.vocabulary import BeatClass
-from .shapes import Groups
 from .timing import running_quantiles
 from .waves import Waves, dot
 
-NOISY = 0.6
-NEARBY_BEATS = 9
-FAMILIAR_BEATS = 5
+NEARBY_BEATS = 15
+# The probability that an ectopic beat needs, at each noise as a share of the QRS complex.
+NOISE, NEEDED = (0.3, 0.6, 0.8), (0.4, 0.75, 1.0)
+REPEATING = 0.45  # the same share: how far such a beat is from its neighbour, at most
 
 
-def without_noise(beat_class: ByteArray, waves: Waves, groups: Groups) -> ByteArray:
-    """The classes, with `Q` for a beat of no familiar shape among noisy ones."""
-    unrest: Float32Array = running_quantiles(dot(waves.share, waves.unrest), NEARBY_BEATS, (0.3,))[
-        0
-    ]
-    strange = groups.size[groups.of_beat] < FAMILIAR_BEATS
-    return np.where(strange & (unrest > NOISY), BeatClass.Q, beat_class).astype(np.uint8)
+def without_noise(
+    beat_class: ByteArray, probability: Float32Array, waves: Waves, usual: BoolArray
+) -> ByteArray:
+    """The classes, with `Q` where noise outweighs the `probability` that the model gave them."""
+    unrest = dot(waves.share, waves.unrest)
+    others = np.flatnonzero(beat_class != BeatClass.V)
+    if not others.size:
+        return beat_class
+    nearby = running_quantiles(unrest[others], NEARBY_BEATS, (0.5,))[0]
+    noise = np.interp(np.arange(unrest.size), others, nearby)
+    unsure = np.where(
+        beat_class == BeatClass.N,
+        ~usual & (noise >= NOISE[-1]),
+        probability <= np.interp(noise, NOISE, NEEDED, left=0),
+    )
+    classes = beat_class.copy()
+    classes[unsure & (unrest > REPEATING) & (beat_class != BeatClass.P)] = BeatClass.Q
+    return classes

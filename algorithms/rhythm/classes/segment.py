@@ -76,7 +76,7 @@ def class_segment(
     }
     beat_class = model.CLASSES[odds.argmax(axis=1)]
     beat_class = with_pacing(beat_class, waves, groups, outlines, evidence.rr_s, has_pacemaker)
-    beat_class = without_noise(beat_class, waves, groups)
+    beat_class = without_noise(beat_class, odds.max(axis=1), waves, usual)
 
     shape = np.full(at.size, NO_SHAPE)
     shapes: list[Shape] = []
