@@ -14,6 +14,8 @@ from ...algorithms.position.changes import (
     Witness,
 )
 from ...algorithms.position.glrt import WINDOW
+from ...algorithms.position.movement import NEAR_S
+from ...algorithms.position.objections import CHANCE_DB
 from ...core.arrays import FloatArray
 from ...core.spans import union, within
 from ...core.vocabulary import RhythmKind
@@ -92,5 +94,11 @@ def _check_leads(result: Result, shapes: Shapes, candidate: Candidate) -> Candid
     start_s = start / signal.fs_hz
     beats = slice(*np.searchsorted(shapes.time_s, (start_s, stop / signal.fs_hz)))
     beat_s, time_s = shapes.time_s[beats] - start_s, candidate.time_s - start_s
-    fault = lead_faults.lead_fault(signal.read(start, stop), beat_s, time_s, signal.fs_hz)
+    samples = signal.read(start, stop)
+    # Missing samples make the baseline jump, so beside them only muscle noise shows movement.
+    moved = candidate.by_accelerometer or candidate.noise_db >= CHANCE_DB
+    missing_s = np.flatnonzero(np.isnan(samples).all(axis=0)) / signal.fs_hz
+    if not moved and (np.abs(missing_s - time_s) <= NEAR_S).any():
+        return candidate._replace(objection=Objection.LEAD_FAULT)
+    fault = lead_faults.lead_fault(samples, beat_s, time_s, signal.fs_hz)
     return candidate._replace(objection=Objection.LEAD_FAULT) if fault else candidate

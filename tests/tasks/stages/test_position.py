@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import wfdb
 
 from holter.core.vocabulary import STANDARD_LEADS
 from holter.evaluation import gross, match_times
@@ -160,3 +161,10 @@ def test_resting_patients_do_not_turn(data, tmp_path):
     records = sorted(data.glob("ptbdb/*.hea"))
     assert len(records) == 12
     assert sum(len(found(header, tmp_path).changes) for header in records) <= 1
+
+
+@pytest.mark.parametrize("length_s", [0.6, 5, 12])
+def test_missing_samples_are_no_turn(data, tmp_path, length_s):
+    signal = 1000 * wfdb.rdrecord(str(data / "mitdb" / "115"), sampto=43_200).p_signal.T
+    signal[:, 14_400 : 14_400 + round(360 * length_s)] = np.nan
+    assert not found(write_record(tmp_path, "r", signal, ("II", "V1"), 360), tmp_path).changes
