@@ -15,10 +15,10 @@ def command(
         typer.Option(min=0, max=65535, help="By default 8750, or a free one where that is taken."),
     ] = None,
     reviewer: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Who decides. By default the login name.")
+        str | None, typer.Option(metavar="NAME", help="The name that each browser is offered.")
     ] = None,
 ) -> None:
-    """Settle the ST alarms in a browser."""
+    """Review, correct and sign recordings in a browser."""
     from ..review.server import serve
 
     def announce(address: str) -> None:

@@ -1,16 +1,26 @@
 """A recording's alarms, ours and the monitor's, each with the decisions made on it."""
 
 import hashlib
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..algorithms.verdicts.monitor import alarm_span
 from ..core.errors import HolterError
+from ..core.vocabulary import Verdict
+from ..storage.derived.concerns import danger_rank, describe_st
 from ..storage.result.groups.verdicts import Episode
 from ..storage.result.reading import Result
 from ..storage.reviews.alarms import Alarm, episodes_by_event, event_alarm
-from ..storage.reviews.decisions import MatchedDecision, decisions_for, result_fingerprint
+from ..storage.reviews.corrections import CorrectedResult
+from ..storage.reviews.decisions import (
+    MatchedDecision,
+    automatic,
+    decisions_for,
+    result_fingerprint,
+)
 from ..storage.reviews.entries import Finding
+from ..storage.reviews.episodes import decided_verdict
 from ..storage.reviews.monitor_alarms import MonitorAlarm, kept_alarms
 from ..tasks.explaining import Explanation, explain_alarms
 from . import wording
@@ -25,6 +35,14 @@ class Case:
     score: float
     episodes: list[Episode]
     decisions: list[MatchedDecision]
+    facts: str = ""
+    """What weighed most in the verdict, one fact a line."""
+    monitor_s: list[float] = field(default_factory=list)
+    """When a monitor raised the same alarm."""
+    repeated: bool = False
+    """A monitor's alarm on one of ours, listed only because it has decisions of its own."""
+    in_noise: bool = False
+    """It lies in time that a reviewer marked as noise."""
 
     @property
     def key(self) -> str:
@@ -43,7 +61,22 @@ class Case:
 
     @property
     def pending(self) -> bool:
-        return self.changed or (self.alarm.verdict.stands and not self.findings)
+        waits = self.changed or (self.alarm.verdict.stands and not self.findings)
+        return waits and not self.in_noise
+
+    @property
+    def verdict(self) -> Verdict:
+        """As the reviewers leave it."""
+        automatic = Verdict.ARTIFACT if self.in_noise else self.alarm.verdict
+        return decided_verdict(automatic, self.decisions)
+
+    @property
+    def stands(self) -> bool:
+        return self.verdict.stands
+
+    @property
+    def rank(self) -> int:
+        return danger_rank(self.alarm.verdict)
 
     @property
     def called_ischemic(self) -> bool:
@@ -76,13 +109,16 @@ class Docket(NamedTuple):
 
 
 def read_docket(result: Result) -> Docket:
+    """The alarms with their automatic verdicts, given the result or its corrected form."""
     decisions = decisions_for(result)
-    cases, problem = _own_cases(result, decisions), ""
+    cases, problem = _own_cases(automatic(result), decisions), ""
     try:
         imported = kept_alarms(result.path)
     except HolterError as error:  # our own alarms must not be hidden with them
         imported, problem = [], f"The monitor's alarms are not shown. {error}"
-    cases += _monitor_cases(result, imported, decisions)
+    cases += _unless_ours(_monitor_cases(automatic(result), imported, decisions), cases)
+    if isinstance(result, CorrectedResult) and len(result.noise_s):
+        cases = [replace(case, in_noise=result.in_noise(case.alarm)) for case in cases]
     cases.sort(key=lambda case: case.urgency)
     placed = {each.decision.id for case in cases for each in case.decisions}
     orphans = [replace(each, status="gone") for each in decisions if each.decision.id not in placed]
@@ -97,6 +133,7 @@ def _own_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
             max(episode.score for episode in episodes),
             episodes,
             [each for each in decisions if each.event == event],
+            getattr(episodes[0], "facts", ""),
         )
         for event, episodes in episodes_by_event(result.episodes).items()
     ]
@@ -121,8 +158,30 @@ def _monitor_cases(
             for each in decisions
             if replace(each.decision.alarm, verdict=alarm.verdict) == alarm
         ]
-        cases[alarm] = Case(alarm, explained.reason, explained.score, [], own)
+        cases[alarm] = Case(
+            alarm, explained.reason, explained.score, [], own, getattr(explained, "facts", "")
+        )
     return list(cases.values())
+
+
+def _unless_ours(imported: list[Case], own: list[Case]) -> list[Case]:
+    """A monitor's alarm on one of our episodes joins it, unless that would clear it."""
+    left = []
+    for case in imported:
+        alarm = case.alarm
+        span = alarm_span(alarm.start_s, alarm.end_s)
+        hosts = [
+            each
+            for each in own
+            if each.alarm.start_s <= span.end_s
+            and span.start_s <= each.alarm.end_s
+            and each.alarm.verdict.urgency <= alarm.verdict.urgency
+        ]
+        if hosts:
+            min(hosts, key=lambda each: each.urgency).monitor_s.append(alarm.start_s)
+        if case.decisions or not hosts:
+            left.append(replace(case, repeated=bool(hosts)))
+    return left
 
 
 def _explained(result: Result, alarms: list[MonitorAlarm]) -> list[Explanation]:
@@ -139,6 +198,10 @@ def describe_case(case: Case, result: Result) -> dict[str, Any]:
     return {
         **_describe_alarm(case.alarm, result),
         "key": case.key,
+        "kind": case.alarm.verdict,
+        "rank": case.rank,
+        "monitor": [wording.moment(each, result.recording) for each in case.monitor_s],
+        "in_noise": case.in_noise,
         "pending": case.pending,
         "changed": case.changed,
         "findings": sorted(case.findings),
@@ -180,4 +243,12 @@ def _describe_alarm(alarm: Alarm, result: Result) -> dict[str, Any]:
         "start": wording.moment(alarm.start_s, result.recording),
         "length": wording.duration(length_s) if length_s else wording.NOT_MEASURED,
         "peak": wording.microvolts(alarm.peak_uv),
+        "size": wording.millimetres(alarm.peak_uv),
     }
+
+
+def st_title(peak_uv: float | None, leads: tuple[str, ...]) -> str:
+    """An alarm's one ST figure, such as "ST depression 2.1 mm in V5 (−207 µV)"."""
+    if peak_uv is None:
+        return ""
+    return f"ST {describe_st(peak_uv, leads[0])} ({wording.microvolts(peak_uv)})"

@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..algorithms.trends import median
 from ..algorithms.verdicts.monitor import alarm_span
 from ..core.arrays import FloatArray, IntArray
 from ..core.errors import HolterError, ResultError
 from ..core.vocabulary import Verdict
 from ..storage.result.reading import Result
+from ..storage.reviews.alarms import Event
 from . import wording
 from .cases import Case
 from .reduction import Trace, extremes
@@ -22,6 +24,7 @@ STRIP_BINS_PER_S = 250
 
 CLEARANCE_S = 30.0
 """The reference beat keeps this far from the alarm, clear of its onset and of a turn's noise."""
+FINDING_CLEARANCE_S = 300.0
 SEARCH_S = 1800.0
 NEIGHBOURS = 2
 COST_UV_PER_S = 0.1
@@ -46,6 +49,8 @@ class Beat(NamedTuple):
     """Each lead's ST level."""
     loop_uv: FloatArray | None
     """(3, samples): X, Y and Z."""
+    qt_points_ms: dict[str, float]
+    """Empty where the QT was not measured."""
 
 
 class Strip(NamedTuple):
@@ -95,6 +100,33 @@ def compare(result: Result, case: Case, lead: int, at_s: float | None = None) ->
     )
 
 
+def compare_finding(
+    result: Result, event: Event, peak_s: float, lead: int, at_s: float | None
+) -> tuple[Side, Side]:
+    """An ST finding or a long QTc at its height, and the nearest beat well outside it, if any.
+
+    These are found without the tracked reference, so it has no say in the choice.
+    """
+    time_s = result.st.time_s
+    measured = np.flatnonzero(np.isfinite(result.st.level_uv).any(axis=0))
+    before = measured[time_s[measured] <= event.start_s - FINDING_CLEARANCE_S][-1:]
+    after = measured[time_s[measured] >= event.end_s + FINDING_CLEARANCE_S][:1]
+    choices = [("Before", before), ("After", after), ("At the start", measured[:1])]
+    moments = [Moment(label, float(time_s[w]), int(w)) for label, each in choices for w in each]
+    during = _chosen(result, peak_s)._replace(label="During")
+    return (
+        _side(result, moments[0] if moments else Moment("Before", 0.0, None), lead),
+        _side(result, during if at_s is None else _chosen(result, at_s), lead),
+    )
+
+
+def beats_of(result: Result, case: Case) -> list[Beat | None]:
+    """The two averaged beats of `compare`, without its strips."""
+    lead = own_lead(result, case)
+    moments = _reference(result, case, lead), _height(result, case, lead)
+    return [None if each.window is None else _beat(result, each.window) for each in moments]
+
+
 def strip_at(result: Result, time_s: float, lead: int, length_s: float = STRIP_S) -> Strip | None:
     """The ECG about a time; None where the result holds no signal then."""
     recording = result.recording
@@ -105,8 +137,8 @@ def strip_at(result: Result, time_s: float, lead: int, length_s: float = STRIP_S
     offset_s = np.arange(length) / recording.fs_hz
 
     def centred(samples: np.ndarray) -> Trace:
-        median = np.nanmedian(samples) if np.isfinite(samples).any() else 0
-        return extremes(offset_s, samples - median, 0, length_s, round(length_s * STRIP_BINS_PER_S))
+        bins = round(length_s * STRIP_BINS_PER_S)
+        return extremes(offset_s, samples - median(samples), 0, length_s, bins)
 
     return Strip(
         start / recording.fs_hz,
@@ -221,7 +253,16 @@ def _beat(result: Result, window: int) -> Beat:
     next_pq_ms = points_ms["PQ"] + 60_000 / result.average.heart_rate_bpm[window]
     own = (time_ms >= points_ms["PQ"]) & ~(time_ms > next_pq_ms)  # no rate, no limit
     levels_uv = st.level_uv[:, window].tolist()
-    return Beat(time_ms, leads_uv, points_ms, levels_uv, _loop(result, leads_uv[:, own]))
+    loop_uv = _loop(result, leads_uv[:, own])
+    return Beat(time_ms, leads_uv, points_ms, levels_uv, loop_uv, _qt_points(result, window))
+
+
+def _qt_points(result: Result, window: int) -> dict[str, float]:
+    intervals = result.intervals
+    if window >= len(intervals.qt_ms) or np.isnan(intervals.qt_ms[window]):
+        return {}
+    end_ms = float(intervals.t_end_ms[window])
+    return {"Q": end_ms - float(intervals.qt_ms[window]), "T end": end_ms}
 
 
 def _loop(result: Result, leads_uv: FloatArray) -> FloatArray | None:

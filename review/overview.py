@@ -7,9 +7,12 @@ from ..algorithms.st.episodes import PROTOCOLS
 from ..storage.result.reading import Result
 from ..storage.reviews.decisions import result_fingerprint
 from ..storage.reviews.decisions_log import read_log
+from ..storage.reviews.review import read_review, whole_fingerprint
 from . import wording
 from .cases import Docket
+from .ecg import clearest_leads
 
+NO_ST = "ST could not be analysed: the recording is not known to be free of ischemia."
 STAGE_NAMES = {
     "vcg": "the VCG",
     "quality": "beat quality",
@@ -18,13 +21,14 @@ STAGE_NAMES = {
     "denoise": "filtering",
     "average": "averaging",
     "st": "ST",
+    "intervals": "QT",
     "hrv": "heart rate variability",
 }
 
 
 def describe_recording(result: Result) -> dict[str, Any]:
     recording = result.recording
-    start = recording.clock_origin
+    start, review = recording.clock_origin, read_review(result)
     return {
         "name": result.id,
         "patient": result.patient,
@@ -38,6 +42,14 @@ def describe_recording(result: Result) -> dict[str, Any]:
         "has_signals": result.has_signals,
         "has_vcg": result.vcg.orthogonal,
         "fingerprint": result_fingerprint(result),
+        "version": whole_fingerprint(result),
+        "clearest": [recording.leads[each] for each in clearest_leads(result)],
+        "no_rhythm": result.rhythm.skipped,
+        "state": review.state,
+        "state_text": review.text,
+        "signature_lapsed": review.result_changed or review.review_changed,
+        "diary": len(review.diary),
+        "warnings": warnings(result),
         "no_turns": result.position.skipped and _sentence(result.position.skipped),
     }
 
@@ -46,7 +58,7 @@ def summarise_recording(result: Result, docket: Docket) -> dict[str, Any]:
     return {
         **describe_recording(result),
         "figures": _figures(result),
-        "warnings": _warnings(result) + ([docket.problem] if docket.problem else []),
+        "warnings": warnings(result) + ([docket.problem] if docket.problem else []),
         "notes": _skipped(result) + _notes(result),
     }
 
@@ -55,43 +67,42 @@ def analysed_percent(result: Result) -> int:
     return wording.percent(result.summary.analysable_s, result.recording.duration_s)
 
 
-def _warnings(result: Result) -> list[str]:
-    """Whatever keeps "no alarm" from meaning "no ischemia"."""
-    found = []
+def warnings(result: Result) -> list[str]:
+    """Whatever keeps "no alarm" from meaning that the patient is well."""
+    found = [each.text for each in result.cautions]
+    said = {each.kind for each in result.cautions}
     duration_s, analysed_s = result.recording.duration_s, result.summary.analysable_s
     if not analysed_s:
-        found.append("ST could not be analysed: the recording is not known to be free of ischemia.")
+        if "no_st" not in said:
+            found.append(NO_ST)
     elif duration_s < (least_s := PROTOCOLS[result.st.protocol].duration_s):
         found.append(f"The recording is too short to hold an episode of {least_s:g} s.")
-    elif round(missing_s := duration_s - analysed_s) > 0:
-        found.append(
-            f"{wording.duration(missing_s)} of {wording.duration(duration_s)} "
-            "could not be analysed, and is not known to be free of ischemia."
-        )
-    if lines := read_log(result.path).unreadable_lines:
-        found.append(
-            f"The log of decisions can't be read at line {', '.join(map(str, lines))}. "
-            "A decision may be missing."
-        )
-    return found
+    return list(dict.fromkeys(filter(None, [read_log(result.path).damage, *found])))
 
 
 def _skipped(result: Result) -> list[str]:
     """Each reason once, with the stages that gave it."""
     stages = defaultdict(list)
     for stage, reason in result.skipped.items():
-        stages[reason].append(STAGE_NAMES.get(stage, stage))
+        if stage in STAGE_NAMES:  # most recorders have no accelerometer, and need not say so
+            stages[reason].append(STAGE_NAMES[stage])
     return [f"Skipped {', '.join(each)}: {_sentence(why)}" for why, each in stages.items()]
 
 
 def _notes(result: Result) -> list[str]:
     notes = []
+    duration_s, analysed_s = result.recording.duration_s, result.summary.analysable_s
+    if analysed_s and round(missing_s := duration_s - analysed_s) > 0:
+        notes.append(
+            f"ST could not be analysed for {wording.duration(missing_s)}, "
+            "which is not known to be free of ischemia."
+        )
     if not result.has_signals:
         notes.append("No ECG strips: the result was made with run.keep_signals off.")
     if not result.recording.clock_origin:
         notes.append("The clock time is not known: times count from the start.")
     told = " ".join(result.skipped.values())
-    return notes + [_sentence(note) for note in result.recording.notes if note not in told]
+    return notes + [_sentence(note) for note in result.recording.other_notes if note not in told]
 
 
 def _figures(result: Result) -> dict[str, str]:

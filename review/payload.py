@@ -26,10 +26,12 @@ def _plain(value: Any) -> Any:
     """Named tuples become objects, and NaN null."""
     if isinstance(value, str | int):
         return value
+    if isinstance(value, np.generic):
+        return _plain(value.item())
     if isinstance(value, Trace):
         return {"time_s": _rounded(value.time_s, 4), "values": _rounded(value.values, 2)}
     if isinstance(value, np.ndarray):
-        return _rounded(value, 1)
+        return _rounded(value, 1) if value.dtype.kind == "f" else value.tolist()
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, dict):

@@ -3,9 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from ..core.arrays import BoolArray, FloatArray
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.spans import runs, union
 
 
 class Trace(NamedTuple):
@@ -50,10 +51,20 @@ def flagged_spans(
 
     Spans less than `join_s` apart are joined, which can add flagged time but hides none.
     """
-    edges_s = step_s * np.flatnonzero(np.diff(np.r_[False, flags, True]))
-    spans: FloatArray = np.r_[edges_s, np.inf].reshape(-1, 2).clip(start_s, end_s)
-    spans = spans[spans[:, 1] > spans[:, 0]]
-    if not len(spans):
-        return spans
-    apart = spans[1:, 0] - spans[:-1, 1] >= join_s
-    return np.column_stack([spans[np.r_[True, apart], 0], spans[np.r_[apart, True], 1]])
+    spans_s = float(step_s) * runs(np.append(flags, True))
+    spans_s[-1, 1] = np.inf
+    return spans_between(spans_s, start_s, end_s, join_s=join_s)
+
+
+def spans_between(spans_s: ArrayLike, start_s: float, end_s: float, *, join_s: float) -> FloatArray:
+    """(spans, 2): the parts between two times, joined where they lie under `join_s` apart."""
+    shown_s = np.asarray(spans_s, float).reshape(-1, 2).clip(start_s, end_s)
+    return union(shown_s[shown_s[:, 1] > shown_s[:, 0]], gap_s=np.nextafter(join_s, 0))
+
+
+def one_a_cell(*cells: NDArray[Any]) -> IntArray:
+    """The index of one point in each occupied cell of a grid, given each point's coordinates."""
+    number = np.zeros(len(cells[0]), np.int64)
+    for each in cells:
+        number = number * (int(each.max(initial=0)) + 1) + each.astype(np.int64)
+    return np.sort(np.unique(number, return_index=True)[1])

@@ -33,8 +33,8 @@ def serve(
     """Serve the review of the results in a folder, until interrupted.
 
     Once the address can be opened it is printed, with its token, or given to `announce`. With no
-    `port` it is 8750, or any free one where that is taken. `reviewer` is the name that the page
-    offers for decisions: the login name by default.
+    `port` it is 8750, or any free one where that is taken. Each browser is asked for a name
+    before its first decision, and `reviewer` is the one that it is offered.
     """
     folder = Path(folder)
     if not folder.is_dir():
@@ -42,7 +42,9 @@ def serve(
         raise HolterError(f"{folder}: {cause}. Give the --out folder of `holter analyze`.")
     worklist = Worklist(folder)
     token = secrets.token_urlsafe(24)
-    app = create_app(worklist, token=token, reviewer=reviewer or _login_name())
+    app = create_app(
+        worklist, token=token, reviewer=reviewer or _login_name(), named=bool(reviewer)
+    )
     # The access log would hold the token and the patients' codes.
     config = uvicorn.Config(app, log_level="error", access_log=False, lifespan="off", ws="none")
     with _listen(port) as listener, suppress(KeyboardInterrupt), _warming_up(worklist):

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..algorithms.st.episodes import PROTOCOLS
+from ..algorithms.trends import median
 from ..algorithms.verdicts.evidence import OPENING_S
 from ..core.arrays import FloatArray
+from ..core.times import Timed
 from ..storage.result.reading import Result
-from ..storage.reviews.alarms import Alarm
 from .reduction import Trace, extremes, flagged_spans, widened
 from .wording import about_turn
 
@@ -62,14 +63,14 @@ class Stretch(NamedTuple):
         """A lead's ST deviation, and behind it the shift that posture and drift are still in."""
         st = self.result.st
         threshold_uv = PROTOCOLS[st.protocol].threshold_uv
-        trace = self._windows(st.deviation_uv[lead])
-        shift = self._windows(shift_uv(self.result, lead))
+        trace = self.windows(st.deviation_uv[lead])
+        shift = self.windows(shift_uv(self.result, lead))
         shown_uv = np.r_[trace.values, shift.values]
         return Lane(
             self.result.recording.leads[lead],
             "µV",
             trace,
-            *_limits(shown_uv, -1.4 * threshold_uv, 1.4 * threshold_uv, step=50),
+            *limits(shown_uv, -1.4 * threshold_uv, 1.4 * threshold_uv, step=50),
             guides=(-threshold_uv, threshold_uv),
             unanalysed_s=flagged_spans(
                 np.isnan(st.deviation_uv[lead]),
@@ -81,16 +82,22 @@ class Stretch(NamedTuple):
             behind=shift,
         )
 
+    def level_lane(self, lead: int) -> Lane:
+        """A lead's ST level against its own PQ segment, with no reference taken off."""
+        lane, trace = self.st_lane(lead), self.windows(self.result.st.level_uv[lead])
+        scale = limits(trace.values, -100, 100, step=50)
+        return Lane(lane.name, "µV", trace, *scale, unanalysed_s=lane.unanalysed_s)
+
     def heart_rate_lane(self) -> Lane:
-        trace = self._windows(self.result.average.heart_rate_bpm)
-        return Lane("Heart rate", "bpm", trace, *_limits(trace.values, 60, 100, step=10))
+        trace = self.windows(self.result.average.heart_rate_bpm)
+        return Lane("Heart rate", "bpm", trace, *limits(trace.values, 60, 100, step=10))
 
     def step_test_lane(self) -> Lane:
         position = self.result.position
-        trace = self._trace(np.arange(len(position.statistic), dtype=float), position.statistic)
+        trace = self.trace(np.arange(len(position.statistic), dtype=float), position.statistic)
         threshold = position.threshold if math.isfinite(position.threshold) else 0.0
-        limits = _limits(trace.values, 0, max(1.3 * threshold, 1), step=1)
-        return Lane("GLRT", "", trace, *limits, guides=(threshold,))
+        scale = limits(trace.values, 0, max(1.3 * threshold, 1), step=1)
+        return Lane("Shape change", "", trace, *scale, guides=(threshold,))
 
     def snr_lane(self) -> Lane:
         """The mean over the leads that position changes are sought in."""
@@ -101,9 +108,11 @@ class Stretch(NamedTuple):
         time_s = time_s[: len(mean_db)]
         gaps = 1 + np.flatnonzero(np.diff(time_s) > NO_BEATS_S)
         broken_db = np.insert(mean_db, gaps, np.nan)
-        trace = self._trace(np.insert(time_s, gaps, time_s[gaps - 1] + NO_BEATS_S), broken_db)
+        trace = self.trace(np.insert(time_s, gaps, time_s[gaps - 1] + NO_BEATS_S), broken_db)
         best_db = np.nanmax(np.r_[trace.values, 20])
-        return Lane("Beat SNR", "dB", trace, *_limits(trace.values, best_db - 20, best_db, step=5))
+        return Lane(
+            "Signal quality", "dB", trace, *limits(trace.values, best_db - 20, best_db, step=5)
+        )
 
     def turns(self) -> list[Turn]:
         return [
@@ -112,11 +121,11 @@ class Stretch(NamedTuple):
             if self.start_s <= candidate.time_s <= self.end_s
         ]
 
-    def _windows(self, values: np.ndarray) -> Trace:
+    def windows(self, values: np.ndarray) -> Trace:
         average = self.result.average
-        return widened(self._trace(average.time_s[: len(values)], values), average.window_s)
+        return widened(self.trace(average.time_s[: len(values)], values), average.window_s)
 
-    def _trace(self, time_s: FloatArray, values: np.ndarray) -> Trace:
+    def trace(self, time_s: FloatArray, values: np.ndarray) -> Trace:
         return extremes(time_s, values, self.start_s, self.end_s, BINS)
 
 
@@ -128,14 +137,14 @@ def shift_uv(result: Result, lead: int) -> FloatArray:
     if not measured.any():
         return level_uv
     opening = measured & (time_s < time_s[measured.argmax()] + OPENING_S)
-    return level_uv - float(np.median(level_uv[opening]))
+    return level_uv - float(median(level_uv[opening]))
 
 
 def whole(result: Result) -> Stretch:
     return Stretch(result, 0.0, result.recording.duration_s)
 
 
-def around(result: Result, alarm: Alarm, reference_s: float) -> Stretch:
+def around(result: Result, alarm: Timed, reference_s: float) -> Stretch:
     """An alarm with what led up to it and followed it, and the beat that it is compared with."""
     context_s = max(CONTEXT_S, (alarm.end_s - alarm.start_s) / 2)
     duration_s = result.recording.duration_s
@@ -144,7 +153,7 @@ def around(result: Result, alarm: Alarm, reference_s: float) -> Stretch:
     return Stretch(result, max(start_s, 0.0), min(end_s, duration_s))
 
 
-def _limits(values: FloatArray, low: float, high: float, *, step: float) -> tuple[float, float]:
+def limits(values: FloatArray, low: float, high: float, *, step: float) -> tuple[float, float]:
     """`low` and `high`, moved out to a multiple of `step` that takes in every value."""
     shown = np.r_[values[np.isfinite(values)], low, high]
     return step * math.floor(shown.min() / step), step * math.ceil(shown.max() / step)

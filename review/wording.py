@@ -5,10 +5,11 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from ..core.times import clock
-from ..core.vocabulary import Verdict
+from ..core.vocabulary import RhythmKind, Verdict
+from ..storage.derived.concerns import NAMES, UV_PER_MM
 from ..storage.result.groups.position import PositionChange
 from ..storage.result.groups.read import Read
-from ..storage.reviews.entries import Finding
+from ..storage.reviews.entries import OTHER, Answer, Finding
 
 DISCLAIMER = "Research software, not a medical device"
 NOT_MEASURED = "–"
@@ -37,12 +38,51 @@ FINDINGS = {
     Finding.ARTIFACT: VERDICTS[Verdict.ARTIFACT],
     Finding.UNSURE: VERDICTS[Verdict.UNCERTAIN]._replace(label="Unsure"),
 }
+ANSWERS = {
+    Answer.CONFIRMED: Look("Confirmed", "✓", "#c0262d"),
+    Answer.REJECTED: Look("Rejected", "✕", "#566274"),
+    Answer.UNSURE: FINDINGS[Finding.UNSURE],
+}
+_SIGNS: dict[str, tuple[str, str]] = {
+    RhythmKind.VF: ("✱", "#9b0d3a"),
+    RhythmKind.VENTRICULAR_RUN: ("■", "#c0262d"),
+    RhythmKind.PAUSE: ("‖", "#b3470c"),
+    RhythmKind.AF: ("∿", "#a3279b"),
+    RhythmKind.SUPRAVENTRICULAR_RUN: ("□", "#1a64bd"),
+    RhythmKind.BRADYCARDIA: ("↓", "#3566a8"),
+    RhythmKind.TACHYCARDIA: ("↑", "#7443b6"),
+    RhythmKind.COUPLET: ("▪", "#b5575b"),
+    RhythmKind.BIGEMINY: ("▪", "#b5575b"),
+    RhythmKind.TRIGEMINY: ("▪", "#b5575b"),
+    RhythmKind.PACED: ("▫", "#1a7043"),
+    "sustained_level": ("▬", "#9b0d3a"),
+    "slow_change": ("◢", "#b3470c"),
+    "long_qtc": ("↔", "#a85b00"),
+    OTHER: ("✎", "#566274"),
+}
+KINDS: dict[str, Look] = {
+    **{str(verdict): look for verdict, look in VERDICTS.items()},
+    **{kind: Look(NAMES.get(kind, "Other finding"), *rest) for kind, rest in _SIGNS.items()},
+}
+"""Every kind of alarm and event."""
+CLASSES = {
+    "N": Look("Normal", "N", "#566274"),
+    "S": Look("Supraventricular", "S", "#1a64bd"),
+    "V": Look("Ventricular", "V", "#c0262d"),
+    "F": Look("Fusion", "F", "#a3279b"),
+    "P": Look("Paced", "P", "#1a7043"),
+    "Q": Look("Unknown or artifact", "Q", "#a85b00"),
+}
 OBJECTIONS = {
     "no_movement": "no movement noise",
     "like_ischemia": "more like ischemia",
     "gradual": "too gradual",
     "lead_fault": "a lead fault",
 }
+
+
+def kind_name(kind: str) -> str:
+    return KINDS[kind].label if kind in KINDS else kind
 
 
 def about_turn(candidate: PositionChange) -> str:
@@ -62,6 +102,18 @@ def number(value: float | None, unit: str = "", spec: str = ",.0f") -> str:
 
 def microvolts(value_uv: float | None) -> str:
     return number(value_uv, "µV", "+.0f")
+
+
+def millimetres(value_uv: float | None) -> str:
+    """As on paper at 10 mm/mV."""
+    return number(None if value_uv is None else value_uv / UV_PER_MM, "mm", "+.1f")
+
+
+def st_size(value_uv: float | None) -> str:
+    """Such as "−2.1 mm (−207 µV)"."""
+    if value_uv is None or not math.isfinite(value_uv):
+        return NOT_MEASURED
+    return f"{millimetres(value_uv)} ({microvolts(value_uv)})"
 
 
 def duration(length_s: float) -> str:

@@ -1,26 +1,29 @@
-"""Every recording in a folder, the most urgent first, and how reviewers judged each verdict."""
+"""Every recording in a folder, the most dangerous first, and how reviewers judged each verdict."""
 
 import threading
 from collections import Counter
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import HolterError
 from ..core.vocabulary import Verdict
+from ..storage.derived.concerns import danger_rank
 from ..storage.index.entries import Entry, State
 from ..storage.index.folder import OutputFolder
 from ..storage.index.status import read_status
-from ..storage.result.reading import Result
-from ..storage.reviews.decisions_log import read_log
-from ..storage.reviews.entries import Finding
-from ..storage.reviews.review_files import LOG_SUFFIX, MONITOR_SUFFIX, review_file
+from ..storage.reviews.corrections import CorrectedResult
+from ..storage.reviews.entries import Answer, Finding
+from ..storage.reviews.review import ReviewState, read_review
+from ..storage.reviews.review_files import review_stamp
 from . import wording
 from .cases import Docket, read_docket
-from .opening import name_inside, result_inside, showing
-from .overview import analysed_percent
+from .event_cases import event_key, event_rank, is_pending, worst_first
+from .opening import Shelf, file_stamp, name_inside, result_inside
+from .overview import analysed_percent, warnings
+from .views import disputed, waiting
 
+NOTHING_FOUND = danger_rank("") + 1
 STATES = {
     State.STALE: "Out of date",
     State.WAITING: "Waiting to be analysed",
@@ -51,9 +54,22 @@ class Row:
     unreadable: bool = False
     began: str = ""
     length: str = ""
+    review: ReviewState = ReviewState.TO_REVIEW
+    review_text: str = ""
+    reviewers: tuple[str, ...] = ()
+    signature_lapsed: bool = False
+    rank: int = NOTHING_FOUND
+    """Of the most dangerous finding that stands or waits."""
+    concerns: list[dict[str, Any]] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
     analysed_percent: int = 0
+    """Of the ST level, as `rhythm_percent` is of the rhythm."""
+    rhythm_percent: int = 0
     standing: int = 0
+    """ST alarms, as reviewers left them."""
     explained: int = 0
+    monitor: int = 0
+    """Of those that stand, the ones that only a monitor raised."""
     reviewed: int = 0
     pending: int = 0
     ischemic: int = 0
@@ -71,6 +87,7 @@ class Worklist:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
+        self.shelf = Shelf()
         self._reading = threading.Lock()
         self._rows: dict[str, tuple[object, Row]] = {}
 
@@ -114,70 +131,76 @@ class Worklist:
     def result_row(self, path: Path) -> Row:
         relative = name_inside(self.folder, path)
         with self._reading:  # a request and the warm-up would each read every result
-            stamp = _stamp(result_inside(self.folder, relative))
+            stamp = file_stamp(result_inside(self.folder, relative)), review_stamp(path)
             if relative not in self._rows or self._rows[relative][0] != stamp:
-                with showing(path) as result:
+                with self.shelf.reviewed(path) as result:
                     self._rows[relative] = stamp, _read_row(result, relative)
             return self._rows[relative][1]
 
 
-def _stamp(path: Path) -> list[tuple[int, int, int]]:
-    reviews = [review_file(path, each) for each in (LOG_SUFFIX, MONITOR_SUFFIX)]
-    stats = []
-    for each in (path, *reviews):
-        with suppress(OSError):
-            stats.append(each.stat())
-    return [(stat.st_ino, stat.st_mtime_ns, stat.st_size) for stat in stats]
-
-
-def _read_row(result: Result, relative: str) -> Row:
-    docket, log = read_docket(result), read_log(result.path)
-    cases = docket.cases
-    pending = [case for case in cases if case.pending]
-    row = Row(
+def _read_row(result: CorrectedResult, relative: str) -> Row:
+    docket, review = read_docket(result), read_review(result)
+    cases = [case for case in docket.cases if not case.repeated]
+    st_first = next((case for case in docket.cases if case.pending), None)
+    events = worst_first([each for each in result.events if is_pending(each)])
+    pending = [(event_rank(each), event_key(each)) for each in events[:1]]
+    pending += [(st_first.rank, st_first.key)] if st_first else []
+    standing = [case for case in cases if case.stands]
+    ranks = [each.rank for each in result.concerns] + [rank for rank, _ in pending]
+    ranks += [danger_rank(case.verdict) for case in standing]
+    return Row(
         name=result.id,
         patient=result.patient,
         path=relative,
         began=wording.began(result.recording),
         length=wording.duration(result.recording.duration_s),
+        review=review.state,
+        review_text=review.text,
+        reviewers=review.reviewers,
+        signature_lapsed=review.result_changed or review.review_changed,
+        rank=min(ranks, default=NOTHING_FOUND),
+        concerns=[asdict(each) for each in result.concerns],
+        cautions=warnings(result),
         analysed_percent=analysed_percent(result),
-        standing=sum(case.alarm.verdict.stands for case in cases),
-        explained=sum(not case.alarm.verdict.stands for case in cases),
-        reviewed=sum(bool(case.findings) for case in cases),
-        pending=len(pending),
+        rhythm_percent=wording.percent(result.rhythm.analysed_s, result.recording.duration_s),
+        standing=len(standing),
+        explained=len(cases) - len(standing),
+        monitor=sum(case.alarm.origin == "monitor" for case in standing),
+        reviewed=sum(bool(e.findings) for e in cases) + sum(bool(e.answers) for e in result.events),
+        pending=waiting(result, docket),
         ischemic=docket.called_ischemic,
-        unsure=sum(Finding.UNSURE in case.findings for case in cases),
-        flags=_flags(docket, len(log.unreadable_lines)),
-        judged=[(decision.alarm.verdict, decision.finding) for decision in log.standing],
-    )
-    if not pending:
-        return row
-    first = pending[0]
-    return replace(
-        row, next_key=first.key, next_verdict=first.alarm.verdict, next_score=first.score
+        unsure=sum(Finding.UNSURE in case.findings for case in docket.cases)
+        + sum(Answer.UNSURE in each.answers for each in result.events),
+        flags=_flags(result, docket),
+        judged=[(decision.alarm.verdict, decision.finding) for decision in result.log.standing],
+        next_key=min(pending)[1] if pending else None,
+        next_verdict=st_first.alarm.verdict if st_first else None,
+        next_score=st_first.score if st_first else 0.0,
     )
 
 
-def _flags(docket: Docket, unreadable_lines: int) -> list[str]:
+def _flags(result: CorrectedResult, docket: Docket) -> list[str]:
+    changed = sum(case.changed for case in docket.cases)
+    changed += sum(bool(each.decisions) and not each.answers for each in result.events)
     counts = {
-        "Alarms changed since they were decided": sum(case.changed for case in docket.cases),
-        "Decisions whose alarm has gone": len(docket.orphans),
-        "Alarms on which reviewers differ": sum(len(case.findings) > 1 for case in docket.cases),
-        "Unreadable lines in the log of decisions": unreadable_lines,
+        "Alarms changed since they were decided": changed,
+        "Decisions whose alarm has gone": len(docket.orphans) + len(result.orphans),
+        "Alarms on which reviewers differ": disputed(result, docket),
+        "Unreadable lines in the log of decisions": len(result.log.unreadable_lines),
     }
     flags = [f"{text}: {count}" for text, count in counts.items() if count]
     return [*flags, docket.problem] if docket.problem else flags
 
 
 def _urgency(row: Row) -> tuple[object, ...]:
-    """Alarms that wait; then the failed, flagged, ischemic, unsure and least analysed."""
+    """The unsigned by danger; then the failed, the flagged, and those least could be said of."""
     return (
-        len(Verdict) if row.next_verdict is None else row.next_verdict.urgency,
+        row.review == ReviewState.SIGNED and not row.failed,
+        row.rank,
         -row.next_score,
         not row.failed,
-        not row.flags,
-        not row.ischemic,
-        not row.unsure,
+        not (row.flags or row.signature_lapsed),
+        not row.cautions,
         row.analysed_percent,
         row.name,
     )

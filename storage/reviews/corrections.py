@@ -14,6 +14,7 @@ from ...core.vocabulary import BeatClass, BeatLabel, RhythmKind, Verdict
 from ..derived.cautions import cautions
 from ..derived.concerns import Concern, concerns
 from ..derived.hrv import measure_hrv
+from ..derived.rhythm import revised_rhythm
 from ..derived.summary import summarise
 from ..result.groups.beats import Beats, Span
 from ..result.groups.cautions import Caution
@@ -24,10 +25,11 @@ from ..result.groups.st import St, StFinding
 from ..result.groups.summary import Summary
 from ..result.groups.verdicts import Episode
 from ..result.reading import Result
+from ..result.schema import Group
 from .alarms import Event
 from .decisions import decisions_for, is_of
 from .decisions_log import Log
-from .entries import OTHER, AddedFinding, Answer, EventDecision, Noise, Relabel
+from .entries import OTHER, AddedFinding, Answer, Decision, EventDecision, LogEntry, Noise, Relabel
 from .episodes import decided_episodes, reviewers_episodes
 from .events import JudgedEvent, Row, match_answers, qt_events, rhythm_events, st_events
 
@@ -40,7 +42,14 @@ _LABELS = {"S": BeatLabel.PREMATURE, "Q": BeatLabel.NOISY} | dict.fromkeys(
     "VF", BeatLabel.VENTRICULAR
 )
 _RHYTHM_KINDS = frozenset(RhythmKind)
+# The costly properties, under the entries that they depend on.
+_FOLLOWS: dict[tuple[type[LogEntry], ...], tuple[str, ...]] = {
+    (Relabel, Noise): ("relabelled", "beats", "_relabelled_rhythm"),
+    (Relabel, Noise, EventDecision, AddedFinding): ("events", "rhythm", "hrv"),
+    (Relabel, Noise, EventDecision, AddedFinding, Decision): ("summary",),
+}
 _Row = TypeVar("_Row", bound=Row)
+_Group = TypeVar("_Group", bound=Group)
 
 
 class CorrectedResult(Result):
@@ -51,6 +60,21 @@ class CorrectedResult(Result):
         self.automatic = automatic
         self.log = log
         self._own = Log(tuple(each for each in log.entries if is_of(automatic, each)), [])
+
+    def reuse(self, earlier: "CorrectedResult") -> None:
+        """Take over what an earlier opening of the same, unchanged file has read and worked out."""
+        read = dict(vars(earlier.automatic))
+        vars(self.automatic).update({k: v for k, v in read.items() if isinstance(v, Group | tuple)})
+        known = dict(vars(earlier))
+        for kinds, names in _FOLLOWS.items():
+            if all(self._own.of(kind) == earlier._own.of(kind) for kind in kinds):
+                vars(self).update({name: known[name] for name in names if name in known})
+
+    def _group(self, group_type: type[_Group]) -> _Group:
+        """What no review changes is read once, by the automatic result."""
+        name = "recording" if group_type.stage == "read" else group_type.stage
+        group: _Group = getattr(self.automatic, name)
+        return group
 
     @cached_property
     def noise_s(self) -> FloatArray:
@@ -111,8 +135,8 @@ class CorrectedResult(Result):
     @cached_property
     def hrv(self) -> Hrv:
         automatic = self.automatic
-        unchanged = self.rhythm is automatic.rhythm or automatic.rhythm.skipped
-        return automatic.hrv if unchanged else measure_hrv(self)
+        changed = self._rhythm_changed and not automatic.rhythm.skipped
+        return measure_hrv(self) if changed else automatic.hrv
 
     @cached_property
     def st(self) -> St:
@@ -165,8 +189,8 @@ class CorrectedResult(Result):
     def summary(self) -> Summary:
         automatic = self.automatic
         verdicts = [[each.verdict for each in result.episodes] for result in (self, automatic)]
-        same = self.rhythm is automatic.rhythm and verdicts[0] == verdicts[1]
-        return automatic.summary if same and not self._beats_changed else summarise(self)
+        same = verdicts[0] == verdicts[1] and not self._rhythm_changed
+        return automatic.summary if same else summarise(self)
 
     @cached_property
     def concerns(self) -> tuple[Concern, ...]:
@@ -206,6 +230,10 @@ class CorrectedResult(Result):
     def _beats_changed(self) -> bool:
         return bool(self._own.of(Relabel) or self._own.of(Noise))
 
+    @property
+    def _rhythm_changed(self) -> bool:
+        return self._beats_changed or self.rhythm.events != self.automatic.rhythm.events
+
     @cached_property
     def _relabelled_rhythm(self) -> Rhythm:
         """The events that reviewers are asked about."""
@@ -214,8 +242,6 @@ class CorrectedResult(Result):
     def _revised(
         self, rejected: Sequence[RhythmEvent] = (), added: Sequence[RhythmEvent] = ()
     ) -> Rhythm:
-        from ..derived.rhythm import revised_rhythm
-
         return revised_rhythm(
             self.automatic, self.relabelled[1], noise_s=self.noise_s, rejected=rejected, added=added
         )

@@ -120,20 +120,20 @@ def read_review(result: "Result") -> Review:
 
     log = read_log(result.path)
     own = Log(tuple(each for each in log.entries if is_of(result, each)), [])
-    signature = next(reversed(own.of(Signature)), None)
+    signed = next(reversed(own.of(Signature)), None)
     conclusion = next(reversed(own.of(Conclusion)), None)
     result_changed = review_changed = False
     state = ReviewState.IN_REVIEW if own.entries or log.damage else ReviewState.TO_REVIEW
-    if signature:
-        result_changed = signature.result_fingerprint != whole_fingerprint(result)
-        review_changed = signature.review_fingerprint != review_fingerprint(result, log)
+    if signed:
+        result_changed = signed.result_fingerprint != whole_fingerprint(result)
+        review_changed = signed.review_fingerprint != review_fingerprint(result, log)
         state = state if result_changed or review_changed else ReviewState.SIGNED
     rows = [DiaryEntry(e.time_s, e.text, e.id, e.reviewer) for e in own.of(DiaryRow)]
     return Review(
         state=state,
         reviewers=tuple(dict.fromkeys(each.reviewer for each in own.entries if each.reviewer)),
-        signed_by=signature.reviewer if signature else "",
-        signed_at=signature.at if signature else "",
+        signed_by=signed.reviewer if signed else "",
+        signed_at=signed.at if signed else "",
         result_changed=result_changed,
         review_changed=review_changed,
         conclusion=conclusion.text if conclusion else "",
@@ -148,18 +148,23 @@ def read_review(result: "Result") -> Review:
 
 def sign(result: "Result", reviewer: str) -> "Signature":
     """Sign the result and its review as they are now."""
+    from .decisions_log import log_entries
+
+    log_entries(result.path, signed := signature(result, reviewer))
+    return signed
+
+
+def signature(result: "Result", reviewer: str) -> "Signature":
     from .decisions import identity
-    from .decisions_log import log_entries, read_log
+    from .decisions_log import read_log
     from .entries import Signature
 
-    signature = Signature(
+    return Signature(
         reviewer=reviewer,
         recording=identity(result),
         result_fingerprint=whole_fingerprint(result),
         review_fingerprint=review_fingerprint(result, read_log(result.path)),
     )
-    log_entries(result.path, signature)
-    return signature
 
 
 def whole_fingerprint(result: "Result") -> str:
