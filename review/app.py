@@ -24,7 +24,6 @@ from .guard import Guard
 from .hours import hourly_table
 from .opening import result_inside
 from .payload import refusal, respond
-from .variability import variability
 from .worklist import Worklist
 
 STATIC = Path(__file__).parent / "static"
@@ -98,7 +97,7 @@ def _add_views(app: FastAPI, result_at: Opener) -> None:
     add("signing", views.signing_view)
     add("templates", lambda result: views.framed(result, **beat_templates.template_list(result)))
     add("hours", lambda result: views.framed(result, **hourly_table(result)))
-    add("variability", lambda result: views.framed(result, **variability(result)))
+    add("variability", views.variability_view)
 
     @app.get("/api/trends")
     def trends(path: str, start_s: FiniteFloat, end_s: FiniteFloat) -> Response:

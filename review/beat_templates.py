@@ -89,4 +89,5 @@ def _beat(result: CorrectedResult, time_s: float, leads: list[int]) -> FloatArra
     first, last = max(start, 0), min(stop, recording.n_samples)
     beat_uv = np.full((len(leads), stop - start), np.nan)
     beat_uv[:, first - start : last - start] = result.corrected_signal.read(first, last)[leads]
-    return (beat_uv - median(beat_uv)[:, None])[:, :: _stride(result)]
+    beat_uv -= median(beat_uv)[:, None]
+    return beat_uv[:, :: _stride(result)]

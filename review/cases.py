@@ -198,7 +198,6 @@ def describe_case(case: Case, result: Result) -> dict[str, Any]:
     return {
         **_describe_alarm(case.alarm, result),
         "key": case.key,
-        "kind": case.alarm.verdict,
         "rank": case.rank,
         "monitor": [wording.moment(each, result.recording) for each in case.monitor_s],
         "in_noise": case.in_noise,
@@ -238,6 +237,7 @@ def _describe_alarm(alarm: Alarm, result: Result) -> dict[str, Any]:
         "start_s": alarm.start_s,
         "end_s": alarm.end_s,
         "verdict": alarm.verdict,
+        "kind": alarm.verdict,
         "stands": alarm.verdict.stands,
         "leads": ", ".join(alarm.leads) or "any lead",
         "start": wording.moment(alarm.start_s, result.recording),

@@ -16,7 +16,7 @@ from ..storage.result.signals import GAP
 from ..storage.reviews.corrections import SAME_BEAT_S, CorrectedResult
 from ..storage.reviews.entries import OTHER, AddedFinding
 from ..storage.reviews.events import Row
-from ..storage.reviews.review import read_review
+from ..storage.reviews.review import read_review, whole_fingerprint
 
 LONGEST_S = 1800.0
 MOST_POINTS = 240_000
@@ -49,12 +49,13 @@ def ecg_page(
     wanted = min(points_per_s * (end_s - start_s), MOST_POINTS / len(leads))
     samples, step = _thinned(samples, max(wanted, 2))
     return {
+        "version": whole_fingerprint(result),
         "start_s": start_s,
         "end_s": end_s,
         "first_s": start / recording.fs_hz,
         "step_s": step / recording.fs_hz,
         "leads": [recording.leads[each] for each in leads],
-        "samples": pack(samples - median(samples)[:, None]),
+        "samples": pack(samples - median(samples.astype(float))[:, None]),
         "beats": _beats(result, start_s, end_s),
         **marks_between(result, start_s, end_s),
     }
@@ -80,7 +81,7 @@ def clearest_leads(result: Result) -> list[int]:
     leads = result.recording.leads
     usual = [leads.index(name) for name in ("II", "V1", "V5") if name in leads]
     order = list(dict.fromkeys([*usual, *range(len(leads))]))
-    alive = result.average.n_beats.any(axis=1)
+    alive = result.average.n_beats.sum(axis=1) > 0
     return sorted(order, key=lambda lead: len(alive) == len(leads) and not alive[lead])
 
 
@@ -91,7 +92,7 @@ def marks_between(result: CorrectedResult, start_s: float, end_s: float) -> dict
     found += [*result.intervals.findings, *(each for each in review.added if each.kind == OTHER)]
     spans = [(str(each.kind), each.start_s, each.end_s) for each in found]
     spans += [(e.verdict, e.start_s, e.end_s) for e in result.episodes if e.verdict.stands]
-    spans += [("noise", *each) for each in result.noise_s.tolist()]
+    spans += [("noise", first_s, last_s) for first_s, last_s in result.noise_s.tolist()]
     spans += [("lost", each.start_s, each.end_s) for each in result.automatic.beats.unusable]
     points = [("pin", each.time_s, each.note) for each in review.pins]
     points += [("diary", each.time_s, each.text) for each in review.diary]

@@ -57,7 +57,7 @@ def _rhythm_figures(result: Result) -> dict[str, Figure]:
     def events(kind: RhythmKind) -> Figure:
         own = [each for each in rhythm.events if each.kind == kind]
         longest = max(own, key=lambda each: each.end_s - each.start_s, default=None)
-        return Figure(number(len(own)), longest and longest.start_s)
+        return Figure(number(len(own)), longest.start_s if longest else None)
 
     af = f"{duration(rhythm.af_s)} ({number(rhythm.af_percent, '%')})" if rhythm.af_s else "0"
     figures = {

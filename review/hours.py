@@ -69,7 +69,7 @@ def _rhythm_cells(result: Result, hour: RhythmHour) -> dict[str, Cell]:
 
     def longest(kind: RhythmKind) -> float | None:
         found = max((e for e in events if e.kind == kind), key=_length_s, default=None)
-        return found and max(found.start_s, hour.start_s)
+        return max(found.start_s, hour.start_s) if found else None
 
     af = duration(hour.af_s) if hour.af_s else count(0, None)[0]
     return {
@@ -91,7 +91,7 @@ def _st_cells(result: Result, hour: Hour) -> dict[str, Cell]:
         if each.verdict.stands and each.start_s < hour.end_s and each.end_s > hour.start_s
     ]
     deepest = max(standing, key=lambda each: abs(each.peak_uv), default=None)
-    at_s = deepest and float(np.clip(deepest.peak_s, hour.start_s, hour.end_s))
+    at_s = float(np.clip(deepest.peak_s, hour.start_s, hour.end_s)) if deepest else None
     return {
         "ST analysed": _share(hour.analysable_s, hour),
         "ST alarms": (wording.number(hour.alarms_standing if hour.analysable_s else None), at_s),

@@ -53,7 +53,7 @@ def rate_lane(stretch: Stretch) -> Lane:
 
 
 def tachogram(stretch: Stretch) -> dict[str, Any]:
-    """A dot for each interval, with the class of the beat that ends it. Hidden dots are left out."""
+    """A dot for each interval, with the class of the beat that ends it, unless it is hidden."""
     result = stretch.result
     time_s, (rr_ms, whole) = result.beats.time_s, intervals_ms(result)
     shown = whole & (time_s >= stretch.start_s) & (time_s <= stretch.end_s)

@@ -17,6 +17,7 @@ from .evidence import Side, compare, compare_finding, find_lead, own_lead
 from .figures import compared_figures
 from .overview import describe_recording, summarise_recording
 from .trends import Stretch, around, whole
+from .variability import variability
 
 RHYTHM_CONTEXT_S = 60.0
 SYMPTOM_REACH_S = 120.0
@@ -54,10 +55,16 @@ def trends_view(result: CorrectedResult, start_s: float, end_s: float) -> dict[s
 def interval_trends_view(result: CorrectedResult, start_s: float, end_s: float) -> dict[str, Any]:
     stretch = Stretch(result, start_s, max(end_s, start_s + 1))
     return {
+        "version": whole_fingerprint(result),
         **_time_axis(result, stretch),
         "rr": rhythm_trends.tachogram(stretch),
         "qtc": rhythm_trends.qtc_lane(stretch),
     }
+
+
+def variability_view(result: CorrectedResult) -> dict[str, Any]:
+    trends = interval_trends_view(result, 0.0, result.recording.duration_s)
+    return framed(result, **variability(result), trends=trends)
 
 
 def ecg_view(result: CorrectedResult) -> dict[str, Any]:
@@ -105,7 +112,7 @@ def alarms_view(
         for each in read_review(result).added
     ]
     return {
-        "alarms": sorted(alarms, key=lambda each: (not each["stands"], each["rank"])),
+        "alarms": sorted(alarms, key=_place),
         "left_out": left_out,
         "waiting": waiting(result, docket),
         "orphans": orphans,
@@ -158,6 +165,11 @@ def disputed(result: CorrectedResult, docket: Docket) -> int:
     """The number of alarms on which reviewers differ."""
     answers = [*(e.findings for e in docket.cases), *(e.answers for e in result.events)]
     return sum(len(each) > 1 for each in answers)
+
+
+def _place(alarm: dict[str, Any]) -> tuple[bool, bool, int]:
+    """The standing ones, then the explained ST alarms, then the lesser rhythm events."""
+    return not alarm["stands"], not alarm["stands"] and alarm["origin"] == "event", alarm["rank"]
 
 
 def _findings(result: CorrectedResult, docket: Docket) -> dict[str, Any]:

@@ -1,7 +1,8 @@
 // Talking to the server. A failure becomes an Error whose message is fit to show.
 
 export function query(parameters) {
-  return new URLSearchParams(Object.entries(parameters).filter(([, value]) => value != null));
+  const pairs = Object.entries(parameters).flatMap(([name, value]) => [value].flat().map((each) => [name, each]));
+  return new URLSearchParams(pairs.filter(([, value]) => value != null));
 }
 
 export function get(name, parameters = {}) {

@@ -2,7 +2,7 @@
 // and the VCG loops. `sides` are the reference and the alarm at its height.
 
 import { h } from "./dom.js";
-import { INK, REFERENCE, RULE, dots, extent, label, line, mapped, multiples, nothingToPlot, plain, plot, segments, signed } from "./plot.js";
+import { INK, REFERENCE, RULE, dots, extent, label, line, mapped, millimetres, multiples, nothingToPlot, plain, plot, segments } from "./plot.js";
 
 const COLOURS = [REFERENCE, INK];
 const WIDTHS = [2.4, 1.5];
@@ -19,8 +19,11 @@ function styled(sides) {
   return sides.flatMap(({ beat }, i) => (beat ? [{ ...beat, colour: COLOURS[i], width: WIDTHS[i] }] : []));
 }
 
-export function drawBeat(host, sides, lead) {
-  const beats = styled(sides).filter((beat) => beat.leads_uv[lead].some((value) => value !== null));
+/** With the points that the ST level is measured at or, given `qt`, the QT interval. */
+export function drawBeat(host, sides, lead, qt) {
+  const beats = styled(sides)
+    .filter((beat) => beat.leads_uv[lead].some((value) => value !== null))
+    .map((beat) => (qt ? { ...beat, points_ms: beat.qt_points_ms } : beat));
   if (!beats.length) return nothingToPlot(host, NO_BEAT);
   const [low, high] = extent(beats.flatMap((beat) => beat.leads_uv[lead]));
   const pad = Math.max(0.08 * (high - low), 50);
@@ -46,7 +49,7 @@ export function drawBeat(host, sides, lead) {
     labels: [
       Object.entries(points_ms).map(([name, ms]) => label(".point", toPixel(ms), 8, name)),
       ticks_ms.map((ms) => label("", toPixel(ms), margin.t + height + margin.b / 2, plain(ms))),
-      ticks_uv.map((uv) => label(".tick", margin.l - 5, toHeight(uv), plain(uv))),
+      ticks_uv.map((uv) => label(".tick", margin.l - 5, toHeight(uv), plain(uv / 100))),
     ],
   });
 }
@@ -61,8 +64,8 @@ function measuringPoints({ time_ms, leads_uv, points_ms, colour }, lead) {
   return dots(x, y, colour);
 }
 
-/** Every lead to one scale. A click on one calls `onLead`. */
-export function drawLeads(host, sides, { leads, lead, inAlarm, onLead }) {
+/** Every lead to one scale, each with its ST figure if it has one. A click on one calls `onLead`. */
+export function drawLeads(host, sides, { leads, lead, inAlarm, figures_uv, onLead }) {
   const beats = styled(sides);
   if (!beats.length) return nothingToPlot(host, NO_BEAT);
   const rows = leads.length > 6 ? 2 : 1;
@@ -83,8 +86,7 @@ export function drawLeads(host, sides, { leads, lead, inAlarm, onLead }) {
     const style = `left: ${corner(i)[0]}px; top: ${corner(i)[1]}px; width: ${width}px; height: ${height}px`;
     const look = inAlarm.get(name);
     const sign = look && h("i", { style: `color: ${look.colour}`, title: look.label }, look.sign);
-    const [before_uv, during_uv] = sides.map(({ beat }) => beat?.levels_uv[i]);
-    const change = h("small", before_uv == null || during_uv == null ? "–" : signed(during_uv - before_uv));
+    const change = figures_uv[i] != null && h("small", millimetres(figures_uv[i]));
     const properties = { style, title: name, tabIndex: -1, onclick: () => onLead(i), "aria-pressed": i === lead };
     return h("button.tile", properties, h("span", name), sign, change);
   };

@@ -1,14 +1,31 @@
-// The foot of the alarm screen: the five findings, the note, and the decisions made so far.
+// The foot of the alarm screen: the findings, the note, and the decisions made so far.
 
+import { holding } from "./busy.js";
 import { decide, lastMade, ownDecision, undo } from "./deciding.js";
 import { button, h } from "./dom.js";
-import { badge, looks } from "./session.js";
+import { when } from "./time.js";
+import { badge, findingLook, kindLook } from "./session.js";
 
-const KEYS = { ischemic: "i", positional: "p", rate_related: "r", artifact: "a", unsure: "u" };
-const WHEN = { dateStyle: "medium", timeStyle: "short" };
+const ST_KEYS = { ischemic: "i", positional: "p", rate_related: "r", artifact: "a", unsure: "u" };
+const EVENT_KEYS = { confirmed: "y", rejected: "x", unsure: "u" };
+const VERBS = { confirmed: "Confirm", rejected: "Reject" };
 const drafts = new Map(); // a note outlives a change of lead, or a look at another alarm
 
-export function decisionBar(path, recording, alarm) {
+/** A button and a key for each finding that fits the alarm. */
+export function findingButtons(alarm, choose, chosen) {
+  return Object.entries(alarm.origin === "event" ? EVENT_KEYS : ST_KEYS).map(([finding, key], i) => {
+    const { label, sign, colour } = findingLook(finding);
+    const run = () => choose(finding);
+    const properties = { className: "finding", style: `--colour: ${colour}`, "aria-pressed": finding === chosen };
+    return {
+      element: button([h("i", { "aria-hidden": true }, sign), VERBS[finding] ?? label], key.toUpperCase(), run, properties),
+      key: { keys: [key, String(i + 1)], does: VERBS[finding] ?? `Decide: ${label.toLowerCase()}`, run },
+    };
+  });
+}
+
+export function decisionBar(view, alarm, ...extras) {
+  const { path } = view;
   const own = ownDecision(alarm);
   const draft = `${path} ${alarm.key} ${own?.id}`;
   const note = h("input.note", {
@@ -20,25 +37,18 @@ export function decisionBar(path, recording, alarm) {
     onkeydown: ({ key }) => {
       if (key !== "Enter") return;
       note.blur();
-      if (own?.status === "current" && own.note !== note.value.trim()) settle(own.finding, true);
+      const now = ownDecision(alarm); // only ever a finding of the present reviewer's
+      if (now?.status === "current" && now.note !== note.value.trim()) holding(settle(now.finding, true));
     },
   });
-  const settle = (finding, stay) => decide({ path, recording, alarm, finding, note: note.value, stay });
-  const undoOwn = () => undo(own && { path, key: alarm.key, id: own.id });
+  const settle = (finding, stay) => decide(view, { alarm, finding, note: note.value, stay });
+  const undoOwn = () => undo(own && { path, id: own.id });
   const undoLast = () => (lastMade() ? undo() : undoOwn());
-  const findings = Object.entries(KEYS).map(([finding, key], i) => {
-    const { label, sign, colour } = looks.findings[finding];
-    const run = () => settle(finding);
-    const chosen = own?.status === "current" && own.finding === finding;
-    const properties = { className: "finding", style: `--colour: ${colour}`, "aria-pressed": chosen };
-    return {
-      element: button([h("i", { "aria-hidden": true }, sign), label], key.toUpperCase(), run, properties),
-      key: { keys: [key, String(i + 1)], does: `Decide: ${label.toLowerCase()}`, run },
-    };
-  });
+  const findings = findingButtons(alarm, settle, own?.status === "current" && own.finding);
+  const differ = alarm.findings.length > 1 && h("li.flag", "⚑ Reviewers differ. The more serious finding counts.");
   return {
-    element: h("footer.card.deciding", findings.map((each) => each.element), note, button("Undo", "Z", undoLast)),
-    history: alarm.decisions.length > 0 && h("ul.decisions", alarm.decisions.map((each) => entry(each, each === own && undoOwn))),
+    element: h("footer.card.deciding", findings.map((each) => each.element), note, extras, button("Undo", "Z", undoLast)),
+    history: alarm.decisions.length > 0 && h("ul.decisions", differ, alarm.decisions.map((each) => entry(each, each === own && undoOwn))),
     keys: [
       ...findings.map((each) => each.key),
       { keys: ["n"], does: "Write a note; Enter leaves the field", run: () => note.focus() },
@@ -48,13 +58,13 @@ export function decisionBar(path, recording, alarm) {
 }
 
 function entry({ finding, reviewer, at, note, status, seen }, withdraw) {
-  const was = `${looks.verdicts[seen.verdict].label.toLowerCase()}, ${seen.leads}, ${seen.start}, ${seen.length}, ${seen.peak}`;
+  const was = [kindLook(seen.kind).label.toLowerCase(), seen.leads, seen.start, seen.length, seen.size].filter((each) => each && each !== "–");
   return h(
     "li",
-    badge(looks.findings[finding]),
-    h("span.quiet", `${reviewer}, ${new Date(at).toLocaleString("en-GB", WHEN)}`),
+    badge(findingLook(finding)),
+    h("span.quiet", `${reviewer}, ${when(at)}`),
     note && h("q", note),
-    status === "changed" && h("span.flag", `⚑ Made before the alarm changed. It was: ${was}.`),
+    status === "changed" && h("span.flag", `⚑ Made before the alarm changed. It was: ${was.join(", ")}.`),
     withdraw && button("Withdraw", "", withdraw),
   );
 }

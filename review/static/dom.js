@@ -1,5 +1,7 @@
 // Building the page. Strings only ever become text nodes, so no name or note can be markup.
 
+import { holding } from "./busy.js";
+
 /** An element from "tag.class.class", optional properties, and children. */
 export function h(selector, ...children) {
   const [tag, ...classes] = selector.split(".");
@@ -28,11 +30,11 @@ export function fill(element, ...children) {
 }
 
 export function button(label, key, onclick, properties = {}) {
-  return h("button", { type: "button", onclick, ...properties }, label, key && h("kbd", key));
+  return h("button", { type: "button", onclick: (event) => void holding(onclick(event)), ...properties }, label, key && h("kbd", key));
 }
 
 export function count(number, noun) {
-  return `${number} ${noun}${number === 1 ? "" : "s"}`;
+  return `${number.toLocaleString("en")} ${noun}${number === 1 ? "" : "s"}`;
 }
 
 let toastTimer;

@@ -1,8 +1,12 @@
 // The keyboard. A screen binds its keys as { keys, does, run }, and "?" lists them.
+// While the promise that `run` returns is pending, no other key acts.
 
+import { holding, isBusy } from "./busy.js";
 import { fill, h } from "./dom.js";
+import { isShown } from "./routes.js";
 
 const NAMES = { ArrowLeft: "←", ArrowRight: "→", ArrowUp: "↑", ArrowDown: "↓", Escape: "Esc", " ": "Space" };
+const REPEATING = /^(Arrow|Page|[,.]$)/;
 const dialog = document.getElementById("keys");
 let bindings = [];
 
@@ -14,7 +18,7 @@ function showKeys() {
   const cap = (key) => h("kbd", NAMES[key] ?? key[0].toUpperCase() + key.slice(1));
   fill(
     dialog.querySelector("dl"),
-    bindings.map(({ keys, does }) => [h("dt", keys.map(cap)), h("dd", does)]),
+    bindings.map(({ keys, does }) => h("div", h("dt", keys.map(cap)), h("dd", does))),
   );
   dialog.showModal();
 }
@@ -22,18 +26,26 @@ function showKeys() {
 document.getElementById("show-keys").onclick = showKeys;
 dialog.onclick = () => dialog.close();
 
-document.addEventListener("keydown", (event) => {
-  if (event.ctrlKey || event.metaKey || event.altKey || dialog.open) return;
-  if (event.target.matches("input")) {
-    if (event.key === "Escape") event.target.blur();
+document.addEventListener("keydown", onKey, { capture: true });
+
+function onKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey || document.querySelector("dialog[open]")) return;
+  const pressesButton = ["Enter", " "].includes(event.key) && event.target.matches(":is(a, button):focus-visible");
+  const typing = event.target.matches("input, textarea, select");
+  if (isBusy() || !isShown()) {
+    if (pressesButton || event.key === "Enter") {
+      event.preventDefault();
+      event.stopPropagation();
+    }
     return;
   }
-  if (["Enter", " "].includes(event.key) && event.target.matches(":is(a, button):focus-visible")) return;
+  if (typing && event.key === "Escape") event.target.blur();
+  if (typing || pressesButton) return;
   if (event.key === "?") return showKeys();
   const key = event.key.length === 1 ? event.key.toLowerCase() : event.key;
   const binding = bindings.find(({ keys }) => keys.includes(key));
   if (!binding) return;
   event.preventDefault();
   // A key held down must not decide on one alarm after another.
-  if (!event.repeat || key.startsWith("Arrow")) binding.run();
-});
+  if (!event.repeat || REPEATING.test(key)) holding(binding.run(key));
+}

@@ -3,8 +3,9 @@
 
 import { h } from "./dom.js";
 import { markerRows } from "./markers.js";
-import { INK, REFERENCE, RULE, boxes, dots, label, line, mapped, plain, plot, segments } from "./plot.js";
-import { looks } from "./session.js";
+import { surface } from "./paper.js";
+import { INK, REFERENCE, RULE, boxes, dots, label, line, mapped, millimetres, plain, plot, segments } from "./plot.js";
+import { classColour, looks } from "./session.js";
 import { clock, timeTicks } from "./time.js";
 
 const MARGIN = { l: 112, r: 28, b: 22 };
@@ -18,11 +19,12 @@ const HATCH = { shape: "/", size: 6, solidity: 0.22, fgcolor: "#8a96a8", bgcolor
 /**
  * `lanes` are the server's, each with an optional `weight` (its share of the height), `colour`,
  * line `width`, `episodes` to shade, times to mark (`dots_s`, on the fainter trace if `dotsBehind`),
- * a `hint` that says what it is, and `bare` to leave its scale out. `onPick` is given the time and
- * the lane that were clicked, and `picked_s` marks that time.
+ * a `hint` that says what it is, `bare` to leave its scale out, and `filled`. One with `classes` is
+ * drawn as dots. `onPick` is given the time and the lane that were clicked. `picked_s` marks a time,
+ * and `host.showTime` moves that mark.
  */
 export async function drawLanes(host, name, view) {
-  const { start_s, end_s, recording, turns, onZoom, onPick, picked_s } = view;
+  const { start_s, end_s, recording, turns = [], onZoom, onPick, picked_s } = view;
   const width = host.clientWidth - MARGIN.l - MARGIN.r;
   const height = host.clientHeight - MARGIN.b;
   const axis = {
@@ -37,7 +39,13 @@ export async function drawLanes(host, name, view) {
   const ticks = timeTicks(start_s, end_s, width, recording);
   const times = ticks.map(([time_s, text]) => label(".time", axis.toPixel(time_s), height + MARGIN.b / 2, text));
   const cursor = h(".cursor", { hidden: true, style: `height: ${height}px` }, h("span"));
-  const picked = picked_s >= start_s && picked_s <= end_s && h(".picked", { style: `left: ${axis.toPixel(picked_s)}px; height: ${height}px` });
+  const picked = h(".picked");
+  host.showTime = (from_s, to_s = from_s) => {
+    const [left, right] = [Math.max(from_s, start_s), Math.min(to_s, end_s)].map(axis.toPixel);
+    picked.hidden = !(right >= left);
+    picked.style.cssText = `left: ${left}px; width: ${right - left}px; height: ${height}px`;
+  };
+  host.showTime(picked_s);
   await plot(host, name, {
     traces: [
       segments(ticks.map(([time_s]) => [time_s, rows.height, time_s, height]), RULE),
@@ -49,7 +57,7 @@ export async function drawLanes(host, name, view) {
     x: [start_s, end_s],
     y: [height, 0],
     margin: MARGIN,
-    labels: [rows.labels, bands.map(bandLabels), times, picked, cursor],
+    labels: [dotted(host, bands, axis), rows.labels, bands.map(bandLabels), times, picked, cursor],
     onZoom,
   });
   const pointed = ({ clientX, clientY }) => {
@@ -66,10 +74,10 @@ export async function drawLanes(host, name, view) {
     cursor.style.left = `${axis.toPixel(at.time_s)}px`;
     cursor.firstChild.textContent = clock(at.time_s, recording);
   };
-  host.onclick = (event) => pointed(event) && onPick?.(pointed(event));
+  host.onclick = (event) => void (pointed(event) && onPick?.(pointed(event)));
 }
 
-const caption = ({ bare, unit }) => (bare ? "" : unit);
+const caption = ({ bare, unit }) => (bare ? "" : unit === "µV" ? "mm" : unit);
 
 function stack(lanes, top, bottom) {
   const weights = lanes.map((lane) => lane.weight ?? 1);
@@ -111,7 +119,30 @@ function rules(bands, { start_s, end_s }) {
   ];
 }
 
+/** Thousands of dots go on a canvas: Plotly would make an element of each. */
+function dotted(host, bands, { toPixel }) {
+  const own = bands.filter(({ lane }) => lane.classes);
+  if (!own.length) return null;
+  const { canvas, pen } = surface(host);
+  for (const { lane, toY } of own) {
+    const { time_s, values } = lane.trace;
+    const size = time_s.length > 3000 ? 1.8 : 3;
+    // The ectopic beats lie on top.
+    for (const code of new Set(lane.classes.toSorted())) {
+      pen.fillStyle = classColour(code);
+      time_s.forEach((at_s, i) => lane.classes[i] === code && pen.fillRect(toPixel(at_s) - size / 2, toY(values[i]) - size / 2, size, size));
+    }
+  }
+  canvas.classList.add("passive");
+  return canvas;
+}
+
 function curves({ lane, toY }) {
+  if (lane.classes) return [];
+  if (lane.filled) {
+    const { time_s, values } = lane.trace;
+    return [{ ...line([time_s[0], ...time_s, time_s.at(-1)], mapped([0, ...values, 0], toY), lane.colour, 0), fill: "toself", fillcolor: lane.colour }];
+  }
   const curve = (trace, colour, width = lane.width) => line(trace.time_s, mapped(trace.values, toY), colour, width);
   const dots_s = lane.dots_s ?? [];
   const heights = mapped(dots_s.map((time_s) => nearest(lane.dotsBehind ? lane.behind : lane.trace, time_s)), toY);
@@ -124,9 +155,9 @@ function curves({ lane, toY }) {
 
 function bandLabels({ lane, top, bottom, toY, readout }) {
   const roomy = !lane.bare && bottom - top >= ROOM_FOR_SCALE_PX;
-  const tick = (value, y) => label(".tick", MARGIN.l - 5, y, plain(value));
+  const tick = (value, y) => label(".tick", MARGIN.l - 5, y, lane.unit === "µV" ? (value ? millimetres(value) : "0") : plain(value));
   const clear = (value) => toY(value) - top > 17 && bottom - toY(value) > 17;
-  const inner = lane.low < 0 ? [0, ...lane.guides].filter(clear) : [];
+  const inner = (lane.low < 0 ? [0, ...lane.guides] : lane.unit ? lane.guides : []).filter(clear);
   const spaced = inner.filter((value) => value === 0 || Math.abs(toY(value) - toY(0)) > 12);
   return [
     label(roomy ? ".lane" : ".lane.flat", 10, (top + bottom) / 2, h("b", { title: lane.hint ?? lane.name }, lane.name), readout),
@@ -142,5 +173,6 @@ function nearest({ time_s, values }, at_s) {
 function valueAt({ trace, unit }, time_s) {
   const value = nearest(trace, time_s);
   if (value == null) return "none";
+  if (unit === "µV") return `${millimetres(value)} mm`;
   return plain(unit ? `${Math.round(value)} ${unit}` : value.toFixed(1));
 }

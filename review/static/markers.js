@@ -1,40 +1,56 @@
-// The rows above the trends: our alarms, the monitor's, and position changes.
+// The rows above the trends: rhythm events and findings, ST alarms, position changes and the diary.
 
 import { h } from "./dom.js";
+import { MARKS } from "./paper.js";
 import { label } from "./plot.js";
-import { alarmAddress } from "./routes.js";
-import { looks } from "./session.js";
+import { alarmAddress, ecgAddress } from "./routes.js";
+import { kindLook } from "./session.js";
 import { clock } from "./time.js";
 
 const ROW_PX = 21;
 const NAME_PX = 120;
+const UNREAD = { noise: { label: "Marked as noise", sign: "░", colour: "#8a96a8" }, lost: { label: "No usable signal", sign: "░", colour: "#8a96a8" } };
+const FINDINGS = ["sustained_level", "slow_change", "long_qtc"];
 
-export function markerRows({ alarms, turns, recording, path, key }, axis) {
-  const from = (origin) => alarms.filter((alarm) => alarm.origin === origin);
+/** A `compact` plot has one row for all events. */
+export function markerRows({ alarms = [], turns, events, points, recording, path, key, compact }, axis) {
+  const ofAlarms = (origin) =>
+    alarms.filter((alarm) => alarm.origin === origin).map((alarm) => ({ ...alarm, look: kindLook(alarm.kind), href: alarmAddress(path, alarm.key), current: alarm.key === key, about: alarm.leads }));
+  const ofKinds = (test) =>
+    Object.entries(events).flatMap(([kind, spans]) => (test(kind) ? spans.map(([start_s, end_s]) => ({ start_s, end_s, look: UNREAD[kind] ?? kindLook(kind), href: ecgAddress(path, start_s) })) : []));
+  const notes = points.map(([kind, time_s, text]) => ({ start_s: time_s, end_s: time_s, look: { ...MARKS[kind], label: text.slice(0, 24) || MARKS[kind].label }, href: ecgAddress(path, time_s), about: text }));
+  const marks = compact
+    ? { Events: [...notes, ...ofKinds(() => true)] }
+    : { Rhythm: ofKinds((kind) => !FINDINGS.includes(kind)), "ST, QT": ofKinds((kind) => FINDINGS.includes(kind)), Episodes: ofAlarms("holter"), Monitor: ofAlarms("monitor"), Diary: notes };
   const rows = [
-    ["Alarms", (top) => alarmMarks(from("holter"), top, axis, path, key)],
-    from("monitor").length && ["Monitor", (top) => alarmMarks(from("monitor"), top, axis, path, key)],
-    ["Position", (top) => turns.map((turn) => turnMark(turn, top, axis, recording))],
-  ].filter(Boolean);
+    ...Object.entries(marks)
+      .map(([name, list]) => [name, list.filter((each) => each.end_s >= axis.start_s && each.start_s <= axis.end_s)])
+      .filter(([, list]) => list.length)
+      .map(([name, list]) => [name, (top) => spanMarks(list, top, axis, recording)]),
+    ...(turns ? [["Position", (top) => turns.map((turn) => turnMark(turn, top, axis, recording))]] : []),
+  ];
   return {
     height: rows.length * ROW_PX,
     labels: rows.map(([name, marks], i) => [label(".lane", 10, (i + 0.5) * ROW_PX, h("b", name)), marks(i * ROW_PX)]),
   };
 }
 
-function alarmMarks(alarms, top, { start_s, end_s, toPixel }, path, key) {
-  const shown = alarms.filter((each) => each.end_s >= start_s && each.start_s <= end_s);
-  shown.sort((one, other) => one.start_s - other.start_s);
-  return shown.map((alarm, i) => {
-    const { label: name, sign, colour } = looks.verdicts[alarm.verdict];
-    const left = toPixel(Math.max(alarm.start_s, start_s));
-    const width = toPixel(Math.min(alarm.end_s, end_s)) - left;
-    const room = toPixel(shown[i + 1]?.start_s ?? end_s) - left;
-    // Where marks crowd, the more urgent lies on top.
-    const style = `--colour: ${colour}; left: ${left}px; top: ${top}px; width: ${width}px; z-index: ${alarms.length - alarms.indexOf(alarm)}`;
-    const title = `${name}, ${alarm.start}, ${alarm.leads}`;
-    const properties = { href: alarmAddress(path, alarm.key), style, title, tabIndex: -1, "aria-current": alarm.key === key };
-    return h("a.mark", properties, h("span", room > NAME_PX ? `${sign} ${name}` : sign));
+/** `marks` come the most dangerous first, and where they crowd that one lies on top. */
+function spanMarks(marks, top, { start_s, end_s, toPixel }, recording) {
+  const placed = marks.map((mark, i) => ({ ...mark, layer: marks.length - i, left: toPixel(Math.max(mark.start_s, start_s)) }));
+  placed.sort((one, other) => one.left - other.left);
+  const signed = [];
+  for (const mark of placed.toSorted((one, other) => other.layer - one.layer)) {
+    mark.signed = signed.every((left) => Math.abs(left - mark.left) > 10);
+    if (mark.signed) signed.push(mark.left);
+  }
+  return placed.map(({ look, left, layer, href, current, about, ...mark }, i) => {
+    const width = toPixel(Math.min(mark.end_s, end_s)) - left;
+    const room = (placed.slice(i + 1).find((each) => each.signed)?.left ?? toPixel(end_s)) - left;
+    const style = `--colour: ${look.colour}; left: ${left}px; top: ${top}px; width: ${width}px; z-index: ${layer}`;
+    const title = [look.label, clock(mark.start_s, recording), about].filter(Boolean).join(", ");
+    const text = room > Math.max(NAME_PX, 7 * look.label.length + 14) ? `${look.sign} ${look.label}` : look.sign;
+    return h("a.mark", { href, style, title, tabIndex: -1, "aria-current": Boolean(current) }, mark.signed && h("span", text));
   });
 }
 

@@ -92,6 +92,12 @@ export function signed(value) {
   return rounded > 0 ? `+${rounded}` : plain(rounded);
 }
 
+/** µV as signed mm at 10 mm/mV. */
+export function millimetres(uv) {
+  const text = (Math.abs(uv) / 100).toFixed(1);
+  return text === "0.0" ? text : (uv < 0 ? "−" : "+") + text;
+}
+
 export function nothingToPlot(host, reason) {
   fill(host, h("p.empty", reason));
 }

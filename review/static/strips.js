@@ -1,15 +1,17 @@
 // ECG strips on the usual paper: 25 mm/s and 10 mm/mV, in squares of 1 and 5 mm.
 
 import { button, h, svg } from "./dom.js";
+import { PIXELS_PER_MM } from "./paper.js";
 import { INK, extent, line, mapped, multiples, nothingToPlot, plot } from "./plot.js";
 
 const MM_PER_S = 25;
 const MM_PER_UV = 10 / 1000;
-const PIXELS_PER_MM = 96 / 25.4;
 const SMALLEST_PIXELS_PER_MM = 2;
 const PULSE_MM = 9;
 
 let cleaned = false;
+
+export const isCleaned = () => cleaned;
 
 export function paperScale(recording) {
   return recording.calibrated ? "25 mm/s, 10 mm/mV" : "25 mm/s, amplitude not calibrated";

@@ -1,21 +1,25 @@
-// Every recording, the most urgent first, and how often reviewers agreed with each verdict.
+// Every recording, the most dangerous first, and how often reviewers agreed with each verdict.
 
 import { get } from "./api.js";
-import { reviewNext, undo } from "./deciding.js";
+import { reviewNext, undoKey } from "./deciding.js";
 import { button, count, fill, h } from "./dom.js";
+import { concernBadge } from "./parts.js";
 import { go, recordingAddress } from "./routes.js";
 import { badge, looks } from "./session.js";
+import { STATES, stateBadge } from "./tabs.js";
 
+const inState = (state) => (row) => !row.unreadable && row.review === state;
 const FILTERS = {
   All: () => true,
-  "To review": (row) => row.pending > 0,
+  Urgent: (row) => row.concerns.some((each) => each.urgent),
+  ...Object.fromEntries(Object.entries(STATES).map(([state, name]) => [name, inState(state)])),
   Ischemic: (row) => row.ischemic > 0,
   Unsure: (row) => row.unsure > 0,
-  Flagged: (row) => row.flags.length > 0,
-  Settled: (row) => !row.state && !row.pending && !row.unsure && !row.flags.length && row.analysed_percent > 0,
+  Flagged: (row) => row.flags.length > 0 || row.signature_lapsed,
   Failed: (row) => row.failed,
 };
-const COLUMNS = ["Patient", "Recording", "Status", "Standing", "Explained", "Reviewed", "ST analysed"];
+const COLUMNS = ["Patient", "Recording", "Findings and cautions", "State", "Analysed"];
+const SHOWN_CONCERNS = 3;
 const chosen = { filter: "All", search: "", path: null }; // kept while other screens are shown
 
 export async function worklistScreen() {
@@ -65,34 +69,32 @@ export async function worklistScreen() {
   return {
     content: h(
       ".worklist",
-      h("header.row", h("div", h("h1", "Worklist"), h("p.quiet", `${count(rows.length, "recording")} in ${folder}`)), button("Review the most urgent", "Space", reviewNext, { className: "primary" })),
+      h("header.row", h("div", h("h1", "Worklist"), h("p.quiet", `${count(rows.length, "recording")} in ${folder}`)), button("Review the most urgent", "Space", () => reviewNext(), { className: "primary" })),
       problem && h("p.warning", `⚠ ${problem}`),
       totals(rows),
       h("section.card.list", h("header.row", search, chips), h("table", h("thead", h("tr", COLUMNS.map((name) => h("th", name)))), body)),
       agreementTable(agreement),
     ),
     keys: [
-      { keys: [" "], does: "Review the most urgent alarm", run: reviewNext },
+      { keys: [" "], does: "Review the most urgent recording", run: () => reviewNext() },
       { keys: ["ArrowDown", "j"], does: "Next recording", run: () => move(1) },
       { keys: ["ArrowUp", "k"], does: "Previous recording", run: () => move(-1) },
       { keys: ["Enter"], does: "Open the recording", run: () => open(shown[place()]) },
       { keys: ["/"], does: "Search", run: () => search.select() },
       { keys: ["f"], does: "Next filter", run: () => filter(names[(names.indexOf(chosen.filter) + 1) % names.length]) },
-      { keys: ["z"], does: "Undo your last decision", run: () => undo() },
+      undoKey,
     ],
   };
 }
 
 function totals(rows) {
-  const sum = (name) => rows.reduce((total, row) => total + row[name], 0);
+  const unsigned = rows.filter((row) => row.review !== "signed");
   const tile = (name, number, urgent) => h(urgent && number ? ".card.urgent" : ".card", h("b", number), name);
   return h(
     ".totals",
-    tile("Alarms to review", sum("pending"), true),
-    tile("Standing", sum("standing")),
-    tile("Explained", sum("explained")),
-    tile("Reviewed", sum("reviewed")),
-    tile("Recordings failed", rows.filter(FILTERS.Failed).length, true),
+    tile("Urgent, not signed", unsigned.filter(FILTERS.Urgent).length, true),
+    Object.entries(STATES).map(([state, name]) => tile(name, rows.filter(inState(state)).length)),
+    tile("Failed", rows.filter(FILTERS.Failed).length, true),
   );
 }
 
@@ -101,21 +103,30 @@ function tableRow(row, selected, open) {
   const first = [h("td", row.patient || "–"), h("td", name, h("small", [row.subfolder, row.began, row.length].filter(Boolean).join(" · ")))];
   const properties = { "aria-selected": selected, onclick: ({ target }) => target.matches("a") || open(row) };
   const problem = row.state && h("div", row.failed ? h("b.failed", `✕ ${row.state}`) : h("b.flag", `⚠ ${row.state}`), h("small", row.problem));
-  if (row.unreadable) return h("tr.unreadable", properties, first, h("td", { colSpan: 5 }, problem));
-  const share = h("td", `${row.analysed_percent} %`, h("span.meter", { style: `--share: ${row.analysed_percent}%` }));
-  const counts = [row.standing, row.explained, row.reviewed].map((number) => h(number ? "td" : "td.quiet", number));
-  return h("tr", properties, first, h("td", status(row), problem, row.flags.map((flag) => h("small.flag", `⚑ ${flag}`))), counts, share);
+  if (row.unreadable) return h("tr.unreadable", properties, first, h("td", { colSpan: 3 }, problem));
+  const share = (what, percent) => h("small.share", what, h("span.meter", { style: `--share: ${percent}%` }), h("span", `${percent} %`));
+  return h(
+    "tr",
+    properties,
+    first,
+    h("td", findings(row), problem, row.cautions.map((text) => h("small.flag", `⚠ ${text}`)), row.flags.map((flag) => h("small.flag", `⚑ ${flag}`))),
+    h("td", stateBadge(row.review, row.signature_lapsed, row.review_text), row.pending > 0 && h("small", `${count(row.pending, "alarm")} to decide`), h("small.cut", row.reviewers.join(", "))),
+    h("td", share("Rhythm", row.rhythm_percent), share("ST", row.analysed_percent)),
+  );
 }
 
-function status({ pending, next_verdict, ischemic, unsure, standing, analysed_percent }) {
-  const called = [
+function findings({ concerns, cautions, ischemic, unsure, monitor }) {
+  // Nothing urgent is ever left to "more".
+  const shown = concerns.filter((each, i) => each.urgent || i < SHOWN_CONCERNS);
+  const rest = concerns.slice(shown.length);
+  const all = [
+    ...shown.map(concernBadge),
+    rest.length > 0 && h("span.quiet", `also ${rest.map((each) => each.text.split(":")[0].toLowerCase()).join(", ")}`),
+    monitor > 0 && badge(looks.verdicts.uncertain, `${count(monitor, "alarm")} of the monitor`),
     ischemic > 0 && badge(looks.findings.ischemic, `${ischemic} called ischemic`),
     unsure > 0 && badge(looks.findings.unsure, `${unsure} unsure`),
   ].filter(Boolean);
-  if (pending) return h(".status", badge(looks.verdicts[next_verdict]), h("b", `${pending} to review`), called);
-  if (standing || called.length) return h(".status", h("span.done", "✓ Reviewed"), called);
-  if (!analysed_percent) return h("b.flag", "⚠ ST not analysed");
-  return h("span.quiet", analysed_percent < 100 ? "None standing in the time analysed" : "No alarm stands");
+  return all.length ? h(".status", all) : h("span.quiet", cautions.length ? "No finding in what could be analysed" : "No finding stands");
 }
 
 function agreementTable(agreement) {
@@ -128,7 +139,7 @@ function agreementTable(agreement) {
     );
   return h(
     "aside.card.agreement",
-    h("h2", "Reviewers and verdicts"),
+    h("h2", "Reviewers and ST verdicts"),
     h("table", h("thead", h("tr", ["Verdict", "Agreed", "Called ischemic"].map((name) => h("th", name)))), h("tbody", agreement.map(row))),
   );
 }

@@ -1,0 +1,114 @@
+// The undecided alarms that are like one alarm, side by side, to be decided together.
+
+import { get } from "./api.js";
+import { declined, goOn, saveDecision, undo, undoKey } from "./deciding.js";
+import { findingButtons } from "./decision-bar.js";
+import { button, count, fill, h, toast } from "./dom.js";
+import { curve, drawPage, layOut, strokes, surface, unpack } from "./paper.js";
+import { INK, REFERENCE, RULE, extent } from "./plot.js";
+import { alarmAddress, go } from "./routes.js";
+import { badge, findingLook, kindLook } from "./session.js";
+
+const spared = new Set(); // unticked in this tab
+
+export async function likeScreen({ path, key, finding }) {
+  const view = { ...(await get("like", { path, key })), path };
+  const { recording, model, like, total } = view;
+  const name = (alarm) => `${path} ${alarm.key}`;
+  const offered = [...(model.findings.length ? [] : [model]), ...like];
+  const ticked = () => offered.filter((alarm) => !spared.has(name(alarm)));
+  const tiles = [model, ...like].map((alarm) => ({ alarm, host: h(".plot"), box: h("span.tick") }));
+  const tally = h("b.selection");
+  let place = tiles.findIndex(({ alarm }) => alarm === offered[0]);
+
+  function refresh() {
+    tiles.forEach(({ alarm, element, box }, i) => {
+      element.ariaCurrent = i === place;
+      element.ariaChecked = ticked().includes(alarm);
+      fill(box, ticked().includes(alarm) && "✓");
+    });
+    tally.textContent = `${count(ticked().length, "alarm")} ticked`;
+  }
+
+  function toggle(i) {
+    const { alarm } = tiles[(place = i)];
+    if (offered.includes(alarm) && !spared.delete(name(alarm))) spared.add(name(alarm));
+    refresh();
+  }
+
+  function move(by) {
+    place = Math.min(Math.max(place + by, 0), tiles.length - 1);
+    tiles[place].element.scrollIntoView({ block: "nearest" });
+    refresh();
+  }
+
+  async function settle(chosen) {
+    const [alarm, ...also] = ticked();
+    if (!alarm) return toast("No alarm is ticked.", { failed: true });
+    const answer = await saveDecision(view, { alarm, also, finding: chosen });
+    if (answer) total > like.length ? go() : goOn(path, answer.alarms, model);
+  }
+
+  async function leave() {
+    if (!finding) return go(alarmAddress(path, key));
+    declined.add(path);
+    goOn(path, (await get("alarm", { path, key })).alarms, model);
+  }
+
+  tiles.forEach((tile, i) => {
+    const { alarm, host, box } = tile;
+    const decided = alarm.findings.map((each) => badge(findingLook(each)));
+    const facts = [alarm.lead, alarm.size, alarm.length].filter((each) => each && each !== "–").join(" · ");
+    const heading = h("header", offered.includes(alarm) ? box : decided, h("b", alarm.start), h("span.cut", facts), alarm.origin !== "event" && h("span.kind", badge(kindLook(alarm.kind))));
+    tile.element = h("section.card.panel.twin", { role: "checkbox", onclick: () => toggle(i) }, heading, host);
+  });
+  const findings = findingButtons(model, settle, finding);
+  const columns = () => getComputedStyle(grid).gridTemplateColumns.split(" ").length;
+  const grid = h(model.origin === "event" ? ".twins.wide" : ".twins", tiles.map((tile) => tile.element));
+  const what = model.origin === "event" ? `${kindLook(model.kind).label}: ${total} more undecided` : `${count(total, "more alarm")} with the same leads and direction`;
+  const how = finding ? `Untick any that differ. Enter decides the rest ${findingLook(finding).label.toLowerCase()} too.` : "Untick any that differ, and decide on the rest together.";
+  refresh();
+  return {
+    recording,
+    trail: h("span", "Like alarms"),
+    content: h(
+      ".sheet",
+      h("header.card.about", h("h1", what), h("p.quiet", how, total > like.length && ` These are the first ${like.length}.`, " Arrows move, and Space ticks.")),
+      grid,
+      h("footer.card.deciding", tally, findings.map((each) => each.element), button("One by one", "Esc", leave), button("Undo", "Z", () => undo())),
+    ),
+    draw: () => tiles.forEach(({ alarm, host }) => drawTile(host, alarm, recording)),
+    keys: [
+      ...(finding ? [{ keys: ["Enter"], does: "The same decision for all that are ticked", run: () => settle(finding) }] : []),
+      ...findings.map((each) => each.key),
+      { keys: [" "], does: "Tick or untick", run: () => toggle(place) },
+      { keys: ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown"], does: "Another alarm", run: (arrow) => move({ ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns(), ArrowDown: columns() }[arrow]) },
+      { keys: ["l"], does: "Open that alarm", run: () => go(alarmAddress(path, tiles[place].alarm.key)) },
+      undoKey,
+      { keys: ["Escape"], does: "Decide one by one", run: leave },
+    ],
+  };
+}
+
+function drawTile(host, alarm, recording) {
+  const { page, trace, span_s, turns_s, beats } = alarm;
+  if (page) return fill(host, drawPage(host, page, layOut(host, 1, { row_s: page.end_s - page.start_s }), recording).canvas);
+  if (!trace) return;
+  // The ST level with its turns on the left, and the beat over the one from before on the right.
+  const { canvas, pen, width, height } = surface(host);
+  const split = 0.62 * width;
+  const toX = (time_s) => 8 + ((time_s - span_s[0]) / (span_s[1] - span_s[0])) * (split - 16);
+  const fitted = (values) => {
+    const [low, high] = extent(values.filter((value) => !Number.isNaN(value)));
+    return (uv) => height - 8 - ((uv - low) / (high - low || 1)) * (height - 16);
+  };
+  const toY = fitted([...trace.values, -100, 100]);
+  pen.fillStyle = `${kindLook(alarm.kind).colour}22`;
+  pen.fillRect(toX(alarm.start_s), 0, toX(alarm.end_s) - toX(alarm.start_s), height);
+  strokes(pen, [[8, toY(0), split - 8, toY(0)], [split, 0, split, height]], RULE);
+  strokes(pen, turns_s.map((time_s) => [toX(time_s), 0, toX(time_s), height]), kindLook("positional").colour);
+  curve(pen, trace.values, (i) => toX(trace.time_s[i]), toY, INK, 1.4);
+  const waves = beats.map((beat) => (beat ? [...unpack(beat)] : []));
+  waves.forEach((wave, side) => curve(pen, wave, (i) => split + 6 + (i / wave.length) * (width - split - 12), fitted(waves.flat()), side ? INK : REFERENCE, side ? 1.2 : 2));
+  fill(host, canvas);
+}
