@@ -77,9 +77,10 @@ def pack(samples_uv: FloatArray | Float32Array) -> list[str]:
 
 
 def clearest_leads(result: Result) -> list[int]:
-    """The leads in the order that a rhythm is best read: II, V1 and V5 first, the dead last."""
+    """The leads in the order that a rhythm is best read: of many, II, V1 and V5 first. A lead
+    with no averaged beat comes last."""
     leads = result.recording.leads
-    usual = [leads.index(name) for name in ("II", "V1", "V5") if name in leads]
+    usual = [leads.index(name) for name in ("II", "V1", "V5") if name in leads and len(leads) > 3]
     order = list(dict.fromkeys([*usual, *range(len(leads))]))
     alive = result.average.n_beats.sum(axis=1) > 0
     return sorted(order, key=lambda lead: len(alive) == len(leads) and not alive[lead])

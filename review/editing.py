@@ -16,7 +16,7 @@ from ..core.errors import HolterError
 from ..core.vocabulary import RhythmKind, Verdict
 from ..storage.reviews import entries
 from ..storage.reviews.corrections import CorrectedResult
-from ..storage.reviews.decisions import identity, new_decision, result_fingerprint
+from ..storage.reviews.decisions import identity, new_decision, result_fingerprint, sample_marks
 from ..storage.reviews.decisions_log import log_entries, log_undo
 from ..storage.reviews.diary import read_diary
 from ..storage.reviews.entries import OTHER, Answer, Finding, LogEntry
@@ -119,6 +119,7 @@ class Signing(Edit):
 class _Author(TypedDict):
     reviewer: str
     recording: str
+    samples: str
 
 
 def add_editing(app: FastAPI, result_at: Opener) -> None:
@@ -164,7 +165,11 @@ def add_editing(app: FastAPI, result_at: Opener) -> None:
 
 
 def _by(result: CorrectedResult, given: Request | Opening) -> _Author:
-    return {"reviewer": given.reviewer, "recording": identity(result)}
+    return {
+        "reviewer": given.reviewer,
+        "recording": identity(result),
+        "samples": sample_marks(result),
+    }
 
 
 def _open(result: CorrectedResult, given: Opening) -> Iterable[LogEntry]:

@@ -14,7 +14,6 @@ from .ecg import clearest_leads
 
 NO_ST = "ST could not be analysed: the recording is not known to be free of ischemia."
 STAGE_NAMES = {
-    "vcg": "the VCG",
     "quality": "beat quality",
     "kl": "the KL series",
     "position": "position changes",
@@ -84,7 +83,7 @@ def _skipped(result: Result) -> list[str]:
     """Each reason once, with the stages that gave it."""
     stages = defaultdict(list)
     for stage, reason in result.skipped.items():
-        if stage in STAGE_NAMES:  # most recorders have no accelerometer, and need not say so
+        if stage in STAGE_NAMES:  # most recorders have no accelerometer and no VCG
             stages[reason].append(STAGE_NAMES[stage])
     return [f"Skipped {', '.join(each)}: {_sentence(why)}" for why, each in stages.items()]
 
@@ -92,7 +91,8 @@ def _skipped(result: Result) -> list[str]:
 def _notes(result: Result) -> list[str]:
     notes = []
     duration_s, analysed_s = result.recording.duration_s, result.summary.analysable_s
-    if analysed_s and round(missing_s := duration_s - analysed_s) > 0:
+    said = any(each.kind == "lost_signal" for each in result.cautions)
+    if analysed_s and not said and round(missing_s := duration_s - analysed_s) > 0:
         notes.append(
             f"ST could not be analysed for {wording.duration(missing_s)}, "
             "which is not known to be free of ischemia."

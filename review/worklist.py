@@ -108,7 +108,7 @@ class Worklist:
         if plain and not folder.catalogue.exists():  # the status would read them all, each time
             return plain, "No catalogue, so recordings that failed or are out of date are unknown."
         try:
-            status = read_status(self.folder)
+            status = read_status(self.folder, reviewed=False)
         except HolterError as error:
             return plain, str(error)
         running = "A run is still going: more may come." if status.running else ""

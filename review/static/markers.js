@@ -8,7 +8,6 @@ import { kindLook } from "./session.js";
 import { clock } from "./time.js";
 
 const ROW_PX = 21;
-const NAME_PX = 120;
 const UNREAD = { noise: { label: "Marked as noise", sign: "░", colour: "#8a96a8" }, lost: { label: "No usable signal", sign: "░", colour: "#8a96a8" } };
 const FINDINGS = ["sustained_level", "slow_change", "long_qtc"];
 
@@ -49,7 +48,10 @@ function spanMarks(marks, top, { start_s, end_s, toPixel }, recording) {
     const room = (placed.slice(i + 1).find((each) => each.signed)?.left ?? toPixel(end_s)) - left;
     const style = `--colour: ${look.colour}; left: ${left}px; top: ${top}px; width: ${width}px; z-index: ${layer}`;
     const title = [look.label, clock(mark.start_s, recording), about].filter(Boolean).join(", ");
-    const text = room > Math.max(NAME_PX, 7 * look.label.length + 14) ? `${look.sign} ${look.label}` : look.sign;
+    // A name over another kind's bar would be taken for that bar's.
+    const needed = 6.5 * look.label.length + 16;
+    const fits = room > needed && placed.every((other) => other.look.label === look.label || other.left > left + needed || toPixel(other.end_s) < left + 4);
+    const text = fits ? `${look.sign} ${look.label}` : look.sign;
     return h("a.mark", { href, style, title, tabIndex: -1, "aria-current": Boolean(current) }, mark.signed && h("span", text));
   });
 }

@@ -169,8 +169,8 @@ function drawSpans({ pen, page, pieces, rowPx }) {
       const level = [0, 1, 2, 3].find((each) => !taken.includes(each)) ?? 0;
       const top = row * rowPx + BAND_PX;
       placed.push({ kind, row, x0, x1, level });
-      pen.fillStyle = colour + (UNREAD[kind] ? "30" : "0f");
-      pen.fillRect(x0, top, x1 - x0, rowPx - BAND_PX);
+      pen.fillStyle = `${colour}30`;
+      if (UNREAD[kind]) pen.fillRect(x0, top, x1 - x0, rowPx - BAND_PX);
       pen.fillStyle = colour;
       pen.fillRect(x0, top + 15 * level, x1 - x0, 2.5);
       if (x1 - x0 > 30) write(pen, label, x0 + 4, top + 15 * level + 8, { colour: "#fff", back: colour, size: 10, bold: true });
@@ -191,7 +191,8 @@ function drawBeats({ pen, page, toX, rowOf, rowPx, perSecond, length_s, left }) 
     if (!onPage(at_s) || (letter === "N" && rr_s * perSecond < 9)) return;
     const [x, y] = place(at_s);
     const colour = classColour(letter);
-    write(pen, letter, x, y, "N·".includes(letter) ? { align: "center", colour: INK, size: 12 } : { align: "center", colour: "#fff", back: rr_s * perSecond < 15 ? null : colour, bold: true, size: 12, ...(rr_s * perSecond < 15 && { colour }) });
+    const ectopic = rr_s * perSecond < 15 ? { colour, bold: true } : { colour: "#fff", back: colour, bold: true };
+    write(pen, letter, x, y, { align: "center", size: 12, ...("N·".includes(letter) ? { colour: INK } : ectopic) });
     if (relabelled.includes(i)) strokes(pen, [[x - 6, y + 8, x + 6, y + 8]], "#1a64bd", 2.5);
   });
 }

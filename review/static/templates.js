@@ -52,7 +52,7 @@ export async function templatesScreen({ path, number = 0 }) {
     const hosts = beats.examples.map(({ at_s }) => h("a.plot", { href: ecgAddress(path, at_s), tabIndex: -1 }));
     fill(examples, hosts);
     hosts.forEach((host, i) => {
-      const page = beats.examples[i];
+      const page = { ...beats.examples[i], spans: [], points: [] };
       const sheet = drawPage(host, page, layOut(host, 1, { row_s: EXAMPLE_S }), recording);
       const x = sheet.toX(page.at_s, 0);
       strokes(sheet.pen, [[x, 0, x, sheet.height]], "#1a64bd1c", 0.3 * sheet.perSecond);

@@ -5,7 +5,7 @@ import { reviewNext, undoKey } from "./deciding.js";
 import { button, count, fill, h } from "./dom.js";
 import { concernBadge } from "./parts.js";
 import { go, recordingAddress } from "./routes.js";
-import { badge, looks } from "./session.js";
+import { badge, kindLook, looks } from "./session.js";
 import { STATES, stateBadge } from "./tabs.js";
 
 const inState = (state) => (row) => !row.unreadable && row.review === state;
@@ -121,7 +121,7 @@ function findings({ concerns, cautions, ischemic, unsure, monitor }) {
   const rest = concerns.slice(shown.length);
   const all = [
     ...shown.map(concernBadge),
-    rest.length > 0 && h("span.quiet", `also ${rest.map((each) => each.text.split(":")[0].toLowerCase()).join(", ")}`),
+    rest.length > 0 && h("span.quiet", `Also: ${rest.map((each) => kindLook(each.kind).label).join(", ")}`),
     monitor > 0 && badge(looks.verdicts.uncertain, `${count(monitor, "alarm")} of the monitor`),
     ischemic > 0 && badge(looks.findings.ischemic, `${ischemic} called ischemic`),
     unsure > 0 && badge(looks.findings.unsure, `${unsure} unsure`),

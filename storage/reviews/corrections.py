@@ -27,7 +27,7 @@ from ..result.groups.verdicts import Episode
 from ..result.reading import Result
 from ..result.schema import Group
 from .alarms import Event
-from .decisions import decisions_for, is_of
+from .decisions import decisions_for, made_on
 from .decisions_log import Log
 from .entries import OTHER, AddedFinding, Answer, Decision, EventDecision, LogEntry, Noise, Relabel
 from .episodes import decided_episodes, reviewers_episodes
@@ -59,7 +59,7 @@ class CorrectedResult(Result):
         super().__init__(automatic._file, automatic.path)
         self.automatic = automatic
         self.log = log
-        self._own = Log(tuple(each for each in log.entries if is_of(automatic, each)), [])
+        self._own = Log(tuple(filter(made_on(automatic), log.entries)), [])
 
     def reuse(self, earlier: "CorrectedResult") -> None:
         """Take over what an earlier opening of the same, unchanged file has read and worked out."""
@@ -181,7 +181,8 @@ class CorrectedResult(Result):
         decisions = decisions_for(self.automatic)
         episodes = decided_episodes(found, decisions)
         added = [e for e in self._own.of(AddedFinding) if e.kind == Verdict.POSSIBLE_ISCHEMIA]
-        own = [each for each in decisions if is_of(self.automatic, each.decision)]
+        is_own = made_on(self.automatic)
+        own = [each for each in decisions if is_own(each.decision)]
         extra = list(reviewers_episodes(self.automatic, episodes, own, added))
         return tuple(sorted(episodes + extra, key=lambda e: e.start_s) if extra else episodes)
 

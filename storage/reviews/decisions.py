@@ -1,9 +1,10 @@
 """Reviewers' decisions, matched to the alarms that a result holds now."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from ..index.samples import Samples
 from ..result.reading import Result
 from .alarms import Alarm, episodes_by_event, event_alarm
 from .decisions_log import log_entries, read_log
@@ -36,7 +37,8 @@ def decisions_for(result: Result) -> list[MatchedDecision]:
         event: event_alarm(episodes)
         for event, episodes in episodes_by_event(automatic(result).episodes).items()
     }
-    return [_match(decision, alarms, is_of(result, decision)) for decision in standing]
+    is_own = made_on(result)
+    return [_match(decision, alarms, is_own(decision)) for decision in standing]
 
 
 def decide(
@@ -69,6 +71,7 @@ def new_decision(
         alarm=alarm,
         result_fingerprint=result_fingerprint(result),
         recording=identity(result),
+        samples=sample_marks(result),
         replaces=tuple(each.id for each in earlier if each.reviewer == reviewer),
     )
 
@@ -88,13 +91,22 @@ def identity(result: Result) -> str:
     return f"{result.recording.start or 'undated'}, {result.recording.duration_s:.0f} s"
 
 
-def is_of(result: Result, entry: LogEntry) -> bool:
-    """Whether an entry was made on this recording, or on its first part while it still grew."""
-    start, _, length = entry.recording.removesuffix(" s").partition(", ")
-    grown = start == result.recording.start and length.isdigit()
-    return entry.recording == identity(result) or (
-        grown and int(length) < result.recording.duration_s
-    )
+def sample_marks(result: Result) -> str:
+    stored = result.attribute("samples")
+    return Samples.parse(stored).marks if stored else ""
+
+
+def made_on(result: Result) -> Callable[[LogEntry], bool]:
+    """A test of whether an entry was made on this recording, or on its first part while it grew."""
+    named, marks, recording = identity(result), sample_marks(result), result.recording
+
+    def is_own(entry: LogEntry) -> bool:
+        if entry.recording == named or (entry.samples and marks.startswith(entry.samples)):
+            return True
+        start, _, length = entry.recording.removesuffix(" s").partition(", ")
+        return start == recording.start and length.isdigit() and int(length) < recording.duration_s
+
+    return is_own
 
 
 def _match(decision: Decision, alarms: dict[int, Alarm], same_recording: bool) -> MatchedDecision:

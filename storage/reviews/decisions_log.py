@@ -134,7 +134,8 @@ def _typed(kind: Any, value: Any) -> Any:
 
 
 def _typed_record(kind: Any, stored: dict[str, Any]) -> Any:
-    return kind(**{name: _typed(each, stored[name]) for name, each in _field_types(kind).items()})
+    types = _field_types(kind)
+    return kind(**{name: _typed(types[name], stored[name]) for name in types if name in stored})
 
 
 @cache

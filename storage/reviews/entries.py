@@ -51,6 +51,8 @@ class LogEntry:
     reviewer: str
     recording: str
     """The recording's start and length, to notice another one analysed under the same name."""
+    samples: str = ""
+    """Checksums of some of its samples, which outlast a corrected clock. Empty where unknown."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -114,12 +114,12 @@ def read_review(result: "Result") -> Review:
     marks = [DiaryEntry(each.time_s, each.text) for each in result.recording.marks]
     if not review_stamp(result.path):
         return Review(diary=tuple(sorted(marks)))
-    from .decisions import is_of
+    from .decisions import made_on
     from .decisions_log import Log, read_log
     from .entries import AddedFinding, Conclusion, DiaryRow, Pin, Signature
 
     log = read_log(result.path)
-    own = Log(tuple(each for each in log.entries if is_of(result, each)), [])
+    own = Log(tuple(filter(made_on(result), log.entries)), [])
     signed = next(reversed(own.of(Signature)), None)
     conclusion = next(reversed(own.of(Conclusion)), None)
     result_changed = review_changed = False
@@ -155,13 +155,14 @@ def sign(result: "Result", reviewer: str) -> "Signature":
 
 
 def signature(result: "Result", reviewer: str) -> "Signature":
-    from .decisions import identity
+    from .decisions import identity, sample_marks
     from .decisions_log import read_log
     from .entries import Signature
 
     return Signature(
         reviewer=reviewer,
         recording=identity(result),
+        samples=sample_marks(result),
         result_fingerprint=whole_fingerprint(result),
         review_fingerprint=review_fingerprint(result, read_log(result.path)),
     )

@@ -4,7 +4,7 @@ import pytest
 
 from holter.core import Verdict
 from holter.storage import open_result
-from holter.storage.export.tables import findings
+from holter.storage import findings
 from holter.storage.reviews.decisions_log import read_log
 from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from tests.review.scripted import EPISODES, episode

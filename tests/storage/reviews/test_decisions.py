@@ -50,7 +50,7 @@ def test_a_decision_records_who_when_and_the_result(path, log):
         assert entry["result_fingerprint"] == result.stage_attributes("fingerprint")["verdicts"]
     assert (entry["reviewer"], entry["note"]) == ("second", 'a "loose"\nelectrode')
     assert entry["at"].endswith("+00:00")
-    assert entry.keys() == json.loads(FORMAT_1).keys()
+    assert entry.keys() >= json.loads(FORMAT_1).keys()
 
 
 @pytest.mark.parametrize(
