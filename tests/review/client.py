@@ -47,3 +47,25 @@ class Client(TestClient):
         answer = self.post("/api/decide", json=self.decision(*args, **fields))
         assert answer.status_code == 200, answer.text
         return answer.json()["id"]
+
+    def attempt(self, route, path, **fields):
+        """Post what a page opened now would."""
+        version = self.view("diary", path=path)["recording"]["version"]
+        given = {"path": path, "reviewer": "first", "version": version, **fields}
+        return self.post(f"/api/{route}", json=given)
+
+    def edit(self, route, path, **fields):
+        answer = self.attempt(route, path, **fields)
+        assert answer.status_code == 200, answer.text
+        return answer.json().get("ids")
+
+    def answer(self, path, place, finding, **fields):
+        return self.edit("decide-event", **self.decision(path, place, finding, **fields))
+
+    def sign(self, path):
+        return self.edit("sign", path, seen=self.view("signing", path=path)["seen"])
+
+    def figures(self, path):
+        """Each figure as reviewed, and the automatic one where that differs."""
+        figures = self.view("signing", path=path)["figures"]
+        return {each["name"]: (each["value"], each["automatic"]) for each in figures}

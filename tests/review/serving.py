@@ -3,8 +3,15 @@
 import re
 import subprocess
 import sysconfig
+import threading
 from contextlib import contextmanager
 from pathlib import Path
+from socket import create_server
+
+import uvicorn
+
+from holter.review.app import create_app
+from holter.review.worklist import Worklist
 
 HOLTER = Path(sysconfig.get_path("scripts")) / "holter"
 
@@ -20,8 +27,31 @@ def serving(folder, *options):
             server.kill()
 
 
+@contextmanager
+def serving_here(folder):
+    """The same application in a thread, which spares a test the imports of a new process."""
+    app = create_app(Worklist(folder), token="token", reviewer="login")
+    server = uvicorn.Server(uvicorn.Config(app, log_level="error", lifespan="off", ws="none"))
+    with create_server(("127.0.0.1", 0)) as listener:
+        thread = threading.Thread(target=server.run, args=([listener],))
+        thread.start()
+        try:
+            yield f"http://127.0.0.1:{listener.getsockname()[1]}/?token=token"
+        finally:
+            server.should_exit = True
+            thread.join()
+
+
 def press(page, *keys):
-    """Each key once the screen is ready for it."""
+    """Each key once the screen, or a dialog, is ready for it."""
     for key in keys:
-        page.wait_for_selector("main[aria-busy=false]")
+        page.wait_for_function(
+            "() => document.querySelector('main[aria-busy=false], dialog[open]')", polling=20
+        )
         page.keyboard.press(key)
+
+
+def write(page, text):
+    """Type into the field that the last key has opened."""
+    page.wait_for_function("() => document.activeElement.matches('input, textarea')", polling=20)
+    page.keyboard.insert_text(text)

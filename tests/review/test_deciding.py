@@ -3,8 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from holter.core import Verdict
-from holter.storage import open_result
-from holter.storage import findings
+from holter.storage import findings, open_result
 from holter.storage.reviews.decisions_log import read_log
 from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from tests.review.scripted import EPISODES, episode
@@ -69,13 +68,49 @@ def test_every_view_is_of_one_whole_result_while_it_is_being_replaced(client, pu
     assert replaced.result() and seen <= {1, 3}
 
 
-def test_a_monitors_alarm_is_decided_apart_from_ours(client, put):
+def test_a_monitors_alarm_on_one_of_ours_is_one_alarm(client, put):
     keep_alarms(put("p1"), [MonitorAlarm(1000, lead="V5")])
-    assert [each["origin"] for each in client.alarms("p1.h5")[:2]] == ["holter", "monitor"]
-    client.decide("p1.h5", 1, "ischemic")
-    assert [each["findings"] for each in client.alarms("p1.h5")[:2]] == [[], ["ischemic"]]
+    alarms = client.alarms("p1.h5")
+    assert [(each["origin"], each["monitor"]) for each in alarms if each["stands"]] == [
+        ("holter", ["00:16:40"]),
+        ("holter", []),
+    ]
+    assert client.rows()["p1"]["standing"] == 2
+
+
+def test_an_explained_episode_does_not_swallow_a_monitors_alarm_that_stands(client, put):
+    keep_alarms(put("p1", [episode(0, 900, 1180, Verdict.POSITIONAL)]), [MonitorAlarm(1000)])
+    listed = [(each["origin"], each["pending"]) for each in client.alarms("p1.h5")]
+    assert listed == [("monitor", True), ("holter", False)]
+
+
+def test_a_decision_on_a_monitors_alarm_is_kept_when_we_come_to_raise_it_too(client, put):
+    keep_alarms(put("p1", []), [MonitorAlarm(1000, lead="V5")])
+    client.decide("p1.h5", 0, "ischemic")
+    assert [each["kind"] for each in client.rows()["p1"]["concerns"]] == ["possible_ischemia"]
     put("p1", [episode(0, 900, 1180, Verdict.RATE_RELATED)])
-    assert [each["changed"] for each in client.alarms("p1.h5")] == [False, True]
+    decided = {each["origin"]: len(each["decisions"]) for each in client.alarms("p1.h5")}
+    assert decided == {"holter": 0, "monitor": 1}
+    assert client.rows()["p1"]["standing"] == 1
+
+
+def test_like_alarms_move_the_same_leads_the_same_way_and_are_decided_together(client, put):
+    shapes = [("V5", -250), ("V5", -200), ("V5", 200), ("II", -240), ("V5", -600), ("V5", -130)]
+    episodes = [
+        episode(i, 100 + 200 * i, 200 + 200 * i, lead=lead, peak_uv=peak_uv)
+        for i, (lead, peak_uv) in enumerate(shapes)
+    ]
+    put("p1", episodes)
+    like = client.view("like", path="p1.h5", key=client.alarms("p1.h5")[0]["key"])["like"]
+    assert [each["start_s"] for each in like] == [300, 1100]
+    ids = client.edit("decide", **client.decision("p1.h5", 0, "positional", also=_keys(like)))
+    assert client.rows()["p1"]["standing"] == 3
+    client.edit("undo", "p1.h5", id=ids)
+    assert client.rows()["p1"]["standing"] == 6
+
+
+def _keys(alarms):
+    return [each["key"] for each in alarms]
 
 
 @pytest.mark.parametrize(

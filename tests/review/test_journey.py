@@ -7,26 +7,12 @@ import pytest
 from holter.storage.reviews.decisions_log import read_log
 from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from tests.review.scripted import EPISODES, MARKUP, MARKUP_LEADS, episode, fail
-from tests.review.serving import press, serving
-
-PATIENCE_MS = 90_000
-"""A busy machine may also have to compile the kernels that read a strip."""
+from tests.review.serving import press, serving, serving_here, write
 
 expect = pytest.importorskip("playwright.sync_api").expect
-expect.set_options(timeout=PATIENCE_MS)
 
-
-@pytest.fixture
-def page(browser):
-    """Fails the test on an error in a script, a blocked load, or a request to anywhere else."""
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 650}), []
-    page.set_default_timeout(PATIENCE_MS)
-    page.on("pageerror", faults.append)
-    page.on("console", lambda said: "Content Security" in said.text and faults.append(said.text))
-    page.on("request", lambda r: r.url.startswith("http://127.0.0.1:") or faults.append(r.url))
-    yield page
-    page.close()
-    assert not faults
+SMALLEST_PIXELS_PER_MM = 2.4
+"""What 12 leads shrink the paper to in this window."""
 
 
 def test_from_the_worklist_to_decisions_that_outlive_the_server(page, put, folder):
@@ -38,7 +24,7 @@ def test_from_the_worklist_to_decisions_that_outlive_the_server(page, put, folde
         expect(page.locator(".list tbody td").first).to_have_text(MARKUP)
         assert "token" not in page.url
         press(page, "Enter")
-        expect(page.locator(".day .lane b", has_text=MARKUP_LEADS[0])).to_be_visible()
+        expect(page.locator(".day .lane b", has_text=f"ST {MARKUP_LEADS[0]}")).to_be_visible()
         press(page, "Enter")
         expect(verdict).to_contain_text("Possible ischemia")
         expect(page.locator("main[aria-busy=false] .canvas:has(.scatterlayer path)")).to_have_count(
@@ -50,6 +36,8 @@ def test_from_the_worklist_to_decisions_that_outlive_the_server(page, put, folde
         press(page, "n")
         page.keyboard.type(MARKUP)  # holds the letters that decide
         press(page, "Enter", "i")
+        expect(page.get_by_label("Name")).to_have_value("first")
+        press(page, "Enter")
         expect(reason).to_have_text("The reason for event 2.")
         press(page, "a")
         expect(page.get_by_text("Every standing alarm is reviewed")).to_be_visible()
@@ -65,7 +53,7 @@ def test_from_the_worklist_to_decisions_that_outlive_the_server(page, put, folde
     logged = [(each.finding, each.reviewer, each.note) for each in read_log(path).standing]
     assert logged == [("ischemic", "first", MARKUP), ("positional", "first", "")]
 
-    with serving(folder, "--reviewer", "second") as address:
+    with serving_here(folder) as address:
         page.goto(address)
         expect(page.locator(".list tbody tr").first).to_contain_text("1 called ischemic")
         expect(page.locator(".agreement tbody tr").first).to_contain_text("1 of 1")
@@ -82,7 +70,7 @@ def test_finding_a_recording_and_viewing_it_while_it_is_replaced(page, put, fold
     for name in ("cut", "empty"):
         fail(folder, name, f"{name}.hea: can't be read.")
     rows, ticks = page.locator(".list tbody tr"), page.locator(".day .time")
-    with serving(folder) as address:
+    with serving_here(folder) as address:
         page.goto(address)
         press(page, *["ArrowDown"] * 3)
         expect(page.locator("tr[aria-selected=true]")).to_contain_text("quiet")
@@ -96,20 +84,67 @@ def test_finding_a_recording_and_viewing_it_while_it_is_replaced(page, put, fold
         expect(page.locator(".rail .tag")).to_have_text("Monitor")
         press(page, "+")
         expect(ticks.first).to_have_text("23:57")
-        box = page.locator(".day .plot[aria-busy=false]").bounding_box()
+        box = page.locator("[aria-busy=false] .day .plot").bounding_box()
         page.mouse.move(box["x"] + 0.5 * box["width"], box["y"] + 200)
         page.mouse.down()
         page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 200, steps=3)
         page.mouse.up()
         expect(ticks.nth(1)).to_contain_text("00:02:")
-        page.locator(".day .plot[aria-busy=false]").click()
-        expect(page.locator(".strips .scatterlayer path").last).to_be_visible()
+        page.locator("[aria-busy=false] .day .plot").click()
+        expect(page.locator(".page h2")).to_contain_text("00:03:")
+        paper = page.locator("[aria-busy=false] .paper").bounding_box()
+        page.mouse.move(paper["x"] + 300, paper["y"] + 100)
+        page.mouse.down()
+        page.mouse.move(paper["x"] + 300 + 25 * 5 * SMALLEST_PIXELS_PER_MM, paper["y"] + 120)
+        page.mouse.up()
+        expect(page.locator(".selection b")).to_have_text("5.00 s")
+        press(page, "Escape", "Escape")
+        expect(ticks.nth(1)).to_contain_text("00:02:")
 
         put("p1", [replace(EPISODES[1], peak_uv=-400), episode(2, 100, 200, peak_uv=120)])
         page.locator(".rail .entry", has_text="Uncertain").click()
         expect(page.get_by_role("alert")).to_contain_text("analysed again")
         press(page, "Escape")
-        expect(page.locator(".rail")).to_contain_text("−400 µV")
+        expect(page.locator(".rail")).to_contain_text("−4.0 mm")
         put("p1", [])
         press(page, "+")
-        expect(page.locator(".rail .entry")).to_have_count(1)
+        expect(page.locator(".rail .entry", has_text="mm")).to_have_count(0)
+
+
+def test_no_key_acts_on_the_view_before_and_no_finding_passes_to_another_name(page, put, folder):
+    path = put("p1", [episode(i, 100 + 300 * i, 200 + 300 * i) for i in range(4)])
+    reason, held = page.locator(".reason"), []
+    with serving_here(folder) as address:
+        page.goto(address)
+        press(page, "Space", "i")
+        expect(page.get_by_label("Name")).to_have_value("")
+        write(page, "first")
+        press(page, "Enter")
+        expect(reason).to_have_text("The reason for event 1.")
+
+        for route, key in (("**/api/alarm*", "ArrowRight"), ("**/api/decide", "u")):
+            page.route(route, lambda request: held.append(request), times=1)
+            with page.expect_request(route):
+                press(page, key)
+            for stray in ("a", "ArrowLeft", "z"):
+                page.keyboard.press(stray)
+            held.pop().continue_()
+        expect(reason).to_have_text("The reason for event 3.")
+
+        press(page, "ArrowRight")
+        expect(reason).to_have_text("The reason for event 0.")
+        page.locator("#reviewer").click()
+        write(page, "second")
+        press(page, "Enter", "n")
+        write(page, "I only looked.")
+        press(page, "Enter", "ArrowRight", "p")
+        expect(page.locator(".twin[aria-checked=true]")).to_have_count(1)
+        press(page, "Enter")
+        expect(page.get_by_text("Every standing alarm is reviewed")).to_be_visible()
+    logged = [(e.alarm.start_s, e.finding, e.reviewer) for e in read_log(path).standing]
+    assert logged == [
+        (100, "ischemic", "first"),
+        (700, "unsure", "first"),
+        (400, "positional", "second"),
+        (1000, "positional", "second"),
+    ]

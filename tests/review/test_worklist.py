@@ -2,7 +2,7 @@ import pytest
 
 from holter.core import Verdict
 from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
-from tests.review.scripted import episode, fail
+from tests.review.scripted import episode, fail, rhythm, sustained_level
 
 
 def test_the_most_urgent_comes_first_and_the_failed_before_the_quiet(client, put, folder):
@@ -16,6 +16,22 @@ def test_the_most_urgent_comes_first_and_the_failed_before_the_quiet(client, put
     first = rows["d-ischemia"]
     assert (first["patient"], first["standing"], first["explained"]) == ("P-17", 2, 1)
     assert rows["e-failed"]["failed"] and rows["e-failed"]["problem"] == "e-failed.hea: cut short."
+
+
+def test_rhythm_and_st_rank_together_and_only_a_signature_moves_one_down(client, put):
+    put("a-quiet", [])
+    put("b-af", [], groups=rhythm(("af", 100, 700)))
+    put("c-ischemia")
+    put("d-level", [], groups=sustained_level(0, 1500))
+    put("e-vf", [], groups=rhythm(("vf", 100, 130, True)))
+    rows = client.rows()
+    assert list(rows) == ["e-vf", "d-level", "c-ischemia", "b-af", "a-quiet"]
+    assert {row["review"] for row in rows.values()} == {"to_review"}
+    client.answer("e-vf.h5", 0, "confirmed")
+    client.answer("d-level.h5", 0, "rejected")
+    assert list(client.rows()) == ["e-vf", "c-ischemia", "b-af", "a-quiet", "d-level"]
+    client.sign("e-vf.h5")
+    assert list(client.rows())[-1] == "e-vf"
 
 
 def test_counts_and_agreement_follow_decisions(client, put):
@@ -55,7 +71,7 @@ def test_two_results_of_one_name_are_reviewed_apart(client, put):
 
 
 def test_a_damaged_list_of_monitor_alarms_hides_none_of_ours(client, put, folder):
-    keep_alarms(put("p1"), [MonitorAlarm(1000)])
+    keep_alarms(put("p1"), [MonitorAlarm(9000)])
     assert client.rows()["p1"]["standing"] == 3
     (folder / "reviews" / "p1.monitor-alarms.json").write_text("{")
     row = client.rows()["p1"]
