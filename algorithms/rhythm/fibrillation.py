@@ -92,6 +92,8 @@ def fibrillation_odds(
     intervals: Intervals, odds: Float32Array, p_waves: Float32Array, layers: Layers
 ) -> Float32Array:
     """Each window's log odds, given `interval_odds` and the P waves."""
+    if not odds.size:
+        return odds
     suspect, features = atrial_features(intervals, odds, p_waves)
     both = odds.copy()
     both[suspect] = outputs(features, layers)[:, 0]

@@ -72,7 +72,7 @@ def p_waves_among(waves_uv: Float32Array, sharp_uv: Float32Array) -> BoolArray:
             continue
         before = slice(max(first - USUAL_BEATS, 0), first)
         usual_uv = sharp_uv[before][~found[before]]
-        limit_uv = FAINT_SHARE * np.quantile(usual_uv, 0.1)
+        limit_uv = FAINT_SHARE * float(np.quantile(usual_uv, 0.1))
         faint = first + _until_beats_resume(small[first:], sharp_uv[first:], limit_uv)
         if faint.size:
             resumed = faint[-1] + 1
@@ -93,7 +93,7 @@ def _until_beats_resume(small: BoolArray, sharp_uv: Float32Array, limit_uv: floa
 
 def reference_of(traces: Traces, beat_s: FloatArray) -> Reference:
     """From a few beats, in every lead."""
-    before = traces.index(beat_s - CELL_S / 2).clip(0, traces.level.shape[1] - 1)
+    before = traces.nearest(beat_s - CELL_S / 2).clip(0, traces.level.shape[1] - 1)
     baseline_uv = median(traces.level[:, before].astype(float))
     return Reference(np.median(qrs_sizes(traces, beat_s), axis=2), baseline_uv)
 
@@ -101,7 +101,7 @@ def reference_of(traces: Traces, beat_s: FloatArray) -> Reference:
 def judge_cells(traces: Traces, time_s: FloatArray, reference: Reference) -> ByteArray:
     """A `Cell` for each quarter of a second that starts at `time_s`."""
     size = round(1.5 * CELL_S * traces.rate_hz)  # they overlap, so that one holds a whole QRS
-    first = traces.index(time_s - CELL_S / 4)
+    first = traces.nearest(time_s - CELL_S / 4)
     level, waves, sharp = (cut(band, first, size) for band in traces[:3])
     limits_uv = reference.qrs_uv * np.array(QUIET_SHARES)[:, None]
     telling = (reference.qrs_uv[1] >= TELLING_SHARE * reference.qrs_uv[1].max())[:, None]

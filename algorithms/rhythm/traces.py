@@ -32,9 +32,9 @@ class Traces(NamedTuple):
 
     @property
     def end_s(self) -> float:
-        return self.start_s + self.level.shape[1] / self.rate_hz
+        return self.start_s + len(self.level.T) / self.rate_hz
 
-    def index(self, time_s: FloatArray) -> IntArray:
+    def nearest(self, time_s: FloatArray) -> IntArray:
         """The samples nearest to these times. They may lie outside the traces."""
         return np.rint((time_s - self.start_s) * self.rate_hz).astype(np.int64)
 
@@ -85,7 +85,7 @@ def cut(leads: Float32Array, first: IntArray, size: int) -> Float32Array:
 
 def qrs_sizes(traces: Traces, beat_s: FloatArray) -> Float32Array:
     """(2, leads, beats): the range of `waves` and of `sharp` over each QRS. 0 in a gap."""
-    around = traces.index(beat_s - QRS_S / 2) + np.arange(round(QRS_S * traces.rate_hz))[:, None]
+    around = traces.nearest(beat_s - QRS_S / 2) + np.arange(round(QRS_S * traces.rate_hz))[:, None]
     around = around.clip(0, traces.level.shape[1] - 1)
     ranges = [np.ptp(band[:, around], axis=1) for band in (traces.waves, traces.sharp)]
     sizes: Float32Array = np.nan_to_num(ranges)

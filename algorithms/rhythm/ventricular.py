@@ -67,7 +67,7 @@ class Suspects(NamedTuple):
 def suspect_windows(traces: Traces, time_s: FloatArray, beat_s: FloatArray) -> Suspects:
     """Of the windows centred on `time_s`: those in which a lead never rests, or beats are lost."""
     size = round(WINDOW_S * traces.rate_hz)
-    first = traces.index(time_s - WINDOW_S / 2).clip(0, traces.level.shape[1] - size)
+    first = traces.nearest(time_s - WINDOW_S / 2).clip(0, traces.level.shape[1] - size)
     known = np.nan_to_num(traces.waves)
     gaps, total, power = (
         _window_means(each, first, size)

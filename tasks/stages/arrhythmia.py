@@ -161,7 +161,7 @@ def _pauses(
         return
     starts_s = np.sort(np.r_[0, beat_s, busy_s[:, 1]])
     ends_s = np.sort(np.r_[beat_s, busy_s[:, 0], result.recording.duration_s])
-    for place in np.flatnonzero(ends_s - starts_s >= limits.pause_s):
+    for place in np.flatnonzero(ends_s - starts_s >= limits.pause_s).tolist():
         start_s, end_s = float(starts_s[place]), float(ends_s[place])
         for pause in pauses.pauses_between(
             start_s,
