@@ -14,12 +14,13 @@ from .options import JsonFlag
 
 if TYPE_CHECKING:
     from ..evaluation import Evaluation, Score
-    from ..evaluation.scoring import Measure
+    from ..evaluation.measures import Measure
 
 _TITLES = {
-    "beats": "Beats",
-    "ventricular_beats": "Ventricular beats",
-    "position_changes": "Position changes",
+    "af_episodes": "AF episodes",
+    "af_seconds": "Seconds in AF",
+    "vf_episodes": "VF episodes",
+    "vf_seconds": "Seconds in VF",
     "st_episodes": "ST episodes",
     "st_seconds": "Seconds in ST episodes",
 }
@@ -61,12 +62,16 @@ def command(
     with_cleared: Annotated[
         bool, typer.Option("--with-cleared", help="Count explained episodes as alarms too.")
     ] = False,
+    without_atrial_flutter: Annotated[
+        bool,
+        typer.Option("--without-atrial-flutter", help="Excuse AF found in annotated flutter."),
+    ] = False,
     errors: Annotated[
         bool, typer.Option("--errors", help="List each missed event and false detection.")
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Score beats, position changes and ST episodes against references, by the EC57 rules."""
+    """Score beats, the rhythm, position changes and ST episodes against references, by EC57."""
     from ..evaluation import Rules, evaluate
 
     rules = Rules(
@@ -76,6 +81,7 @@ def command(
         any_overlap=any_overlap,
         ischemic_only=ischemic_only,
         with_cleared=with_cleared,
+        without_atrial_flutter=without_atrial_flutter,
     )
     evaluation = evaluate(results, reference or (), annotators=annotator or (), rules=rules)
     if as_json:
@@ -111,8 +117,12 @@ def _lines(evaluation: "Evaluation", errors: bool) -> Iterator[str]:
 def _table(evaluation: "Evaluation", measure: "Measure") -> Iterator[str]:
     """Plain lines, which no terminal's width can cut a figure from."""
     records = evaluation.scored_on(measure)
-    rows = [[_TITLES[measure], *_COLUMNS]]
-    rows += [[each.id, *_cells(each.scores[measure], each.scored_s)] for each in records]
+    rows = [[_TITLES.get(measure, measure.replace("_", " ").capitalize()), *_COLUMNS]]
+    rows += [
+        [each.id, *_cells(each.scores[measure], each.scored_s)]
+        for each in records
+        if any(each.scores[measure]) or len(records) <= _NAMES_SHOWN
+    ]
     rows += [["gross", *_cells(evaluation.gross[measure], evaluation.scored_s(measure))]]
     if len(records) > 1:
         rows += [["average", *[""] * 4, *map(_percent, evaluation.average(measure)), "", ""]]

@@ -12,10 +12,12 @@ from ..storage import open_result
 from ..storage.index.folder import OutputFolder
 from .finding import Finder, Record
 from .matching import Score, gross, ratio
-from .scoring import Measure, RecordScores, Rules, score_result
+from .measures import Measure, Rules
+from .scoring import RecordScores, score_result
 
 _Paths: TypeAlias = str | PathLike[str] | Iterable[str | PathLike[str]]
 _DECIMALS = 6
+_ALWAYS_SHOWN = ("beats", "ventricular_beats", "position_changes", "st_episodes", "st_seconds")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,12 +33,16 @@ class Evaluation:
 
     @property
     def gross(self) -> dict[Measure, Score]:
-        """The counts summed over the records, so that every event weighs the same."""
-        return {
+        """The counts summed over the records, so that every event weighs the same.
+
+        A class, run or rhythm that neither side has in any record is left out.
+        """
+        sums = {
             measure: gross(each.scores[measure] for each in records)
             for measure in get_args(Measure)
             if (records := self.scored_on(measure))
         }
+        return {m: score for m, score in sums.items() if any(score) or m in _ALWAYS_SHOWN}
 
     def scored_on(self, measure: Measure) -> list[RecordScores]:
         return [each for each in self.records if measure in each.scores]

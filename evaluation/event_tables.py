@@ -50,7 +50,7 @@ def read_event_table(path: str | PathLike[str]) -> dict[str, Reference]:
     if not references:
         subject: Subject = "st_episodes" if "end_s" in table.columns else "position_changes"
         return {ANY_RECORD: Reference(looked_for=frozenset({subject}))}
-    subjects = frozenset().union(*(each.subjects for each in references.values()))
+    subjects = frozenset().union(*(each.covered for each in references.values()))
     return {name: replace(each, looked_for=subjects) for name, each in references.items()}
 
 

@@ -53,7 +53,7 @@ class Finder:
         marked: dict[tuple[Path, str], frozenset[Subject]] = defaultdict(frozenset)
         for files in read:
             for path, reference in files.items() if isinstance(files, dict) else ():
-                marked[_annotator(path)] |= reference.subjects - {"beats"}
+                marked[_annotator(path)] |= reference.covered - {"beats"}
         return [_joined(each, marked) if isinstance(each, dict) else each for each in read]
 
     def _read_files(self, record: Record) -> dict[Path, Reference] | HolterError:
@@ -65,8 +65,10 @@ class Finder:
 
     def _paths(self, record: Record) -> Iterator[Path]:
         suffixes = [f".{each.removeprefix('.')}" for each in self._annotators]
-        long_term = LONG_TERM_ST_SUFFIXES.get(record.protocol, LONG_TERM_ST_SUFFIXES["ltst-c"])
-        names = [record.name + each for each in suffixes or (long_term, ".atr")]
+        # The analysis's own protocol first, and then from the strictest, which is like `clinical`.
+        protocols = sorted(LONG_TERM_ST_SUFFIXES, key=lambda p: p == record.protocol)[::-1]
+        usual = [*(LONG_TERM_ST_SUFFIXES[each] for each in protocols), ".atr"]
+        names = [record.name + each for each in suffixes or usual]
         if not suffixes:
             names = [record.name + TABLE_SUFFIX, *FOLDER_TABLES, *names, record.name + TRUTH_SUFFIX]
         for place in self._places or [record.source.parent]:
@@ -95,7 +97,7 @@ class Finder:
         beside = {each.name for each in self._records if each.source.parent == folder}
         if table.keys().isdisjoint(beside | self._stems(folder)):
             return None
-        return Reference(looked_for=next(iter(table.values())).subjects - {"beats"})
+        return Reference(looked_for=next(iter(table.values())).covered - {"beats"})
 
     def _owns(self, record: Record, path: Path) -> bool:
         """Whether a file of one recording's events is this recording's."""
@@ -119,7 +121,7 @@ def _joined(
         for path, reference in files.items()
     ]
     for path, reference in (*files.items(), *inferred):
-        if not reference.subjects <= whole.subjects:
+        if not reference.covered <= whole.covered:
             whole = whole.joined(reference)
             used.append(path)
     return Found(whole, tuple(dict.fromkeys(used)))

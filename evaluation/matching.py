@@ -102,12 +102,29 @@ def match_episodes(
 ) -> Matching:
     """Match ST episodes: one counts where the other side covers half of it, or its extremum."""
     return Matching(
-        _covered(reference, detected, any_overlap), _covered(detected, reference, any_overlap)
+        covered(reference, detected, any_overlap), covered(detected, reference, any_overlap)
     )
 
 
+def join_signals(episodes: Iterable[tuple[Interval, int]]) -> list[list[Interval]]:
+    """Join (episode, signal) pairs as `epicmp -S` does. Episodes that only touch stay apart.
+
+    Each joined episode is given twice: with the last extremum of signal 0, and of signal 1.
+    """
+    joined: list[list[Interval]] = []
+    for episode, signal in sorted(episodes, key=lambda pair: pair[0][:2]):
+        if not joined or episode.start_s >= joined[-1][0].end_s:
+            joined.append([Interval(episode.start_s, episode.end_s)] * 2)
+        end_s = max(joined[-1][0].end_s, episode.end_s)
+        joined[-1] = forms = [each._replace(end_s=end_s) for each in joined[-1]]
+        if signal < 2:
+            peak_s = float(np.fmax(forms[signal].peak_s, episode.peak_s))
+            forms[signal] = forms[signal]._replace(peak_s=peak_s)
+    return joined
+
+
 def merge_intervals(intervals: Iterable[Interval]) -> list[Interval]:
-    """Join those that overlap, as EC57 joins the leads. The longest part lends its extremum."""
+    """Join those that overlap or touch. The longest part lends its extremum."""
     groups: list[list[Interval]] = []
     end_s = -math.inf
     for interval in sorted(intervals):
@@ -144,12 +161,14 @@ def shared_s(one: Iterable[Interval], other: Iterable[Interval]) -> float:
     )
 
 
-def _covered(
+def covered(
     episodes: Sequence[Interval], others: Sequence[Interval], any_overlap: bool
 ) -> BoolArray:
-    cover = merge_intervals(others)
-    flags = inside([each.peak_s for each in episodes], cover)
-    for place, episode in enumerate(episodes):
-        both_s, half_s = shared_s([episode], cover), (episode.end_s - episode.start_s) / 2
-        flags[place] |= both_s > 0 and (any_overlap or both_s >= half_s)
+    """Which episodes the others cover: half of it, or its extremum and some more."""
+    starts_s, ends_s = np.reshape([each[:2] for each in merge_intervals(others)], (-1, 2)).T
+    flags = np.zeros(len(episodes), bool)
+    for place, (start_s, end_s, peak_s) in enumerate(episodes):
+        both_s = (np.minimum(ends_s, end_s) - np.maximum(starts_s, start_s)).clip(0).sum()
+        at_peak = ((starts_s <= peak_s) & (peak_s <= ends_s)).any()
+        flags[place] = both_s > 0 and (any_overlap or at_peak or 2 * both_s >= end_s - start_s)
     return flags

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal, NamedTuple, Self, TypeAlias
+from typing import Literal, NamedTuple, Self, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from ..core.arrays import FloatArray
 from .matching import Interval
 
 EpisodeKind: TypeAlias = Literal["ischemic", "rate_related", "positional"]
-Subject: TypeAlias = Literal["beats", "position_changes", "st_episodes"]
+Subject: TypeAlias = Literal["beats", "position_changes", "st_episodes", "af", "vf"]
 
 
 class ReferenceChange(NamedTuple):
@@ -49,25 +49,36 @@ class Reference:
     """Ventricular flutter or fibrillation, in which beats are not scored."""
     looked_for: frozenset[Subject] = frozenset()
     """What the annotators are known to have looked for, even if they found none."""
+    atrial_fibrillation: tuple[Interval, ...] = ()
+    atrial_flutter: tuple[Interval, ...] = ()
+    unreadable: tuple[Interval, ...] = ()
+    """Where the annotators could not see the beats."""
 
     @property
     def subjects(self) -> frozenset[Subject]:
-        """What a result can be scored on."""
+        """Which of beats, position changes and ST episodes a result can be scored on."""
+        return self.covered - {"af", "vf"}
+
+    @property
+    def covered(self) -> frozenset[Subject]:
+        """The subjects, and atrial and ventricular fibrillation if they are annotated."""
         counts: dict[Subject, int] = {
             "beats": self.beat_s.size,
             "position_changes": len(self.changes),
             "st_episodes": len(self.episodes),
+            "af": len(self.atrial_fibrillation),
+            "vf": len(self.flutter),
         }
         return self.looked_for | {subject for subject, count in counts.items() if count}
 
-    def on_leads(self, leads: tuple[str, ...]) -> Self:
-        """Without the events of signals that a recording with these leads lacks."""
+    def on_leads(self, leads: tuple[str, ...], signal_numbers: tuple[int, ...] = ()) -> Self:
+        """Without the events of other signals than these leads, which have these numbers."""
         names = {lead.casefold() for lead in leads}
 
         def known(lead: int | str | None) -> bool:
             if isinstance(lead, str):
                 return lead.casefold() in names
-            return lead is None or lead < len(leads)
+            return lead is None or lead in (signal_numbers or range(len(leads)))
 
         return replace(
             self,
@@ -77,13 +88,15 @@ class Reference:
 
     def joined(self, other: Self) -> Self:
         """This reference, with each subject that it does not annotate taken from `other`."""
-        beats, changes, episodes = (
-            self if subject in self.subjects else other
-            for subject in ("beats", "position_changes", "st_episodes")
+        beats, changes, episodes, af, vf = (
+            self if subject in self.covered else other for subject in get_args(Subject)
         )
         return replace(
             beats,
             changes=changes.changes,
             episodes=episodes.episodes,
-            looked_for=self.subjects | other.subjects,
+            atrial_fibrillation=af.atrial_fibrillation,
+            atrial_flutter=af.atrial_flutter,
+            flutter=vf.flutter,
+            looked_for=self.covered | other.covered,
         )

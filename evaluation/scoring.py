@@ -1,65 +1,21 @@
 """Score one result against its reference, and list where they differ."""
 
-import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal
 
 import numpy as np
 
 from ..core.arrays import BoolArray, FloatArray
-from ..core.errors import HolterError
-from ..core.vocabulary import BeatLabel
 from ..storage import Result
-from .annotations import UNCLASSED_SYMBOLS, VENTRICULAR_SYMBOLS
-from .matching import (
-    BEAT_TOLERANCE_S,
-    Interval,
-    Score,
-    inside,
-    match_episodes,
-    merge_intervals,
-    pair_times,
-    shared_s,
-)
+from .annotations import LONG_TERM_ST_SUFFIXES
+from .matching import Interval, Matching, Score, covered, join_signals
+from .measures import Measure, Mistake, Pairs, Rules, Scored, seconds_score, within_span
 from .reference import Reference, ReferenceChange
+from .rhythm import classes_beats, score_af, score_beats, score_vf
 
-Measure: TypeAlias = Literal[
-    "beats", "ventricular_beats", "position_changes", "st_episodes", "st_seconds"
-]
 SAME_CHANGE_S = 30.0  # an axis shift is annotated lead by lead, at slightly different times
-
-
-@dataclass(frozen=True, kw_only=True)
-class Rules:
-    """How to score. The defaults are those of ANSI/AAMI EC57, which has none for changes."""
-
-    skip_s: float = 300.0
-    """The start of each recording that is not scored."""
-    beat_tolerance_s: float = BEAT_TOLERANCE_S
-    change_tolerance_s: float = 60.0
-    any_overlap: bool = False
-    """Whether any overlap matches an episode, and not only half of it or its extremum."""
-    ischemic_only: bool = False
-    """Whether annotated rate-related episodes are left out, so that alarms on them are false."""
-    with_cleared: bool = False
-    """Whether explained episodes count as detections, and not only the standing ones."""
-
-    def __post_init__(self) -> None:
-        for name in ("skip_s", "beat_tolerance_s", "change_tolerance_s"):
-            if not 0 <= (value := getattr(self, name)) < math.inf:
-                raise HolterError(f"{name} must be a time of 0 s or more, got {value}.")
-
-
-class Mistake(NamedTuple):
-    """A reference event that was missed, or a detection that is false."""
-
-    measure: Measure
-    kind: Literal["missed", "false"]
-    time_s: float
-    end_s: float | None = None
-    detail: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,21 +31,25 @@ class RecordScores:
     notes: tuple[str, ...]
 
 
-_Scored: TypeAlias = Iterator[tuple[Measure, Score, list[Mistake]]]
-
-
 def score_result(
     result: Result, reference: Reference, rules: Rules, files: tuple[Path, ...] = ()
 ) -> RecordScores:
     """Score each subject that the reference annotates."""
     recording = result.recording
     span = Interval(rules.skip_s, recording.duration_s)
-    own = reference.on_leads(recording.leads)
-    scorers = {"beats": _beats, "position_changes": _changes, "st_episodes": _episodes}
+    own = reference.on_leads(recording.leads, recording.signal_numbers)
+    subjects, has_rhythm = reference.covered, not result.rhythm.skipped
+    scorers = {
+        score_beats: "beats" in subjects,
+        score_af: has_rhythm and "af" in subjects,
+        score_vf: has_rhythm and ("vf" in subjects or classes_beats(reference)),
+        _changes: "position_changes" in subjects,
+        _episodes: "st_episodes" in subjects,
+    }
     scored = [
         each
-        for subject, scorer in scorers.items()
-        if subject in reference.subjects and span.start_s < span.end_s
+        for scorer, applies in scorers.items()
+        if applies and span.start_s < span.end_s
         for each in scorer(result, own, rules, span)
     ]
     errors = (error for _, _, errors in scored for error in errors)
@@ -100,7 +60,7 @@ def score_result(
         scored_s=max(span.end_s - span.start_s, 0.0),
         scores={measure: score for measure, score, _ in scored},
         errors=tuple(sorted(errors, key=lambda each: each.time_s)),
-        notes=tuple(_notes(reference, own, span)),
+        notes=(*_notes(reference, own, span), *_mismatches(result, reference, files)),
     )
 
 
@@ -114,50 +74,21 @@ def _notes(reference: Reference, own: Reference, span: Interval) -> Iterator[str
         yield "events after the recording's end are not scored"
 
 
-def _beats(result: Result, reference: Reference, rules: Rules, span: Interval) -> _Scored:
-    true_s, symbol = reference.beat_s, reference.beat_symbol
-    found_s, label = result.beats.time_s, result.beats.label
-    pairs = _Pairs(true_s, found_s, rules.beat_tolerance_s, span, reference.flutter)
-    unusable = inside(true_s, (Interval(s.start_s, s.end_s) for s in result.beats.unusable))
-    missed, false = np.flatnonzero(pairs.missed), np.flatnonzero(pairs.false)
-    errors = [
-        Mistake("beats", "missed", at_s, None, f"{code}, in unusable time" if lost else code)
-        for at_s, code, lost in zip(
-            true_s[missed].tolist(), symbol[missed].tolist(), unusable[missed], strict=True
-        )
-    ]
-    errors += [Mistake("beats", "false", float(found_s[i]), None, _called(label[i])) for i in false]
-    yield "beats", pairs.score, errors
-    if np.isin(symbol, UNCLASSED_SYMBOLS).all():
-        return
-
-    is_v, called_v = np.isin(symbol, VENTRICULAR_SYMBOLS), label == BeatLabel.VENTRICULAR
-    rows, columns = pairs.rows, pairs.columns
-    both = int(np.sum(is_v[rows] & called_v[columns]))
-    overlooked = is_v[rows] & ~called_v[columns]
-    wrong = ~is_v[rows] & called_v[columns] & ~np.isin(symbol[rows], UNCLASSED_SYMBOLS)
-    errors = [
-        Mistake(
-            "ventricular_beats",
-            "missed" if is_v[row] else "false",
-            float(true_s[row]),
-            detail=f"{symbol[row]} {_called(label[column])}",
-        )
-        for row, column in zip(rows[overlooked | wrong], columns[overlooked | wrong], strict=True)
-    ]
-    lost, invented = int(is_v[missed].sum()), int(called_v[false].sum())
-    score = Score(both, int(overlooked.sum()) + lost, both, int(wrong.sum()) + invented)
-    yield "ventricular_beats", score, errors
+def _mismatches(result: Result, reference: Reference, files: tuple[Path, ...]) -> Iterator[str]:
+    if result.rhythm.skipped and (classes_beats(reference) or reference.covered & {"af", "vf"}):
+        yield "the rhythm was not analysed, so it is not scored"
+    for protocol, suffix in LONG_TERM_ST_SUFFIXES.items():
+        if protocol != result.st.protocol and any(path.suffix == suffix for path in files):
+            yield (
+                f"{suffix} files define episodes by the protocol {protocol}, and the analysis by "
+                f"{result.st.protocol} (see --st-protocol)"
+            )
 
 
-def _called(label: int) -> str:
-    return f"called {BeatLabel(label).name.lower()}"
-
-
-def _changes(result: Result, reference: Reference, rules: Rules, span: Interval) -> _Scored:
+def _changes(result: Result, reference: Reference, rules: Rules, span: Interval) -> Scored:
     changes = result.position.changes
     true_s, found_s = _change_times(reference.changes), np.array([c.time_s for c in changes])
-    pairs = _Pairs(true_s, found_s, rules.change_tolerance_s, span)
+    pairs = Pairs(true_s, found_s, rules.change_tolerance_s, span)
     doubted_s = np.array([c.time_s for c in result.position.candidates if not c.confirmed])
     errors = []
     for at_s in true_s[pairs.missed].tolist():
@@ -184,12 +115,31 @@ def _change_times(changes: Iterable[ReferenceChange]) -> FloatArray:
     return np.array(times_s)
 
 
-def _episodes(result: Result, reference: Reference, rules: Rules, span: Interval) -> _Scored:
+def _episodes(result: Result, reference: Reference, rules: Rules, span: Interval) -> Scored:
     kinds = ("ischemic",) if rules.ischemic_only else ("ischemic", "rate_related")
-    true = _within(span, (each.interval for each in reference.episodes if each.kind in kinds))
+    signals = dict(zip(result.recording.leads, result.recording.signal_numbers, strict=True))
+    by_name = {lead.casefold(): signal for lead, signal in signals.items()}
+
+    def signal(lead: int | str | None) -> int:
+        return by_name.get(lead.casefold(), 0) if isinstance(lead, str) else lead or 0
+
+    def series(episodes: Iterable[tuple[Interval, int]]) -> list[list[Interval]]:
+        return [cut for each in join_signals(episodes) if (cut := within_span(span, each))]
+
     ours = [(Interval(e.start_s, e.end_s, e.peak_s), e.verdict) for e in result.episodes]
-    alarms = _within(span, (each for each, verdict in ours if verdict.stands or rules.with_cleared))
-    matching = match_episodes(true, alarms, any_overlap=rules.any_overlap)
+    true_forms = series((e.interval, signal(e.lead)) for e in reference.episodes if e.kind in kinds)
+    alarm_forms = series(
+        (interval, signal(episode.lead))
+        for (interval, verdict), episode in zip(ours, result.episodes, strict=True)
+        if verdict.stands or rules.with_cleared
+    )
+    true, alarms = ([forms[0] for forms in side] for side in (true_forms, alarm_forms))
+    matching = Matching(
+        *(
+            np.array([covered(forms, others, rules.any_overlap).any() for forms in side], bool)
+            for side, others in ((true_forms, alarms), (alarm_forms, true))
+        )
+    )
 
     called = [(each, f"called {verdict}") for each, verdict in ours]
     called += [(Interval(s.start_s, s.end_s), "not analysed") for s in result.not_analysed]
@@ -214,39 +164,4 @@ def _episodes(result: Result, reference: Reference, rules: Rules, span: Interval
         if not matched
     ]
     yield "st_episodes", matching.score, errors
-    both, annotated_s, alarm_s = (
-        round(shared_s(*pair)) for pair in ((true, alarms), (true, [span]), (alarms, [span]))
-    )
-    yield "st_seconds", Score(both, annotated_s - both, both, alarm_s - both), []
-
-
-def _within(span: Interval, episodes: Iterable[Interval]) -> list[Interval]:
-    """The episodes of all leads as one series, cut to the scored time."""
-    return merge_intervals(
-        Interval(max(start_s, span.start_s), min(end_s, span.end_s), peak_s)
-        for start_s, end_s, peak_s in episodes
-        if end_s > span.start_s and start_s < span.end_s
-    )
-
-
-class _Pairs:
-    """Events are paired before any is left out, so that no pair is parted at a border."""
-
-    def __init__(
-        self,
-        true_s: FloatArray,
-        found_s: FloatArray,
-        tolerance_s: float,
-        span: Interval,
-        left_out: tuple[Interval, ...] = (),
-    ) -> None:
-        rows, columns = pair_times(true_s, found_s, tolerance_s=tolerance_s)
-        self.missed, self.false = (
-            inside(times, [span]) & ~inside(times, left_out) for times in (true_s, found_s)
-        )
-        self.rows, self.columns = rows[self.missed[rows]], columns[self.missed[rows]]
-        self.missed[rows] = self.false[columns] = False
-
-    @property
-    def score(self) -> Score:
-        return Score(self.rows.size, int(self.missed.sum()), self.rows.size, int(self.false.sum()))
+    yield "st_seconds", seconds_score(true, alarms), []

@@ -6,8 +6,9 @@
 | rate-related | | `(rtst0-51` `artst0-200` `rtst0-49)` |
 | axis shift | `(st0-` `ast0-200` `st0-)` | `sst0` |
 
-The digit is the signal. Lower case means an axis shift in one database and ischemia in the
-other: only the Long-Term ST database gives an amplitude at the onset and the end.
+The number is the signal; from 10 on, our export puts `#` before it. Lower case means an axis
+shift in one database and ischemia in the other: only the Long-Term ST database gives an amplitude
+at the onset and the end.
 """
 
 import math
@@ -16,8 +17,8 @@ from collections.abc import Iterable
 
 from .reference import EpisodeKind, Reference, ReferenceChange, ReferenceEpisode
 
-_SHIFT = re.compile(r"sst(\d)")
-_EPISODE = re.compile(r"([(aA]?)(ST|st|rtst)(\d)[+-]*(\d*)(\)?)")
+_SHIFT = re.compile(r"sst(\d+)")
+_EPISODE = re.compile(r"([(aA]?)(ST|st|rtst)#?(\d*)[+-]+(\d*)(\)?)")
 # Noise, unreadable time, conduction changes, ST references, T waves and rhythms.
 _NOT_SCORED = re.compile(r"[(aA]?(noi|urd|sccst|[GL]RST|T|t)\d[+-]*\d*\)?|\([A-Z]+")
 
@@ -38,7 +39,7 @@ def parse_st_notes(notes: Iterable[tuple[float, str]], *, first_signal: int = 0)
             changes.append(ReferenceChange(time_s, int(shift[1]) - first_signal))
         elif parts := _EPISODE.fullmatch(text):
             mark, code, signal, amplitude, closes = parts.groups()
-            lead = int(signal) - first_signal
+            lead = int(signal) - first_signal if signal else 0
             unseen = ReferenceEpisode(-math.inf, math.inf, lead=lead, kind=_kind(code, amplitude))
             episode = ongoing.pop((code, lead), unseen)
             if closes:

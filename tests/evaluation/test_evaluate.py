@@ -65,7 +65,8 @@ def test_a_result_agrees_with_its_own_exports(eventful_result, tmp_path):
         notes, tables = write_wfdb_annotations(result, tmp_path), write_csv_tables(result, tmp_path)
     changes = next(path for path in tables if "position_changes" in path.name)
     evaluation = evaluate(eventful_result, [changes, notes], rules=Rules(skip_s=0))
-    assert [score.f1 for score in evaluation.gross.values()] == [1] * 5
+    assert {score.f1 for score in evaluation.gross.values()} == {1}
+    assert {"beats", "ventricular_beats", "position_changes", "st_seconds"} < set(evaluation.gross)
 
 
 def test_the_first_five_minutes_and_flutter_are_not_scored(eventful_result, found, tmp_path):
@@ -75,15 +76,15 @@ def test_the_first_five_minutes_and_flutter_are_not_scored(eventful_result, foun
     time_s = [*np.delete(scored_s, 9), extra_s, 100.123, 600, 700]
     path = write_beats(tmp_path / "x.atr", time_s, ["Q"] * (len(time_s) - 2) + ["[", "]"])
     record = evaluate(eventful_result, path).records[0]
-    assert record.scores == {"beats": Score(scored_s.size - 1, 1, scored_s.size - 1, 1)}
-    assert [each.kind for each in record.errors] == ["false", "missed"]
+    assert record.scores["beats"] == Score(scored_s.size - 1, 1, scored_s.size - 1, 1)
+    assert [each.kind for each in record.errors] == ["false", "missed", "missed"]
     assert [each.time_s for each in record.errors] == pytest.approx(
-        [scored_s[9], extra_s], abs=1e-3
+        [scored_s[9], extra_s, 600], abs=1e-3
     )
 
 
 def test_a_fusion_beat_called_ventricular_is_no_error(eventful_result, found, tmp_path):
-    called = np.array(found["beat_labels"]) == "ventricular"
+    called = np.array(found["beat_classes"]) == "V"
     symbols = np.where(called, "V", "N")
     symbols[np.flatnonzero(called)[:2]] = "F", "N"
     symbols[np.flatnonzero(~called)[0]] = "V"
@@ -145,6 +146,18 @@ def test_an_annotator_who_marks_episodes_in_one_record_has_looked_in_all(eventfu
         at = np.array([1, 900, 1180])
         wfdb.wrann(name, "atr", at, ["N", "s", "s"], aux_note=notes, fs=1, write_dir=str(tmp_path))
     assert evaluate(tmp_path / "results").gross["st_episodes"] == Score(1, 0, 1, 1)
+
+
+def test_another_protocols_annotations_are_used_and_said_to_be(eventful_result, tmp_path):
+    at, notes = np.array([900, 1180]), ["(st0-51", "st0-49)"]
+    wfdb.wrann("eventful", "sta", at, ["s", "s"], aux_note=notes, fs=1, write_dir=str(tmp_path))
+    record = evaluate(eventful_result, tmp_path).records[0]
+    assert record.scores["st_episodes"] == Score(1, 0, 1, 0)
+    assert "protocol ltst-a, and the analysis by clinical" in record.notes[0]
+
+    wfdb.wrann("eventful", "stc", at, ["s", "s"], aux_note=notes, fs=1, write_dir=str(tmp_path))
+    record = evaluate(eventful_result, tmp_path).records[0]
+    assert [path.suffix for path in record.references] == [".stc"]
 
 
 def test_the_command_prints_tables_errors_and_json(eventful_result, tmp_path):
