@@ -1,7 +1,10 @@
 """The list of commands, and how their errors reach the user."""
 
 import gc
+import os
 import sys
+import threading
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated
 
@@ -27,6 +30,7 @@ COMMANDS = (
     "simulate",
     "evaluate",
 )
+_EXIT_PATIENCE_S = 15.0
 
 app = typer.Typer(
     help="Holter ECG analysis: rhythm, ST alarms and the position changes behind false ones, HRV "
@@ -62,13 +66,28 @@ for _name in COMMANDS:
     app.command(_name)(import_module(f"{__package__}.{_name}").command)
 
 
+def _exit_at_the_latest(code: int) -> None:
+    """Prefect's exit hooks wait without limit where its server has gone."""
+    with suppress(OSError):
+        sys.stdout.flush()
+    timer = threading.Timer(_EXIT_PATIENCE_S, os._exit, [code])
+    timer.daemon = True
+    timer.start()
+
+
 def main() -> None:
     """Run the command line."""
     gc.set_threshold(50_000)  # imports make many objects, and hardly any garbage
+    code = 1
     try:
         app(prog_name="holter")
+    except SystemExit as end:
+        code = end.code if isinstance(end.code, int) else int(end.code is not None)
+        raise
     except HolterError as error:
         print_error(str(error))
         sys.exit(1)
     finally:
+        if "prefect" in sys.modules:
+            _exit_at_the_latest(code)
         gc.freeze()  # or Python searches them all once more as it exits

@@ -29,6 +29,7 @@ from .groups.st import St
 from .groups.summary import Summary
 from .groups.vcg import Vcg
 from .groups.verdicts import Episode, Verdicts
+from .hdf5 import read_attribute
 from .schema import Group, read_group
 from .signals import StoredBeats, StoredSignal
 from .stages import STAGES
@@ -50,7 +51,7 @@ def open_result(path: str | PathLike[str]) -> "Result":
     """Open a result for reading. Use it in a `with` block, or close it."""
     path = Path(path)
     try:
-        file = _open_file(path)
+        file = _open_shared(path)
     except FileNotFoundError:
         raise ResultError(f"{path}: no such result. `holter analyze` makes one.") from None
     except (PermissionError, IsADirectoryError) as error:
@@ -70,7 +71,7 @@ def open_result(path: str | PathLike[str]) -> "Result":
     return Result(file, path)
 
 
-def _open_file(path: Path) -> h5py.File:
+def _open_shared(path: Path) -> h5py.File:
     try:
         # A visible result is replaced, never changed, so it needs no lock.
         return h5py.File(path, "r", locking=False)
@@ -129,8 +130,10 @@ class Result:
 
     def stage_attributes(self, name: str) -> dict[str, str]:
         """One field of the stamp, such as `fingerprint` or `settings`, of each finished stage."""
-        groups = {stage: self._file[stage] for stage in STAGES if stage in self._file}
-        return {key: str(group.attrs[name]) for key, group in groups.items() if name in group.attrs}
+        values = self.stored_figures(f"{stage}/{name}" for stage in STAGES)
+        return {
+            key: str(each) for key, each in zip(STAGES, values, strict=True) if each is not None
+        }
 
     @cached_property
     def recording(self) -> Read:
@@ -209,9 +212,8 @@ class Result:
     def stored_figures(self, places: Iterable[str]) -> list[Any]:
         """Single figures such as `hrv/sdnn_ms`, without reading any table. None where absent."""
         pairs = [place.split("/") for place in places]
-        groups = {s: self._item(s).attrs for s in {s for s, _ in pairs} if not self._lacks(s)}
-        values = (groups.get(stage, {}).get(name) for stage, name in pairs)
-        return [each.item() if isinstance(each, np.generic) else each for each in values]
+        groups = {s: self._item(s).id for s in {s for s, _ in pairs} if not self._lacks(s)}
+        return [read_attribute(groups[s], name) if s in groups else None for s, name in pairs]
 
     def table(self, name: str) -> "pd.DataFrame":
         """One of the result's tables as a data frame.
@@ -335,13 +337,17 @@ class Result:
 
     def _lacks(self, stage: str) -> bool:
         """The first release wrote no such group."""
-        return stage not in self._item("/")
+        return not self._open_file.id.links.exists(stage.encode())
 
-    def _item(self, name: str) -> h5py.HLObject:
+    @property
+    def _open_file(self) -> h5py.File:
         if not self._file:
             raise ResultError(f"{self.path}: closed. Read it inside its `with` block.")
+        return self._file
+
+    def _item(self, name: str) -> h5py.HLObject:
         try:
-            return self._file[name]
+            return self._open_file[name]
         except (KeyError, OSError, RuntimeError) as error:
             raise self._damaged(name) from error
 

@@ -19,6 +19,8 @@ from typing import Annotated, Any, ClassVar, TypeVar, get_args, get_origin, get_
 import h5py
 import numpy as np
 
+from . import hdf5
+
 SCALARS = (str, int, float, bool)
 _Record = TypeVar("_Record")
 
@@ -44,7 +46,7 @@ def write_group(target: h5py.Group, group: Group) -> None:
         if value is None:
             continue
         if kind in SCALARS:
-            target.attrs[name] = np.uint8(value) if kind is bool else kind(value)
+            hdf5.write_attribute(target.id, name, np.uint8(value) if kind is bool else kind(value))
         elif row := row_type(kind):
             table = target.create_group(name)
             for column, column_kind, column_units in layout(row):
@@ -57,16 +59,17 @@ def write_group(target: h5py.Group, group: Group) -> None:
 
 def read_group(source: h5py.Group, group_type: type[_Record]) -> _Record:
     values: dict[str, Any] = {}
+    present = set(source)
     for name, kind, _ in layout(group_type):
         if kind in SCALARS:
-            if name in source.attrs:
-                values[name] = kind(source.attrs[name])
-        elif name not in source:
+            if (value := hdf5.read_attribute(source.id, name)) is not None:
+                values[name] = kind(value)
+        elif name not in present:
             continue
         elif row := row_type(kind):
             values[name] = _read_rows(source[name], row)
         else:
-            array = _read_dataset(source[name])
+            array = _read_dataset(source, name)
             values[name] = tuple(array) if get_origin(kind) is tuple else array
     return group_type(**values)
 
@@ -101,23 +104,24 @@ def _as_array(cells: Sequence[Any], kind: Any) -> np.ndarray:
 def _write_dataset(target: h5py.Group, name: str, array: np.ndarray, units: str) -> None:
     # HDF5 has no boolean, and MATLAB reads h5py's stand-in for one as text.
     flags = array.dtype == np.bool_
-    dataset = target.create_dataset(name, data=array.view(np.uint8) if flags else array)
-    dataset.attrs["units"] = (
-        "flag" if flags else units or ("text" if array.dtype == object else "1")
-    )
+    dataset = hdf5.write_dataset(target.id, name, array.view(np.uint8) if flags else array)
+    default = "text" if array.dtype == object else "1"
+    hdf5.write_attribute(dataset, "units", "flag" if flags else units or default)
 
 
-def _read_dataset(dataset: h5py.Dataset) -> np.ndarray:
-    array: np.ndarray = (dataset.asstr() if dataset.dtype == object else dataset)[()]
-    return array.view(np.bool_) if dataset.attrs["units"] == "flag" else array
+def _read_dataset(source: h5py.Group, name: str) -> np.ndarray:
+    dataset, array = hdf5.read_dataset(source.id, name)
+    flags = array.dtype == np.uint8 and hdf5.read_attribute(dataset, "units") == "flag"
+    return array.view(np.bool_) if flags else array
 
 
 def _read_rows(table: h5py.Group, row: Any) -> tuple[Any, ...]:
-    columns = {
-        name: [kind(cell) for cell in _read_dataset(table[name]).tolist()]
-        for name, kind, _ in layout(row)
-        if name in table
-    }
+    present, columns = set(table), {}
+    for name, kind, _ in layout(row):
+        if name in present:
+            columns[name] = [kind(cell) for cell in _read_dataset(table, name).tolist()]
+            if not any(map(len, columns.values())):
+                return ()
     return tuple(
         row(**dict(zip(columns, cells, strict=True)))
         for cells in zip(*columns.values(), strict=True)
