@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from contextvars import ContextVar
 from dataclasses import replace
 from datetime import datetime
 from itertools import count
@@ -27,8 +26,6 @@ from .run_report import RunReport
 
 _STOPPING_PATIENCE_S = 10.0
 
-_notifier: ContextVar[Notifier | None] = ContextVar("notifier", default=None)
-
 
 class Bookkeeper:
     """Only this, in the flow's process, writes outcomes to the catalogue."""
@@ -37,7 +34,7 @@ class Bookkeeper:
         self.report = report
         self._waiting = {request.result: entry for request, entry in work}
         self._catalogue = Catalogue(OutputFolder(report.folder))
-        self._progress, self._notifier = progress, _notifier.get()
+        self._progress = progress
         self._catalogue.put(self._waiting.values())
         progress.planned(len(work))
 
@@ -56,8 +53,8 @@ class Bookkeeper:
         del self._waiting[request.result]
         outcome = outcome._replace(entry=as_reviewed([entry], self._catalogue, keep=True)[0])
         self.report.outcomes.append(outcome)
-        if self._notifier:
-            self._notifier.tell_of_urgent([outcome.entry])
+        for listener in self.report.listeners:
+            listener([outcome.entry])
         self._progress.finished(outcome)
 
     def _failure(self, request: RecordingRequest, error: BaseException) -> Outcome:
@@ -85,7 +82,8 @@ def on_record(report: RunReport, paths: Sequence[Path] = ()) -> Iterator[None]:
     """
     folder = OutputFolder(report.folder)
     notifier, record = Notifier(folder), _Record(report, paths)
-    token, patience_s = _notifier.set(notifier), PATIENCE_S
+    report.listeners.append(notifier.tell_of_urgent)
+    patience_s = PATIENCE_S
     try:
         if not report.patient:
             notifier.tell_of_stopped_run()
@@ -106,7 +104,7 @@ def on_record(report: RunReport, paths: Sequence[Path] = ()) -> Iterator[None]:
             record.end()
         raise
     finally:
-        _notifier.reset(token)
+        report.listeners.clear()
         if notifier.addresses:
             notifier.tell(messages.run_ended(report))
         if undelivered := notifier.close(patience_s):

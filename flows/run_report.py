@@ -1,7 +1,7 @@
 """What a run did, in figures and in words."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -38,6 +38,10 @@ class RunReport:
     notes: list[str] = field(default_factory=list)
     errors: list[str] = field(default_factory=list)
     """What went wrong apart from single recordings, such as an archive that is not there."""
+    listeners: list[Callable[[Sequence[Entry]], None]] = field(
+        default_factory=list, init=False, repr=False, compare=False
+    )
+    """While the run goes on, each is given the recordings as they finish."""
 
     @property
     def entries(self) -> list[Entry]:

@@ -185,10 +185,13 @@ class Assignment:
         if not file.is_copy_of(original):
             return False
         patient = self._listed.get(original.path, patient)
-        if patient and self._listed.get(file.path, patient) != patient:
+        own = self._listed.get(file.path)
+        if own is None and original.path in self._listed:
+            own = file.patient_code
+        if patient and own and own != patient:
             self.notes.append(
-                f"{file.path} is a copy of {original.path}, but the manifest gives it another "
-                "patient. Each gets a result. Check whose recording it is."
+                f"{file.path} is a copy of {original.path}, but by the manifest they are two "
+                "patients'. Each gets a result. Check whose recording it is."
             )
             return False
         return True

@@ -91,6 +91,10 @@ class RecordingFile:
             return recording.start.isoformat()
         return f"{recording.start_clock:%H:%M:%S}" if recording.start_clock else ""
 
+    @property
+    def patient_code(self) -> str:
+        return "" if isinstance(self.opened, HolterError) else self.opened.patient_code
+
     def samples(self) -> Samples:
         return Samples(head_digest(self.path), self.marks, self.sizes, self._checksum(self.sizes))
 
@@ -102,14 +106,14 @@ class RecordingFile:
         if self.has_bytes_of(entry):
             return Match.IDENTICAL
         found = self._match_samples(known) if known else self._match_first_release(entry)
-        if found is Match.OTHER or isinstance(recording := self.opened, HolterError):
+        if found is Match.OTHER or isinstance(self.opened, HolterError):
             # A broken file can stand for a recording only where that recording was.
             return found if self.path == entry.source else Match.OTHER
         # Equal samples outweigh another start, which is a corrected clock. An equal beginning does
         # not: it could be a recorder's calibration pulses.
         if found is not Match.SAME and _differ(self.start, entry.start):
             return Match.OTHER
-        return Match.OTHER_PATIENT if _differ(recording.patient_code, entry.patient_code) else found
+        return Match.OTHER_PATIENT if _differ(self.patient_code, entry.patient_code) else found
 
     def has_bytes_of(self, entry: Entry, *, read_all: bool | None = None) -> bool:
         """Whether the files are those of an entry, wherever they lie and whatever their dates.
@@ -136,10 +140,9 @@ class RecordingFile:
             return same_head and self.fingerprint == other.fingerprint
         if other._match_samples(self.samples()) is not Match.LONGER:
             return False
-        part, whole = self.opened, other.opened
-        if isinstance(part, HolterError) or isinstance(whole, HolterError):
+        if isinstance(self.opened, HolterError) or isinstance(other.opened, HolterError):
             return False
-        return (self.start, part.patient_code) == (other.start, whole.patient_code)
+        return (self.start, self.patient_code) == (other.start, other.patient_code)
 
     @cached_property
     def _parts(self) -> list[SampleBytes]:

@@ -80,7 +80,7 @@ def test_own_settings_redo_only_their_stages_outlast_the_night_and_can_be_reset(
 
 def test_from_redoes_a_stage_and_those_that_depend_on_it(ward, out):
     (outcome,) = reprocess("Okafor", out, from_stage="denoise").outcomes
-    assert outcome.stages == ("denoise", "average", *FROM_ST)
+    assert outcome.stages == ("denoise", "average", "intervals", *FROM_ST)
     np.testing.assert_equal(contents(out / "tuesday.h5"), contents(ward.out / "tuesday.h5"))
 
 
@@ -104,7 +104,7 @@ def test_a_result_without_signals_is_small_and_needs_the_archive_only_for_signal
 
     away.rename(archive)
     (outcome,) = analyze(archive, out).outcomes
-    assert set(STAGES) - set(outcome.stages) == {"read", "beats", "hrv"}
+    assert set(STAGES) - set(outcome.stages) == {"read", "motion", "beats"}
 
 
 def test_the_night_finishes_a_reprocessing_that_was_killed(ward, out, holter, saboteur):
@@ -153,7 +153,7 @@ def test_an_unknown_patient_gets_the_nearest_names(out, typed, hint):
     [
         ({"assignments": ["st.protocl=edb"]}, "did you mean st.protocol"),
         ({"assignments": [STRICT, "run.threads=-1"]}, "run.threads"),
-        ({"assignments": [STRICT], "from_stage": "ST"}, "--from: expected one of read, beats"),
+        ({"assignments": [STRICT], "from_stage": "ST"}, "--from: expected one of read, "),
     ],
 )
 def test_a_wrong_setting_is_refused_and_not_kept(out, arguments, message):

@@ -63,6 +63,14 @@ def test_a_files_code_comes_after_the_manifest_and_its_patients_name_nowhere(
     with open_result(out / "coded.h5") as result:
         assert result.patient == "P-18"
 
+    (archive / "manifest.csv").unlink()
+    other_heart = EdfSignal(samples[::-1], 250, label="ECG II", physical_dimension="uV")
+    Edf([other_heart], patient=Patient(code="MCH-0999")).write(archive / "ward" / "coded.edf")
+    (entry,) = analyze(archive, out).analysed
+    assert (entry.patient, entry.result.parent.parent) == ("MCH-0999", out)
+    with open_result(out / "coded.h5") as result:
+        assert result.patient == "P-18"
+
 
 def test_a_summary_keeps_names_as_text_and_never_calls_unanalysed_time_free_of_alarms(out):
     findings = Findings(60.0, 0.0, 70, 0, 0, 0, "the file gives no unit")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import date, time
 from types import SimpleNamespace
 
+import h5py
 import numpy as np
 import pytest
 from edfio import Edf, EdfSignal, Patient, Recording
@@ -123,6 +124,11 @@ def models(tmp_path_factory):
     folder = tmp_path_factory.mktemp("models")
     header = write_simulation(Simulation(Scene(duration_s=60)), folder / "model")
     quiet = analysed(header)
+    with h5py.File(quiet, "r+") as file:  # Tests spend their time on tables that they never see.
+        for stage in set(file) - {"read", "verdicts"}:
+            tables = [name for name, item in file[stage].items() if isinstance(item, h5py.Group)]
+            for name in set(tables) - {"unusable", "episodes", "changes"}:
+                del file[stage][name]
     alarming = shutil.copy(quiet, folder / "alarming.h5")
     with Draft.open(alarming) as draft:
         pause = RhythmEvent(kind=RhythmKind.PAUSE, start_s=2.0, end_s=10.6, urgent=True)

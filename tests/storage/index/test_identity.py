@@ -249,7 +249,9 @@ def test_new_dates_and_permissions_change_nothing(lab, first, large, monkeypatch
     assert_at_rest(lab)
 
 
-@pytest.mark.parametrize(("kept_bytes", "cause"), [(0, "is empty"), (3000, "cut short")])
+@pytest.mark.parametrize(
+    ("kept_bytes", "cause"), [(0, "is empty"), (3000, "only the first part"), (300, "cut short")]
+)
 def test_a_file_that_was_cut_short_fails_and_spares_its_result(lab, first, kept_bytes, cause):
     before, whole = snapshot(lab.out), first.read_bytes()
     os.truncate(first, kept_bytes)
