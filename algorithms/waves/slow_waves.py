@@ -21,6 +21,8 @@ ST_MS = 50.0
 """The T wave is sought from this long after the J point."""
 BEFORE_NEXT_BEAT_MS = 170.0
 """Nearer to the next beat, a limb belongs to its P wave, unless the rate is high."""
+NEXT_QRS_MS = 90.0
+"""A QRS, wide and smoothed, begins up to this long before its fiducial point."""
 USUAL_LIMB_MS, USUAL_LIMB_SPREAD = 315.0, 0.4
 """The T wave's last limb at 60 bpm, from the fiducial point, and the SD of its logarithm."""
 SECOND_LIMB, SECOND_LIMB_WITHIN_MS = 0.3, 150.0
@@ -71,25 +73,31 @@ def find_slow_waves(
     noise_uv: Float32Array,
     qrs_ms: FloatArray,
     rr_ms: FloatArray,
+    next_beat_ms: FloatArray,
     *,
     fs_hz: float,
     fiducial_index: int,
     rule: TEndRule = TEndRule(),
 ) -> SlowWaves:
-    """Delineate (beats, leads, samples), given (beats, leads) noise and (2, beats) QRS bounds."""
+    """Delineate (beats, leads, samples), given (beats, leads) noise and (2, beats) QRS bounds.
+
+    `rr_ms` is the mean interval around each. `next_beat_ms` is the earliest that a following beat
+    shows in the average, which in bigeminy is much sooner.
+    """
     onset_ms, j_ms = qrs_ms
     course = _smoothed(beats, noise_uv, onset_ms, fs_hz, fiducial_index)
-    t_end_ms, t_visible = _t_end(course, j_ms, rr_ms, rule)
+    t_end_ms, t_visible = _t_end(course, j_ms, rr_ms, next_beat_ms, rule)
     p_onset_ms = _p_onset(course, t_end_ms - rr_ms, onset_ms)
     return SlowWaves(p_onset_ms, np.where(t_visible, t_end_ms, np.nan))
 
 
 def _t_end(
-    course: _Course, j_ms: FloatArray, rr_ms: FloatArray, rule: TEndRule
+    course: _Course, j_ms: FloatArray, rr_ms: FloatArray, next_beat_ms: FloatArray, rule: TEndRule
 ) -> tuple[FloatArray, BoolArray]:
     time_ms, rr = course.time_ms, rr_ms[:, None]
     last_ms = np.maximum(rr - BEFORE_NEXT_BEAT_MS, 0.62 * rr)
-    zone = (time_ms >= j_ms[:, None] + ST_MS) & (time_ms <= last_ms)
+    own = time_ms <= next_beat_ms[:, None] - NEXT_QRS_MS
+    zone = own & (time_ms >= j_ms[:, None] + ST_MS) & (time_ms <= last_ms)
     size = np.sqrt(np.einsum("blt,blt->bt", course.level, course.level))
     returning = -np.einsum("blt,blt->bt", course.level, course.slope) / (size + 1)
     limbs = np.where(zone & _is_peak(returning), returning, 0)
@@ -105,8 +113,9 @@ def _t_end(
     end_ms = foot_ms + rule.tail_ms
     wave = zone & (time_ms <= end_ms[:, None])
     visible = slowed & (_at(limbs, limb) > 0) & _stands_out(course, wave, MIN_T_UV, MIN_T_TO_NOISE)
+    visible &= foot_ms <= next_beat_ms - NEXT_QRS_MS
     # If a taller wave follows, that is the T wave, and its end is out of reach.
-    later = (time_ms > end_ms[:, None]) & (time_ms <= rr - CLEAR_OF_NEXT_BEAT_MS)
+    later = own & (time_ms > end_ms[:, None]) & (time_ms <= rr - CLEAR_OF_NEXT_BEAT_MS)
     return end_ms, visible & ((size * later).max(axis=1) < 1.5 * (size * wave).max(axis=1))
 
 

@@ -72,6 +72,7 @@ def wave_points_ms(result: Result, rule: TEndRule | None = None) -> FloatArray:
     average, fs_hz = result.average, result.recording.fs_hz
     rows = _leads(result)
     rr_ms = 60_000 / average.heart_rate_bpm.astype(float)
+    next_beat_ms = _next_beat_ms(result)
     points_ms = np.full((4, len(rr_ms)), np.nan)
     for start in range(0, len(rr_ms), WINDOWS_AT_A_TIME):
         own = slice(start, start + WINDOWS_AT_A_TIME)
@@ -85,12 +86,23 @@ def wave_points_ms(result: Result, rule: TEndRule | None = None) -> FloatArray:
             average.noise_uv[rows, own].T,
             qrs_ms,
             rr_ms[own],
+            next_beat_ms[own],
             fs_hz=fs_hz,
             fiducial_index=average.fiducial_index,
             rule=rule or TEndRule(),
         )
         points_ms[:, own] = waves.p_onset_ms, *qrs_ms, waves.t_end_ms
     return points_ms
+
+
+def _next_beat_ms(result: Result) -> FloatArray:
+    """For each window, the time within which a third of its averaged beats are followed."""
+    beat_s, averaged, average = result.beats.time_s, result.rhythm.measurable, result.average
+    following_ms = 1000 * np.diff(beat_s, append=np.inf)[averaged]
+    window = beat_s[averaged] // average.window_s
+    edges = np.searchsorted(window, np.arange(len(average.time_s) + 1))
+    ordered_ms = np.append(following_ms[np.lexsort((following_ms, window))], np.inf)
+    return np.asarray(ordered_ms[edges[:-1] + np.diff(edges) // 3])
 
 
 def _leads(result: Result) -> list[int]:

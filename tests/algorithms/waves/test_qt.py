@@ -19,6 +19,7 @@ def found(*waves, fs_hz=250, rr_ms=1000.0, noise_uv=2.0):
         np.full((1, 3), noise_uv, np.float32),
         np.array([[-40.0], [40.0]]),
         np.array([rr_ms]),
+        np.array([rr_ms]),
         fs_hz=fs_hz,
         fiducial_index=round(0.4 * fs_hz),
     )

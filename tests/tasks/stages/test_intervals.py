@@ -63,3 +63,10 @@ def test_intervals_agree_with_the_cardiologist(data, tmp_path, name):
     with open_result(made) as result:
         marked = marked_ms(marks_s(record, "q1c", 250))
         assert measured_ms(result.intervals) == pytest.approx(marked, abs=20)
+
+
+def test_the_ventricular_beat_of_bigeminy_is_not_taken_for_a_t_wave(data, tmp_path):
+    made = run_stages(data / "mitdb" / "119.hea", tmp_path / "result.h5", None, STAGES)
+    with open_result(made) as result:
+        assert np.nanmax(result.intervals.qt_ms) < 480
+        assert result.intervals.qt_measured_percent > 80

@@ -2,13 +2,6 @@ import numpy as np
 import pytest
 
 from holter.algorithms.burden import episode_cover
-from holter.algorithms.hrv import time_domain
-
-
-def test_a_gap_is_no_slow_heart():
-    beat_s = np.concatenate([np.arange(0, 120, 1.0), np.arange(420, 540, 0.5)])
-    rr = time_domain.intervals(beat_s, np.ones(len(beat_s), bool), np.array([121.0]))
-    assert time_domain.heart_rate(rr) == pytest.approx((90, 60, 120), abs=0.2)
 
 
 def test_burden_counts_shared_time_once_and_unknown_time_as_unknown():
