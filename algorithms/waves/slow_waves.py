@@ -27,6 +27,8 @@ USUAL_LIMB_MS, USUAL_LIMB_SPREAD = 315.0, 0.4
 """The T wave's last limb at 60 bpm, from the fiducial point, and the SD of its logarithm."""
 SECOND_LIMB, SECOND_LIMB_WITHIN_MS = 0.3, 150.0
 """A later return to the baseline, this steep and this near, ends a notched or biphasic T wave."""
+SECOND_PHASE = 0.6
+"""A swing past the baseline, this tall against the first phase, counts however slowly it ends."""
 CLEAR_OF_NEXT_BEAT_MS = 380.0
 FOOT_WITHIN_MS = 140.0
 MIN_T_UV, MIN_T_TO_NOISE = 50.0, 5.0
@@ -106,7 +108,11 @@ def _t_end(
     likely = limbs * np.exp(-0.5 * (lateness / USUAL_LIMB_SPREAD) ** 2)
     main = np.nan_to_num(likely).argmax(axis=1)
     second = _after(main, time_ms, SECOND_LIMB_WITHIN_MS)
-    second &= likely >= SECOND_LIMB * _at(likely, main)[:, None]
+    before = np.where(zone & (time_ms < time_ms[main, None]), size, 0).max(axis=1, keepdims=True)
+    beyond = np.einsum("blt,bl->bt", course.level, course.slope[np.arange(len(main)), :, main]) > 0
+    after = np.maximum.accumulate(np.where(second & beyond, size, 0), axis=1)
+    biphasic = beyond & (after > SECOND_PHASE * before) & (limbs > 0)
+    second &= biphasic | (likely >= SECOND_LIMB * _at(likely, main)[:, None])
     limb = _last(second)
 
     foot_ms, slowed = _foot(course.slope, time_ms, limb, rule.foot)
