@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 
 from holter.algorithms.burden import episode_cover
 
