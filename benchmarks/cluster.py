@@ -1,8 +1,8 @@
 """Short recordings through a Dask cluster and a Prefect server on PostgreSQL, all on loopback.
 
-python -m benchmarks.cluster [--recordings 500]
+python -m benchmarks.cluster [--recordings 500] [--everything]
 
-The server has a password. One of the two Dask workers is killed on the way, and replaced.
+The server has a password. One of the three Dask workers is killed on the way, and replaced.
 It needs PostgreSQL's `initdb` and `postgres` on the path, and fails if anything is lost.
 """
 
@@ -35,9 +35,16 @@ from .archive import copies_by_patient, short_recording
 from .reporting import head, row
 
 LOOPBACK = "127.0.0.1"
+WORKERS = 3
 PARTS = 5
 KILL_AT = 0.5
 PATIENCE_S = 600
+# Flow runs, task runs and artifacts are kept. Log lines, tags and the event feed are not.
+LEAN = {
+    "PREFECT_LOGGING_TO_API_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
+    "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
+}
 _DASK_OPTIONS = ["--host", LOOPBACK, "--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
 
 
@@ -78,9 +85,11 @@ class Meter(Progress):
 
     def finished(self, outcome: object) -> None:
         self._done += 1
-        if self._done == 2 or self._done % (self._size // PARTS) == 0:  # 2: both workers are warm
+        warm = self._done == min(2 * WORKERS, self._size // PARTS)  # start-up is left out
+        if warm or self._done % (self._size // PARTS) == 0:
             memory_mb = psutil.Process().memory_info().rss / 1e6
             self.marks.append((self._done, self._programs.cpu_s(), memory_mb))
+            print(self.marks[-1], file=sys.stderr)
         if self._done % 10 == 0:
             print(f"{self._done} done", file=sys.stderr)
         if self._done == int(KILL_AT * self._size):
@@ -88,11 +97,13 @@ class Meter(Progress):
             self._replace_worker()
 
 
-def main(size: int, scratch: Path) -> None:
+def main(size: int, everything: bool, scratch: Path) -> None:
     sources = copies_by_patient(short_recording(scratch), size, scratch / "archive")
     out = scratch / "out"
     with Programs(scratch) as programs:
-        api = programs.enter_context(_start_prefect(programs, _start_postgres(programs)))
+        api = programs.enter_context(
+            _start_prefect(programs, _start_postgres(programs), everything)
+        )
         scheduler, start_worker = _start_dask(programs)
         meter = Meter(programs, size, start_worker)
         report = analyze(
@@ -150,7 +161,7 @@ def _start_postgres(programs: Programs) -> str:
     return f"postgresql+asyncpg://prefect:{password}@{LOOPBACK}:{port}/postgres"
 
 
-def _start_prefect(programs: Programs, database: str) -> httpx.Client:
+def _start_prefect(programs: Programs, database: str, everything: bool) -> httpx.Client:
     port, password = _free_port(), secrets.token_hex()
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         del os.environ[name]
@@ -159,10 +170,9 @@ def _start_prefect(programs: Programs, database: str) -> httpx.Client:
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": database,
         "PREFECT_SERVER_API_AUTH_STRING": f"holter:{password}",
         "PREFECT_SERVER_UI_ENABLED": "false",
-        # Runs, logs and artifacts are kept. The event feed and automations are left out.
-        "PREFECT_SERVER_SERVICES_EVENT_PERSISTER_ENABLED": "false",
-        "PREFECT_SERVER_SERVICES_TRIGGERS_ENABLED": "false",
     }
+    if not everything:
+        os.environ.update(LEAN)
     command = [sys.executable, "-m", "prefect", "server", "start", "--host", LOOPBACK]
     programs.start("Prefect", *command, "--port", port, env=os.environ | server)
     url = f"http://{LOOPBACK}:{port}/api"
@@ -185,8 +195,8 @@ def _start_dask(programs: Programs) -> tuple[str, Callable[[], None]]:
         options = ["--no-nanny", "--nthreads", 1, "--local-directory", programs.scratch]
         programs.start("workers", *dask, "worker", address, *options, *_DASK_OPTIONS, env=env)
 
-    start_worker()
-    start_worker()
+    for _ in range(WORKERS):
+        start_worker()
     return address, start_worker
 
 
@@ -223,5 +233,7 @@ def _wait_for(condition: Callable[[], bool]) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--recordings", type=int, default=500, help="how many: 10 or more")
+    parser.add_argument("--everything", action="store_true", help="keep logs, tags and events")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        main(max(parser.parse_args().recordings, 2 * PARTS), Path(folder).resolve())
+        main(max(arguments.recordings, 2 * PARTS), arguments.everything, Path(folder).resolve())
