@@ -3,13 +3,15 @@
 Imports are absolute here, because `prefect deploy` loads a flow's file as a script.
 """
 
+import json
 from pathlib import Path
 from typing import Any
 
-from prefect import Task, flow
+from prefect import Task, flow, get_run_logger
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import State
+from prefect.runtime import flow_run
 from prefect.states import Cancelled
 
 from holter.flows.cancelling import stop_if_cancelled
@@ -56,14 +58,15 @@ def _stages(start: StageOutput) -> StageOutput:
 
 
 def _run_name() -> str:
-    from prefect.runtime import flow_run
-
     return as_run_name(Path(flow_run.parameters["result"]).stem)
 
 
 @flow(name="holter-recording", flow_run_name=_run_name, retries=0, persist_result=False)
 def recording_flow(
-    source: str | Path, result: str | Path, settings: Settings | None = None, draft: Any = None
+    source: str | Path,
+    result: str | Path,
+    settings: Settings | dict[str, Any] | None = None,
+    draft: Any = None,
 ) -> Outcome | State[Any]:
     """Run one recording's stale stages, and publish its result.
 
@@ -98,6 +101,7 @@ def recording_flow(
     except Stopped as stop:
         return Cancelled(message=str(stop))
     report = RunReport(draft.request.folder.path, draft.request.label, outcomes=[outcome])
+    get_run_logger().info("%s", report.headline)
     create_markdown_artifact(report.markdown(), description=report.headline)
     return outcome
 
@@ -105,9 +109,11 @@ def recording_flow(
 def _try_once(request: RecordingRequest, workers: WorkerPool) -> Outcome:
     """Each try is a flow run of its own, with a new draft."""
     workers.require_open()
+    # For the UI to show: the draft holds what is used.
+    settings = json.loads(request.base_settings)
     paths = as_run_name(str(request.source)), as_run_name(str(request.result))
     with tagged("holter"):
-        state = recording_flow(*paths, draft=OpenDraft(request, workers), return_state=True)
+        state = recording_flow(*paths, settings, OpenDraft(request, workers), return_state=True)
     if state.is_cancelled() or state.is_cancelling():
         raise Stopped(f"{paths[0]}: cancelled in Prefect. The next run does it.")
     outcome: Outcome = state.result(_sync=True)  # type: ignore[call-overload]

@@ -31,22 +31,15 @@ STAGES = {
     "rhythm": Stage(1, ("baseline",), "signals", "Rhythm events: {events}."),
     "hrv": Stage(2, ("rhythm",), "tables", "SDNN {sdnn_ms:.0f} ms, RMSSD {rmssd_ms:.0f} ms."),
     "vcg": Stage(1, ("baseline",), "signals", "Method: {method}."),
-    "quality": Stage(1, ("vcg",), "signals", "Beats rated: {snr_db}."),
+    "quality": Stage(1, ("vcg",), "signals", "Leads rated for noise: {snr_db}."),
     "kl": Stage(2, ("quality", "rhythm"), "signals", "Beat shapes: {time_s}."),
     "position": Stage(2, ("kl", "motion"), "signals", "Candidate changes: {candidates}."),
     "denoise": Stage(1, ("baseline",), "signals", "Filter: {method}."),
     "average": Stage(2, ("denoise", "rhythm"), "signals", "Averaged beats: {time_s}."),
     "intervals": Stage(1, ("average",), "tables", "Median QT {median_qt_ms:.0f} ms."),
-    "st": Stage(
-        2, ("average", "position"), "tables", "Episodes: {episodes}. Findings: {findings}."
-    ),
+    "st": Stage(2, ("average", "position"), "tables", "Episodes {episodes}, findings {findings}."),
     "verdicts": Stage(2, ("position", "st"), "tables", "Episodes judged: {episodes}."),
-    "summary": Stage(
-        2,
-        ("verdicts", "hrv", "intervals"),
-        "tables",
-        "ST alarms standing: {alarms_standing}, explained: {alarms_explained}.",
-    ),
+    "summary": Stage(2, ("verdicts", "hrv", "intervals"), "tables", "Hours summed up: {hours}."),
 }
 
 
