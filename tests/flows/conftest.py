@@ -1,3 +1,4 @@
+import os
 from itertools import count
 
 import httpx
@@ -5,7 +6,37 @@ import pytest
 
 from holter.flows.server.session import prefect_session
 from holter.simulation import Scene, Simulation, write_simulation
+from holter.tasks.workers.pool import WorkerPool
 from tests.flows.support import PATIENCE_S, Command, Saboteur, wait_for
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_workers():
+    """Runs in this process reuse their workers, which take longer to start than to analyse.
+
+    A test that plans faults gets new ones, since a process reads its faults as it starts.
+    """
+    kept = []
+
+    class Reusing(WorkerPool):
+        def warm_up(self, requests):
+            if "SABOTEUR_FOLDER" in os.environ:
+                super().warm_up(requests)
+            else:
+                self._idle, kept[:] = list(kept), []
+
+        def close(self):
+            if "SABOTEUR_FOLDER" not in os.environ:
+                with self._lock:
+                    kept.extend(self._idle)
+                    self._idle = []
+            super().close()
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("holter.flows.archive.WorkerPool", Reusing)
+        yield
+    for worker in kept:
+        worker.end()
 
 
 @pytest.fixture(scope="session")

@@ -166,6 +166,18 @@ def test_a_stopped_run_tidies_up(records, archive, out, holter, saboteur, api, s
     assert saboteur.alive() == []
     assert leftovers(out) == []
     assert not read_status(out).ok
+    assert [run["state_type"] for run in api.post("/flow_runs/filter", json=named).json()] == [
+        "CANCELLED"
+    ]
+
+
+def test_ctrl_c_just_after_publishing_ends_the_command(earlier, archive, out, holter, saboteur):
+    saboteur.plan("published", "note", DRAFT, event="os.rename", process=FLOW)
+    saboteur.plan("stop", "ctrl-c", "", event="sqlite3.connect", process=FLOW, after="published")
+    holter("analyze", archive, "--out", out).finish(code=130)
+    assert saboteur.alive() == []
+    assert snapshot(out) != earlier
+    assert [each.state for each in read_status(out).recordings] == ["done"]
 
 
 def test_the_embedded_server_is_kept_up_and_ends_with_a_command_that_is_killed(

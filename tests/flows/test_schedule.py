@@ -47,7 +47,7 @@ def miss_nights(api, deployment, days_ago):
 
 
 def test_a_schedule_fires_on_its_own_server_and_a_patient_is_reprocessed_on_demand(
-    records, archive, out, holter, saboteur
+    records, archive, out, holter, saboteur, tmp_path
 ):
     place(records[0], archive / "Ana", "p1")
     for file in (archive / "Ana").iterdir():
@@ -56,7 +56,7 @@ def test_a_schedule_fires_on_its_own_server_and_a_patient_is_reprocessed_on_dema
     # Every 10 s, in hours that are now only in Madrid.
     hour = datetime.now(ZoneInfo("Europe/Madrid")).hour
     when = ["--cron", f"* {hour},{(hour + 1) % 24} * * * */10", "--timezone", "Europe/Madrid"]
-    options = ["--out", out, "--port", 0, "--settle", 3600]
+    options = ["--out", out, "--port", 0, "--settle", 3600, "--history", tmp_path / "local"]
     command = holter("schedule", archive, *when, *options, server=None)
     command.wait_to_say("Ctrl-C stops both")
     address = re.search(r"UI: (\S+)", command.output)[1]
@@ -86,6 +86,8 @@ def test_a_schedule_fires_on_its_own_server_and_a_patient_is_reprocessed_on_dema
         assert api.get(f"/flow_runs/{asked}").json()["name"] == "Reprocessing of Ana"
     with open_result(out / "p1.h5") as result:
         assert '"edb"' in result.stage_attributes("settings")["st"]
+
+    assert [each.parts[-3] for each in tmp_path.rglob("prefect.db")] == ["local"]
 
     with pytest.raises(HolterError, match="another `holter schedule` serves this folder"):
         schedule(archive, out)

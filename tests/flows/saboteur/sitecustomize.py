@@ -42,6 +42,8 @@ def strike(action, path):
         raise OSError(errno.EIO, os.strerror(errno.EIO), path)
     if action == "die":
         os.kill(os.getpid(), signal.SIGKILL)
+    if action == "ctrl-c":
+        os.kill(os.getpid(), signal.SIGINT)
     if action == "kill-parent":
         os.kill(os.getppid(), signal.SIGKILL)
         time.sleep(3600)  # it must end by itself
