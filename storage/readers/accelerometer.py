@@ -1,14 +1,13 @@
 """A recorder's accelerometer: three of a file's channels, in g."""
 
 import re
-import unicodedata
 from collections import defaultdict
 
 import numpy as np
 
 from ...core.arrays import Float32Array, IntArray
 from .source import Source
-from .text.encoding import name_key
+from .text.encoding import name_key, unaccented
 from .units import g_in
 
 _AXES = ("x", "y", "z")
@@ -25,7 +24,7 @@ _PIECE_SAMPLES = 2**20
 
 def axis_of(name: str, unit: str) -> tuple[str, int] | None:
     """The sensor's name and the axis from 0, for `ACCX`, `Accelerometer_Y`, or `z` in g."""
-    key = name_key(re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)))
+    key = name_key(unaccented(name))
     forms = (*_NAMED, _BARE) if g_in(unit) else _NAMED
     match = next(filter(None, (form.fullmatch(key) for form in forms)), None)
     if match is None:

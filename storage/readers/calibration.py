@@ -13,7 +13,8 @@ from .units import microvolts_in
 # Peak to peak. A unit is mistaken by a factor of 1000, and the range is narrower than that.
 SMALLEST_QRS_UV, LARGEST_QRS_UV = 30.0, 20_000.0
 # Of the lead with the largest QRS. Outside this, a wrong gain is likelier than such a heart.
-_SMALLEST_USUAL_UV, _LARGEST_USUAL_UV = 300.0, 7000.0
+_SMALLEST_USUAL_UV = 300.0
+_LARGEST_USUAL_UV = (5000.0, 7000.0)  # among a few leads, and among a full set of chest leads
 _LARGEST_ARTIFACT_UV = 200_000.0
 _USUAL_QRS_UV = 1500.0
 _SAME_GAIN_RATIO = 30.0
@@ -60,7 +61,8 @@ def calibrate(leads: Sequence[Lead], settings: ReadSettings) -> Calibration:
             "(read.unit)?"
         )
     sound_uv = [qrs_uv[lead.number] for lead in judged if lead not in large + small]
-    if sound_uv and not _SMALLEST_USUAL_UV <= max(sound_uv) <= _LARGEST_USUAL_UV:
+    largest_usual_uv = _LARGEST_USUAL_UV[len(leads) >= _LEADS_OF_A_VCG]
+    if sound_uv and not _SMALLEST_USUAL_UV <= max(sound_uv) <= largest_usual_uv:
         notes.append(
             f"The largest QRS is {_voltage(max(sound_uv))}, which is unusual. If the gain is "
             "wrong, the ST levels are wrong by the same factor."

@@ -6,12 +6,19 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Literal, NamedTuple
 
+from .text.encoding import unaccented
 from .units import SECONDS_IN
 
 DAY_S = 86_400
 DateOrder = Literal["dmy", "mdy", "ymd"]
 
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTHS = (
+    *("jan|ene|gen", "fe[bv]", "ma[rae]|mr[zt]", "a[pvb]r", "ma[yigj]|mei", "jun|juin|giu"),
+    *("jul|juil|lug", "aug|aou|ago", "se[pt]", "o[cktu]t", "nov", "de[czs]|dic"),
+)
+"""How each begins in the main European languages."""
+_FILLERS = re.compile(r"(?<=\d)(?:st|nd|rd|th|er)|\b(?:de|del|le|a|at|um|uhr|om|alle|as|las|kl)\b")
+_UNIX_S = (1e9, 2.2e9)  # 2001 to 2039. A device's own count of seconds is seldom so high.
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*")
 _CLOCK = re.compile(
     r"(?<![\d:])(?P<fields>\d{1,4}(?::\d\d){1,2})(?:[.,](?P<fraction>\d{1,9}))?(?![\d:])"
@@ -74,7 +81,7 @@ def possible_dates(text: str) -> dict[DateOrder, date]:
 
     A date that leaves no doubt, such as `2024-03-01` or `1 Mar 2024`, is given for every order.
     """
-    text = re.sub(r"(?<=\d)(?:st|nd|rd|th)", "", _WEEKDAY.sub("", text.lower()))
+    text = _FILLERS.sub("", _WEEKDAY.sub("", unaccented(text)))
     if compact := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", text):
         text = "-".join(compact.groups())
     parts = re.findall(r"[a-z]+|[0-9]+", text)
@@ -105,14 +112,26 @@ def start_of(day: date | None, seconds: float) -> datetime | time | None:
     return moment if day and 1800 < day.year < 9000 else moment.time()
 
 
+def unix_time(number: float) -> datetime | None:
+    """The time in UTC, if a number is seconds, ms, µs or ns since 1970 of a likely year."""
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if _UNIX_S[0] < number / per_second < _UNIX_S[1]:
+            return datetime(1970, 1, 1) + timedelta(seconds=round(number / per_second, 3))
+    return None
+
+
 def _date(year: str, month: str, day: str) -> date | None:
     with suppress(ValueError, OverflowError):
-        number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+        number = _month(month) if month.isalpha() else int(month)
         if len(year) == 2:  # EDF's rule: 85 is 1985, and 84 is 2084
             return date(int(year) + (1900 if int(year) >= 85 else 2000), number, int(day))
         if len(year) == 4:
             return date(int(year), number, int(day))
     return None
+
+
+def _month(name: str) -> int:
+    return next((n for n, form in enumerate(_MONTHS, 1) if re.match(form, name)), 0)
 
 
 def _zone_s(zone: str | None) -> int | None:

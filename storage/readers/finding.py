@@ -13,7 +13,7 @@ from .foreign import foreign_format
 from .formats import EDF, ISHNE, TEXT, WFDB, Format, format_by_content, format_by_suffix, read_head
 from .source import file_size
 from .text.encoding import is_text_file
-from .text.survey import holds_samples
+from .text.roles import holds_samples
 from .wfdb.header import beside, named_files
 
 _SYSTEM_FOLDERS = ("__macosx", "$recycle.bin", "system volume information", "lost+found", "@eadir")

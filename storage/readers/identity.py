@@ -1,11 +1,10 @@
 """A patient's code and notes from a recorder's file, which must not give the patient away."""
 
 import re
-import unicodedata
 from datetime import date
 
 from .dates import possible_dates
-from .text.encoding import name_key
+from .text.encoding import name_key, unaccented
 
 _CODE = re.compile(r"[\w./# -]{1,64}")
 _PLACEHOLDER = re.compile(r"[x0_]*|n_?a|none|unknown|anon(?:ym.*)?|no_?name|patient|test")
@@ -45,5 +44,4 @@ def without_identity(text: str, identity: str) -> str:
 
 def _plain(word: str) -> str:
     """One spelling for Müller, Mueller and MULLER: an EDF header is ASCII, but not its notes."""
-    letters = unicodedata.normalize("NFKD", word.casefold())
-    return re.sub(r"(?<=[aou])e|[\u0300-\u036f]", "", letters)
+    return re.sub(r"(?<=[aou])e", "", unaccented(word))

@@ -29,7 +29,17 @@ ALIASES = {
 }
 """Lead names, by their lower-case letters and digits without "ECG" or "lead"."""
 
-_ECG_WORDS = re.compile(r"(?<![a-z])(?:ecg|ekg|экг)|(?<![a-z])(?:mdc|lead|ableitung|derivation)")
+LEAD_WORD = (
+    r"lead|ableitung|d[eé]riva(?:tion|ci[oó]n?|zione|[cç][aã]o)|afleiding|a[vf]ledning"
+    r"|odprowadzenie|отведение"
+)
+_ECG_WORDS = re.compile(rf"(?<![a-z])(?:ecg|ekg|экг|mdc|{LEAD_WORD})")
+# A lead is its positive electrode less its negative one, in the AHA's letters or the IEC's.
+_LIMB_PAIRS = {"la_ra": "I", "ll_ra": "II", "ll_la": "III", "l_r": "I", "f_r": "II", "f_l": "III"}
+_ELECTRODES = re.compile(
+    r"(?:^|_)(?:(?P<limbs>(?:la|ra|ll)_(?:la|ra|ll))|v(?P<chest>[1-6x])_(?:rl|wct))(?:_|$)"
+    r"|^(?:e[ck]g_)?(?P<iec>l_r|f_r|f_l)$"
+)
 _CHANNEL_WORDS = re.compile(r"^(?:channel|chan|ch|kanal)(?=\d)")
 _ABOUT_LEADS = ("lead", "leads", "lead_name", "ecg_id")  # columns of tables
 # Accelerometers have axes, and EEG caps have electrodes C3 and D1.
@@ -38,7 +48,7 @@ _NOT_ECG = re.compile(
     r"(?:^|_)(?:"
     r"(?:eeg|emg|eog|erg|meg|egg|eda|gsr|resp|pleth|ppg|spo2|sao2|acc|gyr|magn|temp|airflow|flow|"
     r"snor|thorax|abd|chin|leg|pulse|press|pos|event|mark|annot|status|trig|batt|sound|pcg|"
-    r"quality|label|imped|activity|heart_?rate|pace)[^_]*"
+    r"quality|counter|n?seq|packet|index|flag|label|imped|activity|heart_?rate|pace)[^_]*"
     r"|(?:hr|rr|rri|ibi|st|bp|abp|art|pap|cvp|icp|nibp|co2|etco2|loc|roc|thor?|mic|light|sqi|off)\d*"
     r"|patient|subject|age|sex"
     r")(?:_|$)"
@@ -62,7 +72,17 @@ def lead_key(name: str) -> str:
 
 def lead_name(name: str) -> str:
     """The usual spelling of a lead that has one; else the channel's own name."""
-    return ALIASES.get(lead_key(name)) or printable(name)
+    return _by_electrodes(name) or ALIASES.get(lead_key(name)) or printable(name)
+
+
+def _by_electrodes(name: str) -> str:
+    """`LA-RA` is lead I. `RA-LA` keeps its name: some mean I by it, and some its inverse."""
+    if match := _ELECTRODES.search(name_key(name)):
+        pair = match["limbs"] or match["iec"]
+        return (
+            _LIMB_PAIRS.get(pair, pair.upper().replace("_", "-")) if pair else f"V{match['chest']}"
+        )
+    return ""
 
 
 def lead_names(names: Sequence[str]) -> list[str]:
@@ -88,7 +108,7 @@ def kind_of(name: str) -> Kind:
         return Kind.UNKNOWN
     if _NOT_ECG.search(key):
         return Kind.UNKNOWN if _ECG_WORDS.search(key) else Kind.OTHER
-    if _ECG_WORDS.search(key):
+    if _ECG_WORDS.search(key) or (_by_electrodes(name) and len(key) > 3):
         return Kind.ECG
     if _SCALP.fullmatch(key):
         return Kind.OTHER

@@ -24,7 +24,9 @@ _LONGEST_RR_S = 2.0
 _MIN_LIKENESS = 0.85
 _MIN_PROMINENCE = 4.0
 _MIN_SHARPNESS = 0.3
-_MIN_LEVELS = 8  # a marker channel has fewer
+_MIN_LEVELS = 8
+_MIN_MOVING_SHARE = 0.02
+_MOST_BIAS = 0.36
 
 
 class Look(NamedTuple):
@@ -73,9 +75,17 @@ def look_at_window(samples: Float32Array, fs_hz: float) -> Look:
         _likeness(band[around]) >= _MIN_LIKENESS
         and height >= _MIN_PROMINENCE * np.median(np.abs(band))
         and np.median(np.ptp(band[around], axis=1)) >= _MIN_SHARPNESS * size
-        and len(np.unique(valid)) >= _MIN_LEVELS
+        and not _is_digital(valid)
     )
     return Look(bool(is_qrs), size)
+
+
+def _is_digital(samples: FloatArray) -> bool:
+    """A status has few levels, a reading is held for long, and a counter goes one way."""
+    steps = np.diff(samples)
+    moves = steps[steps != 0]
+    is_held, rising = len(moves) < _MIN_MOVING_SHARE * len(steps), np.mean(moves > 0)
+    return len(np.unique(samples)) < _MIN_LEVELS or is_held or bool(abs(rising - 0.5) > _MOST_BIAS)
 
 
 def _is_settled(looks: list[Look]) -> bool:

@@ -79,6 +79,12 @@ def select_leads(path: Path, source: Source, settings: ReadSettings) -> Selectio
         raise _no_lead(path, labels, ignored)
     if unsure := [labels[n] for n in unseen if looks[n].size]:
         notes.append(f"Ignored {listed(unsure)}, with no QRS. The setting read.channels overrules.")
+    # Some devices write each lead twice: as counts, and in volts.
+    in_volts = {lead_name(labels[n]) for n in taken if microvolts_in(source.channels[n].unit)}
+    raw = [n for n in taken if not microvolts_in(source.channels[n].unit)]
+    twins = [n for n in raw if lead_name(labels[n]) in in_volts]
+    ignored |= dict.fromkeys(twins, "another channel has this lead in volts")
+    taken = [n for n in taken if n not in twins]
     own = lead_names([labels[number] for number in taken])
     names = distinct(
         [lead_name(renamed.get(n, "")) or name for n, name in zip(taken, own, strict=True)]

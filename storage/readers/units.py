@@ -24,7 +24,20 @@ _BROKEN_MICRO = re.compile(r"[^\x00-\x3e\x40-\x7f]{1,6}v")
 _MULTIPLE = re.compile(r"(\d*\.?\d+(?:e[-+]?\d+)?)?(.*)", re.A | re.S)
 _NO_UNIT = {
     *("", "-", "?", "adu", "adc", "lsb", "raw", "count", "counts", "digit", "digits", "bit"),
-    *("bits", "au", "a.u.", "nu", "unit", "units", "none", "na", "n/a", "unknown"),
+    *(
+        "bits",
+        "au",
+        "a.u.",
+        "nu",
+        "unit",
+        "units",
+        "none",
+        "na",
+        "n/a",
+        "unknown",
+        "no_units",
+        "nounit",
+    ),
 }
 
 _STANDARD_GRAVITY = 9.80665

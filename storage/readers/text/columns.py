@@ -1,6 +1,7 @@
-"""What the heading of a column of samples says: its name, its unit, and whether it is time."""
+"""What a column holds, and what its heading says: a name, a unit, and whether it is time."""
 
 import re
+from enum import Enum, auto
 from typing import NamedTuple
 
 from ..accelerometer import axis_of
@@ -10,7 +11,7 @@ from .encoding import name_key, printable
 
 _TIME = re.compile(
     r"(?:^|_)(?:time(?:stamp|point)?s?|t|ts|zeit|temps|tiempo|tempo|tijd|czas|время|elapsed|clock"
-    r"|datetime|sample_interval)(?:_|$)"
+    r"|datetime|sample_interval|[a-z]*timestamp|zeitstempel|uhrzeit|horodatage|hora|tid|unix|epoch)(?:_|$)"
 )
 _INDEX = re.compile(r"(?:samples?|row|frame)?_?(?:n|no|nr|num|number|i|id|idx|index|count(?:er)?)?")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[{<]\s*(?:in\s+)?([^(\[{<]*?)\s*[)\]}>]")
@@ -19,6 +20,14 @@ _RUN_TOGETHER = re.compile(r"(time(?:stamp)?)(?:in)?(ms|us|ns|secs?|seconds)", r
 _OTHER_UNITS = {"%", "bpm", "hz", "mmhg", "deg", "°", "°c", "ohm"}
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type
 _CLOCK_FORM = re.compile(r"h*:?m+:s+.*")
+
+
+class Cell(Enum):
+    NUMBER = auto()
+    CLOCK = auto()
+    DATE = auto()
+    EMPTY = auto()
+    TEXT = auto()
 
 
 class Heading(NamedTuple):

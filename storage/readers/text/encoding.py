@@ -21,7 +21,7 @@ _MARKS = {
 LEGACY_ENCODING = "cp1252"
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060\x00\x1a"
-_SHOWN_CHARACTERS = 40
+_SHOWN_CHARACTERS = 64
 
 
 def find_encoding(head: bytes, *, whole: bool = False) -> str:
@@ -92,3 +92,8 @@ def printable(text: str, longest: int = _SHOWN_CHARACTERS) -> str:
 def name_key(name: str) -> str:
     """A name in lower case, its words joined by `_`: `Time (s)` gives `time_s`."""
     return "_".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", name).casefold()))
+
+
+def unaccented(text: str) -> str:
+    """In lower case and without accents, as words of any language are matched."""
+    return re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))

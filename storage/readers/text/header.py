@@ -1,54 +1,63 @@
-"""The lines above a text recording's samples: a title, the columns' names, a row of units."""
+"""Which of the lines above a text recording's samples name its columns, and give their units."""
 
 import re
 from collections.abc import Sequence
 from pathlib import Path
 
 from ....core.errors import RecordingError
-from ..numerals import parse_number
-from ..units import microvolts_in
-from .columns import Heading, is_name, is_unit, parse_heading
+from .columns import Cell, Heading, is_name, is_unit, parse_heading
 from .encoding import ONE_COLUMN, SPACES, split_cells
+from .title import Title, is_title_line, read_title
 
-_RATE = re.compile(
-    r"(?:sampl\w*[ _-]?(?:rate|freq\w*|at)|\bfs|abtastrate)(?:[ _]?\W?hz)?\W{1,8}"
-    r"(\d+(?:[.,]\d+)?)\s*(khz)?",
-    re.I,
-)
-_UNIT = re.compile(r"\b(?:units?|amplitudes?|values|voltages?)(?: are)?(?: in)?\W+([\w/]+)", re.I)
-_PERSONAL = re.compile(r"(?:patient|subject|name|first|last|date of birth|dob)\b", re.I)
 _SPACED_NAME = re.compile(r"(?:(?i:lead|ecg)\s+(?=[IVa\d]))?\S+(?:\s+[(\[][^)\]]*[)\]])?")
-_SLOWEST_STATED_HZ = 10  # so 1,000 Hz is a thousand
+_KEY_AND_VALUE = re.compile(r"[^,;\t]+[,;\t:=][\s\"]*\w")
 
 
 def find_headings(
-    path: Path, above: Sequence[str], separator: str, width: int, *, numbered: bool
-) -> tuple[list[Heading], float | None]:
-    """Each column's heading, and the rate if the title gives one.
+    path: Path, above: Sequence[str], separator: str, kinds: Sequence[Cell], *, numbered: bool
+) -> tuple[list[Heading], Title]:
+    """Each column's heading, from a header row or else from the title.
 
     `numbered` says that the first column counts the rows from 1, which R leaves unnamed.
     """
-    lines = [line.lstrip("#%/ ") for line in above if line.strip(" \t,;|-=_+#\ufeff")]
-    rows = [_cells(line, separator, width) for line in lines[-2:]]
+    width = len(kinds)
+    lines = [line.lstrip("#%/ \ufeff") for line in above if line.strip(" \t,;|-=_+#\ufeff")]
+    rows = [_cells(line, separator, kinds) for line in lines[-2:]]
     units = rows.pop() if len(rows) == 2 and _gives_units(rows[0], rows[1], width) else []
     names = rows[-1] if rows else []
     if numbered and names and len(names) == width - 1:
         names = ["", *names]
     is_named = any(map(is_name, names))
-    if is_named and 1 < len(names) < width:
+    is_header = len(names) >= width
+    if not is_named:
+        is_header = len(names) == width and not is_title_line(lines[-1])
+    title = read_title(lines[: -2 if units else -1] if is_header else lines)
+    if is_named and len(title.names) != width and 1 < len(names) < width:
         raise RecordingError(
             f"{path}, line {len(above) + 1}: {width} cells under {len(names)} column names. "
             "Name each column; with decimal commas, separate the cells with semicolons."
         )
-    is_title = names and (_PERSONAL.match(names[0]) or _RATE.search(lines[-1]))
-    if len(names) < width or (not is_named and (is_title or len(names) > width)):
-        names, title = [""] * width, "\n".join(lines)
-    else:
-        title = "\n".join(lines[: -2 if units else -1])
-    stated = (match[1] for match in _UNIT.finditer(title) if match[1].isalpha())
-    unit = next((each for each in stated if microvolts_in(each)), "")
-    headings = map(parse_heading, names, units + [""] * len(names))
-    return [h if h.unit or h.is_time else h._replace(unit=unit) for h in headings], _rate(title)
+    # A title may name every column, or all but the first, which is then the time.
+    if not (is_header and is_named) and title.names and 0 <= width - len(title.names) <= 1:
+        names, units = [""] * (width - len(title.names)) + list(title.names), []
+    elif not is_header:
+        names, units = [""] * width, []
+    headings = list(map(parse_heading, names, units + [""] * len(names)))
+    _require_fit(path, len(above), headings, kinds, separator)
+    return headings, title
+
+
+def _require_fit(
+    path: Path, line: int, headings: list[Heading], kinds: Sequence[Cell], separator: str
+) -> None:
+    """A lead's name over times, or between spaces over words or nothing, is on the wrong column."""
+    wrong = {Cell.CLOCK, Cell.DATE} | ({Cell.TEXT, None} if separator == SPACES else set())
+    for heading, kind in zip(headings, [*kinds, *[None] * len(headings)], strict=False):
+        if heading.is_ecg and not heading.is_time and kind in wrong:
+            raise RecordingError(
+                f"{path}, line {line}: the names do not line up with the columns, as "
+                f"{heading.name} heads no samples. Separate the cells with tabs or commas."
+            )
 
 
 def _gives_units(names: list[str], units: list[str], width: int) -> bool:
@@ -57,10 +66,12 @@ def _gives_units(names: list[str], units: list[str], width: int) -> bool:
     return could_be_names and any(map(is_unit, units)) and not any(map(is_name, units))
 
 
-def _cells(line: str, separator: str, width: int) -> list[str]:
+def _cells(line: str, separator: str, kinds: Sequence[Cell]) -> list[str]:
     """Between spaces, a name may hold a space itself: `Elapsed time`, `II (mV)`."""
-    if separator == ONE_COLUMN and (_RATE.search(line) or re.match(r"[^,;\t]+[,;\t:]\s*\w", line)):
-        return []  # a title's name and value
+    width = len(kinds)
+    is_statement = _KEY_AND_VALUE.match(line) or (is_title_line(line) and not is_unit(line))
+    if line.startswith("{") or (separator == ONE_COLUMN and is_statement):
+        return []
     ways = [split_cells(line, separator)]
     if separator == SPACES:
         ways += [re.split(r"\s*\t\s*|\s{2,}", line.strip()), split_cells(line, ",")]
@@ -68,13 +79,8 @@ def _cells(line: str, separator: str, width: int) -> list[str]:
     for cells in ways:
         while len(cells) > 1 and not cells[-1] and (len(cells) > width or not any(cells[1:])):
             cells.pop()
+        # A date and a time with a space between them have one name.
+        is_split = separator == SPACES and list(kinds[:2]) == [Cell.DATE, Cell.CLOCK]
+        if is_split and len(cells) > 1 and not parse_heading(cells[1]).is_time:
+            cells.insert(0, "")
     return next((cells for cells in ways if len(cells) == width), ways[0])
-
-
-def _rate(title: str) -> float | None:
-    match = _RATE.search(title)
-    if match is None:
-        return None
-    scale = 1000 if match[2] else 1
-    rates = {scale * number for mark in ".," if (number := parse_number(match[1], mark))}
-    return min((rate for rate in rates if rate >= _SLOWEST_STATED_HZ), default=None)

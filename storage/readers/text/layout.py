@@ -5,10 +5,10 @@ data, the one or two above it name the columns, and anything higher is a title.
 """
 
 import csv
+import math
 import re
 from collections import Counter
 from collections.abc import Sequence
-from enum import Enum, auto
 from functools import lru_cache
 from itertools import pairwise, zip_longest
 from pathlib import Path
@@ -16,24 +16,16 @@ from typing import NamedTuple
 
 from ....core.errors import RecordingError
 from ..dates import parse_time, possible_dates
-from ..high_pass import stated_high_pass_hz
 from ..limits import MAX_CHANNELS, MAX_LINE_CHARACTERS, MAX_TITLE_LINES
 from ..numerals import is_missing, is_number, parse_number, sample_marks
-from .columns import Heading, is_name
+from .columns import Cell, Heading, is_name, parse_heading
 from .encoding import ONE_COLUMN, SEPARATORS, SPACES, find_encoding, split_cells
 from .header import find_headings
+from .title import Title, read_title
 
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _BODY_LINES = 40
 _SAMPLED_LINES = MAX_TITLE_LINES + 2 * _BODY_LINES
-
-
-class Cell(Enum):
-    NUMBER = auto()
-    CLOCK = auto()
-    DATE = auto()
-    EMPTY = auto()
-    TEXT = auto()
 
 
 class Column(NamedTuple):
@@ -44,15 +36,33 @@ class Column(NamedTuple):
     mark: str | None
     """The decimal mark; None if the file's first lines hold whole numbers only."""
 
+    def numbered(self) -> list[tuple[int, float]]:
+        """Its first numbers, or clock times in seconds, each with its row."""
+        if self.holds is Cell.CLOCK:
+            return [(n, s.seconds) for n, cell in enumerate(self.cells) if (s := parse_time(cell))]
+        numbers = (parse_number(cell, self.mark or ".") for cell in self.cells)
+        return [(row, number) for row, number in enumerate(numbers) if number is not None]
+
     def steps(self) -> list[float]:
         """From each of its first numbers to the next."""
-        mark = self.mark or "."
-        numbers = [n for cell in self.cells if (n := parse_number(cell, mark)) is not None]
-        return [later - earlier for earlier, later in pairwise(numbers)]
+        return [later - earlier for (_, earlier), (_, later) in pairwise(self.numbered())]
 
     def rises(self) -> bool:
+        """As time does, though it may stand still within a packet, and be wrong now and then."""
         steps = self.steps()
-        return bool(steps) and min(steps) >= 0 and sum(step > 0 for step in steps) > len(steps) / 5
+        ups, downs = sum(step > 0 for step in steps), sum(step < 0 for step in steps)
+        return ups >= max(min(3, len(steps)), 1) and downs <= ups / 10
+
+    def counts(self) -> bool:
+        """Whether it counts rows or packets, perhaps starting again after its highest number."""
+        moves = [step for step in self.steps() if step]
+        return moves.count(1) > 0.7 * len(moves) and moves.count(-1) <= len(moves) / 50
+
+    def modulus(self) -> float | None:
+        """How many numbers a counter has, if its first rows show it starting again."""
+        numbers = [number for _, number in self.numbered()]
+        span = max(numbers) - min(numbers)
+        return span + 1 if -span in self.steps() else None
 
 
 class Layout(NamedTuple):
@@ -61,9 +71,14 @@ class Layout(NamedTuple):
     first_line: int
     """The number of lines above the samples."""
     columns: tuple[Column, ...]
-    high_pass_hz: float
-    fs_hz: float | None
-    """The rate that a title gives."""
+    title: Title
+
+    def unit_of(self, number: int) -> str:
+        """A column's own unit, else the title's. A list of units ends with the last column."""
+        units, place = self.title.units or ("",), number - len(self.columns)
+        stated = units[0] if len(set(units)) == 1 else units[place] if -place <= len(units) else ""
+        heading = self.columns[number].heading
+        return heading.unit or ("" if heading.is_acceleration else stated)
 
 
 def find_layout(path: Path) -> Layout:
@@ -97,14 +112,13 @@ def find_layout(path: Path) -> Layout:
         row for line, row in zip(lines[first:], rows[first:], strict=True) if not is_blank(line)
     ]
     numbered = [row[0] for row in samples[:2]] == ["1", "2"]
-    headings, fs_hz = find_headings(path, lines[:first], separator, len(kinds), numbered=numbered)
+    kinds = _kinds(samples) or kinds  # a column that is seldom filled may show only now
+    headings, title = find_headings(path, lines[:first], separator, kinds, numbered=numbered)
     cells = [tuple(row[n] for row in samples if n < len(row)) for n in range(len(headings))]
     kinds += [Cell.EMPTY] * (len(headings) - len(kinds))
     numbers = [each if kind is Cell.NUMBER else () for each, kind in zip(cells, kinds, strict=True)]
     columns = tuple(map(Column, headings, kinds, cells, sample_marks(numbers)))
-    return Layout(
-        encoding, separator, first, columns, stated_high_pass_hz("\n".join(lines[:first])), fs_hz
-    )
+    return Layout(encoding, separator, first, columns, title)
 
 
 def first_lines(path: Path, count: int = _SAMPLED_LINES) -> tuple[str, list[str]]:
@@ -147,24 +161,40 @@ def kind_of_cell(cell: str) -> Cell:
 
 
 def _find_separator(lines: Sequence[str], body: Sequence[str]) -> str:
-    """The one under which the fewest cells are text."""
+    """A tab, semicolon or bar that sets a number apart; else whichever loses the fewest digits.
 
-    def share_of_text(separator: str) -> float:
+    Words count for nothing, or a column of them would favour the separator that makes most cells.
+    """
+
+    def digits_lost(separator: str) -> float:
         rows = [split_cells(line, separator) for line in body]
         if separator != ONE_COLUMN and 2 * sum(len(row) > 1 for row in rows) <= len(rows):
-            return 2.0
-        kinds = [kind_of_cell(cell) for row in rows for cell in row]
-        return kinds.count(Cell.TEXT) / max(len(kinds), 1)
+            return math.inf
+        cells = [cell for row in rows for cell in row]
+        if separator in "\t;|" and any(kind_of_cell(cell) is Cell.NUMBER for cell in cells):
+            return 0
+        words = "".join(cell for cell in cells if kind_of_cell(cell) is Cell.TEXT)
+        return sum(map(str.isdigit, words))
 
-    separator = min((*SEPARATORS, SPACES, ONE_COLUMN), key=share_of_text)
-    if separator == "," and share_of_text(ONE_COLUMN) <= share_of_text(","):
+    separator = min((*SEPARATORS, SPACES, ONE_COLUMN), key=digits_lost)
+    if separator == "," and digits_lost(ONE_COLUMN) <= digits_lost(","):
         # `-0,045` is one number, and `665440,12` is two.
         values = [line.strip() for line in lines if is_number(line.strip())]
         padded = any(re.search(r"^-0,|,0\d", value) for value in values)
         above = [line for line in lines if not is_number(line.strip())][-1:]
-        if padded or (above and "," not in above[0]) or not all("," in v for v in values):
+        is_titled = bool(above) and ("," not in above[0] or _states_a_unit(above[0]))
+        is_stamped = any(re.match(r"\d{8}", value) for value in values)
+        if not is_stamped and (padded or is_titled or not all("," in v for v in values)):
             return ONE_COLUMN
     return separator
+
+
+def _states_a_unit(line: str) -> bool:
+    """`Einheit,µV` is a title's last line, and `time,mV` heads two columns."""
+    key = line.partition(",")[0]
+    heading = parse_heading(key)
+    is_key = heading.name and not heading.unit and not is_name(key) and not heading.is_index
+    return bool(is_key and read_title([line]).units)
 
 
 def _kinds(rows: Sequence[Sequence[str]]) -> list[Cell]:

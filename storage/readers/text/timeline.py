@@ -1,120 +1,54 @@
-"""The rate and the gaps of a recording, from row times that are rounded, repeated or jittered.
+"""The rate and the gaps of a recording, from stamps that are in order but rounded or jittered.
 
 Rows are taken for consecutive samples. A gap is a delay that is never made up: jitter, rounding
 and a packet that came late all leave the later rows where they were.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import minimum_filter1d
 
-from ....core.arrays import FloatArray, IntArray
+from ....core.arrays import BoolArray, FloatArray, IntArray
 from ..limits import MAX_SOURCE_FS_HZ, MIN_FS_HZ
-from ..source import Runs, runs_at
+from ..source import Runs
+from .spool import Spool
+from .stamping import Packets, Stamping, TimeError
 
 _CHUNK_ROWS = 2**17
-_SPAN = 256  # stamps over which the period is first measured
-_ONSET_STAMPS = 64
+_MARGIN_ROWS = 4096
+_LEVEL_STAMPS = 32  # on each side of a gap, which give its length
 _PATIENCE = 8  # a delay may take this many times the usual one to be made up
-_MAX_WAIT_ROWS = 2048
+_LEAST_WAIT_STAMPS, _MAX_WAIT_ROWS = 16, 2048
 _PERIOD_ERROR = 0.02
-_MAX_GAP_SHARE = 0.05
-_MAX_STEP_BACK_S = 0.2
+_MAX_GAP_SHARE = 0.4
+_COUNTED_GAP_S = 5.0  # the samples lost in a longer gap can't be counted before the rate is known
 _MAX_JITTER_S = 2.0
 _MAX_STRAY_S, _MAX_DRIFT = 0.25, 1e-4
 _LONGEST_S = 1e9
-
-ReadTimes = Callable[[int, int], FloatArray]
-
-
-class TimeError(Exception):
-    """The times give no rate. The message continues "the time column …"."""
 
 
 class Timeline(NamedTuple):
     fs_hz: float
     runs: Runs
+    origin_s: float
+    """The time of the first row, by the column's clock."""
 
 
-class _Stamps(NamedTuple):
-    """The rows at which the time changes."""
-
+class _Gaps(NamedTuple):
     rows: IntArray
-    times_s: FloatArray
+    """The row after each."""
+    lengths: FloatArray
+    """In the column's unit."""
+    jitter: float
 
 
-class _Fit(NamedTuple):
-    """Parallel lines through the runs of a chunk of stamps."""
-
-    gap_rows: IntArray
-    delays_s: list[float]
-    """How late each run is, against rows that follow each other at the period tried."""
-    spread: float
-    trend: float
-    """Sums of squares and of products. Their ratio is the period's error."""
-    jitter_s: float
-
-
-def find_timeline(read: ReadTimes, n_rows: int, unit_s: float | None) -> Timeline:
-    """`read(first, last)` gives the rows' times, in a unit that is worked out if it is None."""
-    origin = float(read(0, 1)[0])
-    period = _rough_period(next(_stamps(read, n_rows, origin, 1.0)))
-    unit_s = unit_s or _unit_for(period, origin)
-    chunks, period_s = partial(_stamps, read, n_rows, origin, unit_s), period * unit_s
-    period_s = _refined(period_s, [_fit(next(chunks()), period_s)])
-    fits = [_fit(each, period_s) for each in chunks()]
-    period_s = _refined(period_s, fits)
-    n_runs, jitter_s = 1 + sum(len(f.gap_rows) for f in fits), max(f.jitter_s for f in fits)
-    if n_runs > 1 + _MAX_GAP_SHARE * n_rows:
-        raise TimeError("is too uneven to give a rate")
-    fs_hz = _rate(period_s, slack_s=(period_s / 2 + jitter_s) * math.sqrt(n_runs) / n_rows)
-
-    fits = [_fit(each, 1 / fs_hz) for each in chunks()]
-    firsts = np.concatenate([[0], *(each.gap_rows for each in fits)]).astype(np.int64)
-    delays_s = np.array([fits[0].delays_s[0], *(d for each in fits for d in each.delays_s[1:])])
-    runs = runs_at(firsts / fs_hz + delays_s - delays_s[0], np.diff(firsts, append=n_rows), fs_hz)
-    allowed_s = _MAX_STRAY_S + min(jitter_s, _MAX_JITTER_S) + _MAX_DRIFT * runs.end / fs_hz
-    for rows, times_s in chunks():
-        run = np.searchsorted(firsts, rows, "right") - 1
-        stray_s = abs(times_s - delays_s[0] - (runs.starts[run] + rows - firsts[run]) / fs_hz)
-        if len(rows) and np.quantile(stray_s, 0.98) > allowed_s:
-            raise TimeError(f"changes its rate near data row {rows[stray_s.argmax()] + 1:,}")
-    return Timeline(fs_hz, runs)
-
-
-def _stamps(read: ReadTimes, n_rows: int, origin: float, unit_s: float) -> Iterator[_Stamps]:
-    """Each chunk opens with the last stamp of the one before."""
-    last = _Stamps(np.empty(0, np.int64), np.empty(0))
-    for first in range(0, n_rows, _CHUNK_ROWS):
-        lead = max(first - 1, 0)
-        times_s = (read(lead, min(first + _CHUNK_ROWS, n_rows)) - origin) * unit_s
-        changes = np.flatnonzero(np.diff(times_s)) + 1
-        if first == 0 and 1 in changes[:1]:
-            changes = np.append(0, changes)
-        stamps = _Stamps(
-            np.append(last.rows, changes + lead), np.append(last.times_s, times_s[changes])
-        )
-        last = _Stamps(stamps.rows[-1:], stamps.times_s[-1:])
-        yield stamps
-
-
-def _rough_period(head: _Stamps) -> float:
-    if len(head.rows) < 2:
-        raise TimeError("hardly advances, as if its numbers had been rounded")
-    lag = min(max(len(head.rows) // 8, 1), _SPAN)
-    periods = (head.times_s[lag:] - head.times_s[:-lag]) / (head.rows[lag:] - head.rows[:-lag])
-    typical = np.quantile(periods, 0.5, method="lower")
-    if not typical > 0:
-        raise TimeError("runs backwards")
-    return float(periods[abs(periods - typical) <= typical / 4].mean())
-
-
-def _unit_for(period: float, origin: float) -> float:
-    """Only one of s, ms, µs and ns gives an ECG's rate."""
-    if abs(period - 1) < 0.01 and origin < _LONGEST_S:
+def guess_unit_s(period: float, first: float) -> float:
+    """The seconds in one unit of a column: only one of s, ms, µs and ns gives an ECG's rate."""
+    if abs(period - 1) < 0.01 and first < _LONGEST_S:
         raise TimeError("names no unit, and may count ms or samples")
     for unit_s in (1, 1e-3, 1e-6, 1e-9):
         if MIN_FS_HZ <= 1 / (period * unit_s) <= MAX_SOURCE_FS_HZ / 8:
@@ -122,51 +56,137 @@ def _unit_for(period: float, origin: float) -> float:
     raise TimeError(f"names no unit, and its step of {period:.3g} fits no ECG")
 
 
-def _fit(stamps: _Stamps, period_s: float) -> _Fit:
-    rows, times_s = stamps
-    if abs(times_s).max() > _LONGEST_S:
-        raise TimeError(f"leaps by years at data row {rows[abs(times_s).argmax()] + 1:,}")
-    spans_s = np.diff(times_s, prepend=times_s[0])
-    if (back := spans_s < -_MAX_STEP_BACK_S).any():
-        raise TimeError(f"goes back by {-spans_s[back][0]:.4g} s at data row {rows[back][0] + 1:,}")
-    late_s = times_s - rows * period_s
-    jitter_s = _jitter_s(rows, late_s, period_s)
-    after = _gaps(rows, late_s, jitter_s, period_s)
-    delays_s, spread, trend = [], 0.0, 0.0
-    for run_rows, run_late_s in zip(np.split(rows, after), np.split(late_s, after), strict=True):
-        delays_s.append(float(np.median(run_late_s[:_ONSET_STAMPS])))
-        # A coarse stamp is true only where it ticks over, and a run's first may not be there.
-        if len(run_rows) > 2:
-            centred = run_rows[1:] - run_rows[1:].mean()
-            spread += float(centred @ centred)
-            trend += float(centred @ (run_late_s[1:] - delays_s[-1]))
-    return _Fit(rows[after], delays_s, spread, trend, jitter_s)
-
-
-def _jitter_s(rows: IntArray, late_s: FloatArray, period_s: float) -> float:
-    """The largest delay that is made up at a stretch. Gaps add nothing to it."""
-    gains_s = -np.diff(late_s, prepend=late_s[0])
-    gaining = gains_s > period_s * (0.1 + _PERIOD_ERROR * np.diff(rows, prepend=rows[0]))
-    return float(np.bincount(np.cumsum(~gaining), gains_s * gaining).max())
-
-
-def _gaps(rows: IntArray, late_s: FloatArray, jitter_s: float, period_s: float) -> IntArray:
-    """The stamps that follow a gap."""
-    least_s = max(period_s, jitter_s) / 2
-    wait = min(2 + math.ceil(_PATIENCE * jitter_s / period_s), _MAX_WAIT_ROWS)
-    suspects = np.flatnonzero(np.diff(late_s) > least_s) + 1
-    lasting_s = np.array([late_s[at : at + wait].min() - late_s[at - 1] for at in suspects])
-    near_end = suspects + wait > len(late_s)
-    is_coarse = rows[suspects] - rows[suspects - 1] > 1  # it may tick over a row early or late
-    return np.extract(lasting_s > least_s + near_end * jitter_s + is_coarse * period_s, suspects)
-
-
-def _refined(period_s: float, fits: list[_Fit]) -> float:
-    spread = sum(each.spread for each in fits)
-    period_s += sum(each.trend for each in fits) / spread if spread else 0.0
+def find_timeline(times: Spool, stamping: Stamping, unit_s: float) -> Timeline:
+    gaps = _find_gaps(times, stamping)
+    if not gaps.lengths.sum() * unit_s < _LONGEST_S:
+        raise TimeError(f"leaps by years at data row {gaps.rows[gaps.lengths.argmax()] + 1:,}")
+    is_long = gaps.lengths * unit_s > _COUNTED_GAP_S
+    runs = _place(gaps, times.n_rows, stamping)
+    period_s = unit_s * _fit_period(times, stamping, runs, gaps.rows[is_long])
     if not period_s > 1e-7:
         raise TimeError("is too uneven to give a rate")
-    return period_s
+    error_s = period_s / 2 + 2 * stamping.scatter * unit_s
+    fs_hz = _rate(period_s, slack_s=error_s * math.sqrt(1 + is_long.sum()) / times.n_rows)
+    stamping = stamping._replace(period=1 / fs_hz / unit_s)
+    runs = _place(gaps, times.n_rows, stamping)
+
+    allowed_s = _MAX_STRAY_S + min(gaps.jitter * unit_s, _MAX_JITTER_S)
+    allowed_s += _MAX_DRIFT * times.n_rows / fs_hz
+    origin = math.nan
+    for rows, _, late in _placed(times, stamping, runs):
+        origin = _level(late[:_LEVEL_STAMPS]) if math.isnan(origin) else origin
+        stray_s = abs(late - origin) * unit_s
+        if np.quantile(stray_s, 0.98) > allowed_s:
+            raise TimeError(f"changes its rate near data row {rows[stray_s.argmax()] + 1:,}")
+    return Timeline(fs_hz, runs, origin * unit_s)
+
+
+def _chunks(times: Spool, stamping: Stamping) -> Iterator[tuple[Packets, BoolArray]]:
+    """Each chunk's packets with a margin, and which of them are its own."""
+    for first in range(0, times.n_rows, _CHUNK_ROWS):
+        lead = max(first - _MARGIN_ROWS, 0)
+        packets = stamping.packets(times.read(lead, first + _CHUNK_ROWS + _MARGIN_ROWS))
+        rows = packets.rows + lead
+        own = (rows >= first) & (rows < first + _CHUNK_ROWS)
+        if own.any():
+            yield packets._replace(rows=rows), own
+
+
+def _find_gaps(times: Spool, stamping: Stamping) -> _Gaps:
+    rows, lengths, n_packets, most_jitter = [], [], 0, 0.0
+    for packets, own in _chunks(times, stamping):
+        late = stamping.lateness(packets)
+        jitter = _jitter(packets.rows, late, stamping.period)
+        edges = [0, *_lasting_rises(packets, late, jitter, stamping).tolist(), len(late)]
+        for before, after in pairwise(pairwise(edges)):
+            if own[at := after[0]]:
+                earlier = _level(late[max(before[0], at - _LEVEL_STAMPS) : at])
+                rows.append(packets.rows[at])
+                lengths.append(_level(late[at : min(after[1], at + _LEVEL_STAMPS)]) - earlier)
+        n_packets, most_jitter = n_packets + own.sum(), max(most_jitter, jitter)
+    if len(rows) > 1 + _MAX_GAP_SHARE * n_packets:
+        raise TimeError("is too uneven to give a rate")
+    return _Gaps(np.array(rows, np.int64), np.array(lengths).clip(0), most_jitter)
+
+
+def _jitter(rows: IntArray, late: FloatArray, period: float) -> float:
+    """The largest delay that is made up at a stretch. Gaps add nothing to it."""
+    gains = -np.diff(late, prepend=late[0])
+    gaining = gains > period * (0.1 + _PERIOD_ERROR * np.diff(rows, prepend=rows[0]))
+    return float(np.bincount(np.cumsum(~gaining), gains * gaining).max())
+
+
+def _lasting_rises(
+    packets: Packets, late: FloatArray, jitter: float, stamping: Stamping
+) -> IntArray:
+    """The packets that follow a gap."""
+    period, size = stamping.period, stamping.size
+    # Where packets can be told apart, none is lost in part, however late some come.
+    doubt = min(jitter, size * period) if _is_countable(stamping) else jitter
+    least = max(period / 2, doubt / 2, 1.1 * stamping.rounding * (size == 1))
+    wait = 2 + math.ceil(min(_PATIENCE * jitter / period, _MAX_WAIT_ROWS) / size)
+    wait = max(wait, _LEAST_WAIT_STAMPS) if jitter > 2 * period else wait
+    floor = minimum_filter1d(late, wait, origin=-(wait // 2), mode="nearest")
+    near_end = np.arange(1, len(late)) + wait > len(late)
+    is_coarse = packets.sizes[:-1] > 1  # it may tick over a row early or late
+    rises = np.diff(floor) > least + near_end * jitter + is_coarse * period
+    # A clock of whole seconds stamps the first rows after a gap too early.
+    rises &= ~(np.append(True, rises[:-1]) & _is_partial(packets, stamping)[:-1])
+    return np.flatnonzero(rises) + 1
+
+
+def _is_countable(stamping: Stamping) -> bool:
+    return (
+        stamping.is_even
+        and stamping.size > 1
+        and stamping.scatter < stamping.size * stamping.period / 2
+    )
+
+
+def _is_partial(packets: Packets, stamping: Stamping) -> BoolArray:
+    return (packets.sizes < stamping.size - 1) & stamping.is_even
+
+
+def _level(late: FloatArray) -> float:
+    """A stamp may be late, but never early, so the lower ones are the truer."""
+    return float(np.sort(late)[len(late) // 4])
+
+
+def _place(gaps: _Gaps, n_rows: int, stamping: Stamping) -> Runs:
+    missing = gaps.lengths / stamping.period
+    if _is_countable(stamping) and gaps.jitter > 2 * stamping.period:
+        whole = np.rint(missing / stamping.size) * stamping.size
+        missing = np.where(abs(whole - missing) * stamping.period <= gaps.jitter, whole, missing)
+    firsts = np.append(0, gaps.rows)
+    skipped = np.append(0, np.rint(missing).astype(np.int64).cumsum())
+    return Runs(firsts + skipped, np.diff(firsts, append=n_rows))
+
+
+def _placed(
+    times: Spool, stamping: Stamping, runs: Runs
+) -> Iterator[tuple[IntArray, IntArray, FloatArray]]:
+    """Each chunk's whole packets: their rows, their samples, and how late they are for those."""
+    firsts = runs.lengths.cumsum() - runs.lengths
+    for packets, own in _chunks(times, stamping):
+        if (kept := own & ~_is_partial(packets, stamping)).any():
+            run = np.searchsorted(firsts, packets.rows, "right") - 1
+            placed = packets._replace(rows=packets.rows + (runs.starts - firsts)[run])
+            yield packets.rows[kept], placed.rows[kept], stamping.lateness(placed)[kept]
+
+
+def _fit_period(times: Spool, stamping: Stamping, runs: Runs, long_gap_rows: IntArray) -> float:
+    """By least squares, with parallel lines through the stretches between long gaps."""
+    origins = np.full((2, len(long_gap_rows) + 1), np.nan)
+    sums = np.zeros((5, origins.shape[1]))
+    for rows, samples, late in _placed(times, stamping, runs):
+        stretch, points = np.searchsorted(long_gap_rows, rows, "right"), np.array([samples, late])
+        unseen = np.isnan(origins[0, stretch])
+        origins[:, stretch[unseen]] = points[:, unseen]
+        x, y = points - origins[:, stretch]
+        sums += [np.bincount(stretch, term, sums.shape[1]) for term in (x**0, x, y, x * x, x * y)]
+    n, x, y, xx, xy = sums[:, sums[0] > 0]
+    spread = float((xx - x * x / n).sum())
+    return stamping.period + (float((xy - x * y / n).sum()) / spread if spread else 0.0)
 
 
 def _rate(period_s: float, *, slack_s: float) -> float:

@@ -89,10 +89,10 @@ def test_every_spelling_is_found_and_gives_the_same_signal(path, header, style):
     write_text(path, ecg(), header, **style)
     assert find_recordings([path.parent]).recordings == [path]
     assert_holds(opened(path), ecg())
-    assert opened(path).notes == ()
+    assert [note for note in opened(path).notes if "UTC" not in note] == []
 
 
-@pytest.mark.parametrize("fs_hz", [50, 128, 257, 360, 1000, 1024])
+@pytest.mark.parametrize("fs_hz", [50, 128, 257, 360, 600, 720, 900, 1000, 1024])
 def test_times_rounded_to_milliseconds_give_the_true_rate(path, fs_hz):
     signal = ecg(6, fs_hz)
     assert_holds(opened(write_text(path, signal, fs_hz=fs_hz)), signal, fs_hz=fs_hz)
@@ -180,12 +180,12 @@ def test_columns_with_no_names(path, header, style):
 def test_a_watch_export_gives_rate_and_unit_in_its_title_and_keeps_its_name(path):
     title = "Name,Erika Mustermann\nSample Rate,250 hertz\n\nLead,Lead I\nUnit,µV\n\n"
     write_text(path, ecg()[:1], title, value="{:.3f}".format, mark=",", **NO_TIME)
-    assert_holds(opened(path), ecg()[:1], leads=("Channel 1",))
+    assert_holds(opened(path), ecg()[:1], leads=("I",))
     assert "Erika" not in repr(opened(write_text(path, ecg(), "Name,Erika")).channels)
 
 
-def test_the_files_own_rate_is_not_replaced(path):
-    recording = opened(write_text(path, ecg()), fs_hz=500)
+def test_a_stated_rate_is_not_replaced(path):
+    recording = opened(write_text(path, ecg(), "fs=250\nII (mV),V5 (mV)", **NO_TIME), fs_hz=500)
     assert (recording.fs_hz, "read.fs_hz is not used" in recording.notes[0]) == (250, True)
 
 
@@ -203,7 +203,6 @@ def test_a_doubtful_date_is_settled_by_the_file_or_asked_for(path):
     [
         ({"mark": ","}, "6 cells under 3 column names"),
         ({"time": lambda s: f"{-s:.3f}"}, "runs backwards"),
-        ({"time": lambda s: f"{s % 8:.3f}"}, "goes back by 7.996 s at data row 2,001"),
         ({"time": lambda s: f"{s if s < 6 else 2 * s - 6:.3f}"}, "rate"),
         ({"time": lambda s: "1.7E+12"}, "rounded"),
         ({"time": lambda s: f"{s + 1e7 * (s > 6):.3f}"}, "limit is 60"),
@@ -219,21 +218,39 @@ def test_a_file_that_cannot_be_trusted_is_found_and_refused(path, style, cause):
 
 
 @pytest.mark.parametrize(
-    ("new", "cause"),
-    [("8.000,oops", "line 2002: II is 'oops"), ("8.000,1,", "line 2002: 4 cells")],
+    ("new", "cause", "lost"),
+    [
+        ("8.000,oops", "line 2002: II is no number", [0]),
+        ("8.000,1,", "line 2002: 4 cells", [0, 1]),
+        ("#VALUE!,", "line 2002: time is no number", []),
+        ("Reconnected\n8.000,", "line 2002: 1 cells", []),
+    ],
 )
-def test_a_bad_row_is_named_by_its_line(path, new, cause):
-    assert cause in refusal(edit(write_text(path, ecg()), "8.000,", new))
+def test_a_bad_row_costs_only_itself_and_is_named_by_its_line(path, new, cause, lost):
+    recording, expected = opened(edit(write_text(path, ecg()), "8.000,", new)), ecg().copy()
+    expected[lost, 2000] = np.nan
+    assert_holds(recording, expected)
+    assert cause in recording.cautions[0].text
+
+
+def test_a_fault_that_keeps_coming_back_is_refused(path):
+    write_text(path, ecg(), "time,II (uV),V5 (uV)", value="{:,.0f}".format)
+    assert "cells, where the other rows have 3, and many rows are like it" in refusal(path)
 
 
 def test_a_bad_first_row_is_not_taken_for_the_header(path):
-    write_text(path, ecg()[:1], "time,II")
-    assert "line 2: time is '#DIV/0!'" in refusal(edit(path, "0.000", "#DIV/0!"))
+    write_text(path, ecg()[:1], "time,II (mV)")
+    assert_holds(opened(edit(path, "0.000", "#DIV/0!")), ecg()[:1], leads=("II",))
 
 
 def test_rows_of_another_kind_are_not_taken_for_a_footer(path):
     path.write_text(write_text(path, ecg()).read_text() + "Second part\n" + "1;2;3\n" * 99)
-    assert "line 3002" in refusal(path)
+    assert "100 rows can't be read in full, from line 3002" in opened(path).cautions[0].text
+
+
+def test_a_second_header_in_another_order_is_refused(path):
+    edit(write_text(path, ecg()), "\n5.000,", "\ntime_s,V5 (mV),II (mV)\n5.000,")
+    assert "line 1252: the columns' names change" in refusal(path)
 
 
 def test_a_total_under_clock_times_is_a_footer(path):

@@ -2,18 +2,19 @@
 
 import re
 from functools import lru_cache
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
+from operator import itemgetter
 from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
 from ....core.errors import RecordingError
-from ..dates import parse_time
+from ..dates import parse_time, unix_time
 from ..numerals import parse_number
 from ..units import microvolts_in
-from .columns import Heading, parse_heading
+from .columns import Cell, Heading, parse_heading
 from .encoding import SEPARATORS, decode, split_cells
-from .layout import Cell, Column, Layout, find_layout
+from .layout import Column, Layout, find_layout
 
 _SLOWEST_HZ = 10.0  # slower than this is a trend or a list of events, even under a lead's name
 _LONG_ROWS = 250
@@ -25,39 +26,47 @@ _NUMBERS_ONLY = re.compile(r"\s*[-+]?\d[-+\d.,;:/eET\s]*")
 class Roles(NamedTuple):
     """Columns by number."""
 
-    time: int | None
-    """Seconds, clock times or sample numbers: the one that places the rows."""
-    counts_samples: bool
+    times: tuple[int, ...]
+    """Numbers or clock times, the likeliest to be precise first."""
+    counters: tuple[int, ...]
+    """Of rows or packets. They show what was lost, but not the rate."""
     clock: int | None
     date: int | None
     signals: tuple[int, ...]
     axes: tuple[int, ...]
     others: tuple[int, ...]
 
+    @property
+    def stored(self) -> tuple[int, ...]:
+        return self.signals + self.axes
+
 
 def find_roles(layout: Layout) -> Roles:
-    columns = layout.columns
-    numeric = [n for n, column in enumerate(columns) if column.holds is Cell.NUMBER]
-    clocks = [n for n, column in enumerate(columns) if column.holds is Cell.CLOCK]
-    dates = [n for n, column in enumerate(columns) if column.holds is Cell.DATE]
-    times = [n for n in numeric if columns[n].heading.is_time]
-    indices = []
-    for n in numeric if len(columns) > 1 else ():
-        heading = columns[n].heading
-        if n not in times and (n == 0 or heading.is_index) and columns[n].rises():
-            if median(columns[n].steps()) == 1 and not heading.unit_s:
-                indices.append(n)
-            elif n == 0 and not heading.is_ecg and not microvolts_in(heading.unit):
+    columns = dict(enumerate(layout.columns))
+    clocks = [n for n, column in columns.items() if column.holds is Cell.CLOCK]
+    dates = [n for n, column in columns.items() if column.holds is Cell.DATE]
+    times, counters = [], []
+    for n, column in columns.items():
+        heading = column.heading
+        if column.holds is not Cell.NUMBER or (microvolts_in(heading.unit) and not heading.is_time):
+            continue
+        if heading.is_time:
+            times.append(n)
+        elif len(columns) > 1 and not heading.is_ecg and not heading.is_acceleration:
+            if unix_time(column.numbered()[-1][1]) and sum(column.steps()[1:]) > 0:
+                times.append(n)
+            elif column.counts() and not heading.unit_s:
+                counters.append(n)
+            elif n == 0 and column.rises():
                 times.append(n)
     with_unit = [n for n in times if columns[n].heading.unit_s]
-    time = next(iter(with_unit + clocks + times + indices), None)
-    rest = [n for n in range(len(columns)) if n not in times + indices + clocks + dates]
+    rest = [n for n in columns if n not in times + counters + clocks + dates]
     axes = tuple(n for n in rest if columns[n].heading.is_acceleration)
-    rest = [n for n in rest if n not in axes]
-    signals = tuple(n for n in rest if _may_be_signal(columns[n]))
-    others = tuple(n for n in rest if n not in signals and columns[n].heading.name)
+    signals = tuple(n for n in rest if n not in axes and _may_be_signal(columns[n]))
+    others = tuple(n for n in rest if n not in signals + axes and columns[n].heading.name)
     clock, date = next(iter(clocks), None), next(iter(dates), None)
-    return Roles(time, time in indices, clock, date, signals, axes, others)
+    in_order = tuple(dict.fromkeys(with_unit + clocks[:1] + times))
+    return Roles(in_order, tuple(counters), clock, date, signals, axes, others)
 
 
 def holds_samples(path: Path, head: bytes) -> bool:
@@ -73,13 +82,13 @@ def holds_samples(path: Path, head: bytes) -> bool:
     n_rows = max(len(column.cells) for column in layout.columns)
     labels = [n for n in roles.others if layout.columns[n].holds is Cell.TEXT]
     is_named = any(column.heading.is_ecg for column in signals)
-    step_s = None if roles.time is None else _step_s(layout.columns[roles.time])
+    step_s = _step_s(layout.columns[roles.times[0]]) if roles.times else None
     if not signals:
         return False
-    if step_s is not None and not roles.counts_samples:
+    if step_s is not None:
         return step_s < 1 / _SLOWEST_HZ and (is_named or (n_rows > _LONG_ROWS and step_s > 0))
     if labels or len(signals) < len(roles.others):
-        return is_named and n_rows > _LONG_ROWS and (roles.counts_samples or len(labels) < 2)
+        return is_named and n_rows > _LONG_ROWS and (bool(roles.counters) or len(labels) < 2)
     varies = not all(column.rises() for column in signals)
     return varies and (is_named or (n_rows > _LONG_ROWS and _is_smooth(signals)))
 
@@ -96,17 +105,12 @@ def _may_be_signal(column: Column) -> bool:
 
 def _step_s(column: Column) -> float | None:
     """About how far apart the rows are in time; None if the unit is not stated."""
-    if column.holds is Cell.CLOCK:
-        times = [stamp.seconds for cell in column.cells if (stamp := parse_time(cell))]
-        steps, unit_s = [later - earlier for earlier, later in pairwise(times)], 1.0
-    elif unit_s := column.heading.unit_s or 0.0:
-        steps = column.steps()
-    else:
+    unit_s = 1.0 if column.holds is Cell.CLOCK else column.heading.unit_s
+    if not unit_s:
         return None
-    if not steps:
-        return 0.0
-    ordinary = sorted(map(abs, steps))[: len(steps) - (len(steps) > 2)]  # less a gap, or midnight
-    return unit_s * max(sum(ordinary) / len(ordinary), 1e-9 * any(steps))
+    changes = [next(same) for _, same in groupby(column.numbered(), key=itemgetter(1))]
+    steps = [abs(t - s) / (m - n) for (n, s), (m, t) in pairwise(changes)]
+    return unit_s * median(steps) if steps else 0.0
 
 
 def _is_smooth(signals: list[Column]) -> bool:
