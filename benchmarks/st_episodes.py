@@ -30,15 +30,20 @@ EC57_SKIP_S = 300.0
 Flags = Iterator[tuple[str, Iterable[bool]]]
 
 
-def results(database: str, folder: Path) -> Iterator[tuple[Result, Reference]]:
-    """Each record's result and annotations. Of a kept result, only the ST stages run again."""
-    protocol, table = DATABASES[database]
-    settings = Settings.model_validate({"st": {"protocol": protocol}})
+def settings_for(database: str) -> Settings:
+    return Settings.model_validate({"st": {"protocol": DATABASES[database][0]}})
+
+
+def results(
+    database: str, folder: Path, again: Iterable[str] = ST_STAGES
+) -> Iterator[tuple[Result, Reference]]:
+    """Each record's result and annotations. Of a kept result, only some stages run `again`."""
+    table, settings = DATABASES[database][1], settings_for(database)
     references = read_event_table(data_folder() / database / table)
     (folder / database).mkdir(parents=True, exist_ok=True)
     for header in sorted((data_folder() / database).glob("*.hea")):
         path = folder / database / f"{header.stem}.h5"
-        run_stages(header, path, settings, ST_STAGES if path.exists() else STAGES)
+        run_stages(header, path, settings, again if path.exists() else STAGES)
         with open_result(path) as result:
             yield result, references.get(result.id, Reference()).on_leads(result.recording.leads)
 
@@ -95,6 +100,15 @@ def long_term_flags(result: Result, reference: Reference) -> Flags:
     yield "EC57 sensitivity", strict.found
     yield "EC57 predictivity, rate-related as false", strict.correct
 
+    at_shifts = explain_alarms(result, [MonitorAlarm(each.time_s) for each in reference.changes])
+    yield "alarms at axis shifts called positional", [e.verdict == "positional" for e in at_shifts]
+    onsets = [MonitorAlarm(each.start_s) for each in ischemic if each.start_s >= 0]
+    at_onsets = explain_alarms(result, onsets)
+    yield "alarms at ischemic onsets cleared", [not each.verdict.stands for each in at_onsets]
+    for kind in ("sustained_level", "slow_change"):
+        findings = clipped((each for each in result.st.findings if each.kind == kind), 0, end_s)
+        yield f"{kind} in an episode", match_episodes(true, findings, any_overlap=True).correct
+
     plain, crude = plain_monitor(result), plain_monitor(result, crude_level_uv(result))
     for name, raised, with_end in (
         ("plain monitor", plain, True),
@@ -140,35 +154,40 @@ def european_flags(result: Result, reference: Reference) -> Flags:
     )
 
 
-def tally(database: str, folder: Path) -> dict[str, dict[str, Counter]]:
-    """For each measure and patient, how many flags are true and how many false."""
+def patient(result: Result) -> str:
+    """Long-Term ST segments that share their first five characters are one patient's."""
+    return result.id[:5] if result.id[1].isdigit() and result.id[0] == "s" else result.id
+
+
+def print_figures(database: str, records: Iterable[tuple[Result, Reference]]) -> None:
     flags_of = long_term_flags if database == "ltstdb" else european_flags
     counts: dict[str, dict[str, Counter]] = defaultdict(lambda: defaultdict(Counter))
-    for result, reference in results(database, folder):
-        patient = result.id[:5] if database == "ltstdb" else result.id
+    for result, reference in records:
         for measure, flags in flags_of(result, reference):
-            counts[measure][patient].update(map(bool, flags))
-    return counts
+            counts[measure][patient(result)].update(map(bool, flags))
+    print(f"{database:56}{'count':>11}{'gross':>7}{'95 % interval':>15}{'patient mean':>14}")
+    for measure, patients in counts.items():
+        pairs = np.array([(c[True], c.total()) for c in patients.values() if c.total()])
+        if not len(pairs):
+            print(f"  {measure:54}   0 of   0")
+            continue
+        # A patient's episodes are alike, so whole patients are resampled.
+        resampled = np.random.default_rng(0).choice(pairs, (2000, len(pairs))).sum(axis=1)
+        low, high = np.percentile(resampled[:, 0] / resampled[:, 1], (2.5, 97.5))
+        hits, total = pairs.sum(axis=0)
+        print(
+            f"  {measure:54}{hits:4} of {total:3}{hits / total:7.1%}"
+            f"{low:9.0%} to {high:4.0%}{np.mean(pairs[:, 0] / pairs[:, 1]):12.0%}"
+        )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--keep", type=Path, help="a folder that keeps the results between runs")
     keep = parser.parse_args().keep
-    print(f"{'':56}{'count':>11}{'gross':>7}{'95 % interval':>15}{'patient mean':>14}")
     with tempfile.TemporaryDirectory() as scratch:
         for database in DATABASES:
-            print(database)
-            for measure, patients in tally(database, keep or Path(scratch)).items():
-                pairs = np.array([(c[True], c.total()) for c in patients.values() if c.total()])
-                # A patient's episodes are alike, so whole patients are resampled.
-                resampled = np.random.default_rng(0).choice(pairs, (2000, len(pairs))).sum(axis=1)
-                low, high = np.percentile(resampled[:, 0] / resampled[:, 1], (2.5, 97.5))
-                hits, total = pairs.sum(axis=0)
-                print(
-                    f"  {measure:54}{hits:4} of {total:3}{hits / total:7.1%}"
-                    f"{low:9.0%} to {high:4.0%}{np.mean(pairs[:, 0] / pairs[:, 1]):12.0%}"
-                )
+            print_figures(database, results(database, keep or Path(scratch)))
 
 
 if __name__ == "__main__":

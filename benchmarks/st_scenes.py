@@ -63,7 +63,7 @@ def script(seed: int) -> tuple[Scene, dict[str, tuple[float, float, str]]]:
         end_s = start_s + rng.uniform(*((70, 130) if kind[0] == "b" else (240, 300)))
         if "posture" in kind or "turn" in kind:
             shifted = "shifted" in kind
-            step_uv = rng.choice((-1, 1)) * rng.uniform(0 if "turn" in kind else 130, 220)
+            step_uv = rng.choice((-1, 1)) * rng.uniform(0 if "turn" in kind else 120, 160)
             angle_deg, axis = rng.uniform(8, 20), tuple(rng.normal((0, 1, 0), 0.5))
             back_s = end_s if kind.endswith("posture") and not shifted else end_s + 150
             turns += [

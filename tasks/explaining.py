@@ -1,27 +1,20 @@
 """Verdicts on the alarms of a bedside monitor or of other software."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
-from ..algorithms.verdicts.evidence import Judgement, LeadTrends, duration
-from ..algorithms.verdicts.monitor import (
-    Span,
-    alarm_span,
-    judge_alarm,
-    stands,
-)
-from ..algorithms.verdicts.noise import disturbed_windows
-from ..core.arrays import BoolArray
+from ..algorithms.verdicts.judging import Judge, Judgement, Span
+from ..algorithms.verdicts.monitor import alarm_span, judge_alarm, unjudged
+from ..core.times import duration
 from ..core.vocabulary import Verdict
 from ..storage.readers.tables.alarm_list import read_alarm_list
 from ..storage.result.groups.verdicts import Episode
 from ..storage.result.reading import Result, open_result
 from ..storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
-from .stages.verdicts import lead_trends
+from .stages.verdicts import make_judge
 
 __all__ = ["Explanation", "MonitorAlarm", "explain", "explain_alarms"]
 
@@ -36,6 +29,9 @@ class Explanation:
     verdict: Verdict
     reason: str
     score: float
+    """The probability that it is a true ST episode. 0.5 where nothing could be weighed."""
+    facts: str = ""
+    """The two or three facts that weighed most in the score, one a line."""
 
 
 def explain(
@@ -55,49 +51,39 @@ def explain(
 
 def explain_alarms(result: Result, alarms: Sequence[MonitorAlarm]) -> list[Explanation]:
     """A verdict for each alarm, in their order. An alarm stands unless its cause can be named."""
-    judge = _Judge(result)
+    judge = _Explainer(result)
     return [Explanation(**asdict(alarm), **judge(alarm)._asdict()) for alarm in alarms]
 
 
 @dataclass(frozen=True)
-class _Judge:
+class _Explainer:
     result: Result
 
     @cached_property
-    def leads(self) -> dict[str, LeadTrends]:
-        return lead_trends(self.result)
+    def judge(self) -> Judge:
+        return make_judge(self.result)
 
     @cached_property
     def standing(self) -> list[Episode]:
         return [each for each in self.result.episodes if each.verdict.stands]
 
-    @cached_property
-    def disturbed(self) -> BoolArray:
-        result = self.result
-        return disturbed_windows(
-            result.beats.time_s,
-            result.quality.snr_db,
-            window_s=result.average.window_s,
-            n_windows=len(result.st.time_s),
-        )
-
     def __call__(self, alarm: MonitorAlarm) -> Judgement:
-        duration_s = self.result.recording.duration_s
+        recording = self.result.recording
         if skipped := self.result.st.skipped:
-            return stands(f"The ST level was not analysed: {skipped}")
-        if not 0 <= alarm.time_s <= duration_s:
-            return stands(
-                f"The alarm lies outside the recording, which lasts {duration(duration_s)}."
-            )
+            return unjudged(f"The ST level was not analysed: {skipped}")
+        if not 0 <= alarm.time_s <= recording.duration_s:
+            length = duration(recording.duration_s)
+            return unjudged(f"The alarm lies outside the recording, which lasts {length}.")
         span = alarm_span(alarm.time_s, alarm.end_s)
         if episode := self._worst_standing(span, alarm.lead):
-            return Judgement(episode.verdict, episode.score, episode.reason)
-        if alarm.lead is not None and alarm.lead not in self.leads:
-            return stands(f"The recording has no lead {alarm.lead}, only {', '.join(self.leads)}.")
-        named = None if alarm.lead is None else self.leads[alarm.lead]
-        ages_s = [alarm.time_s - each.end_s for each in self.standing if each.end_s < alarm.time_s]
-        since_s = min(ages_s, default=math.inf)
-        return judge_alarm(list(self.leads.values()), named, span, self.disturbed, since_s)
+            return Judgement(episode.verdict, episode.score, episode.reason, episode.facts)
+        if alarm.lead is not None and alarm.lead not in recording.leads:
+            leads = ", ".join(recording.leads)
+            return unjudged(f"The recording has no lead {alarm.lead}, only {leads}.")
+        named = next((each for each in self.judge.leads if each.lead == alarm.lead), None)
+        if not self.judge.leads or (alarm.lead and not named):
+            return unjudged(f"The ST level could not be measured in {alarm.lead or 'any lead'}.")
+        return judge_alarm(self.judge, named, span)
 
     def _worst_standing(self, span: Span, lead: str | None) -> Episode | None:
         """An episode of our own in any lead keeps the alarm, for monitors name leads their way."""

@@ -33,7 +33,8 @@ SUSTAINED_S = 300.0
 SLOW_S = 1800.0
 SLOW_EDGE_UV = 30.0
 """A slow change is dated from where the level last lay this near to its usual value."""
-OPENING_S = 600.0
+OPENING_MINUTES = 10
+BIN_S = 300.0
 USUAL_S = 12 * 3600.0
 
 
@@ -48,17 +49,29 @@ class Danger(NamedTuple):
     other_rows: tuple[int, ...] = ()
 
 
+def opening_level(
+    level_uv: FloatArray, *, window_s: float, recovered_uv: float = np.inf
+) -> FloatArray:
+    """Each lead's level in its first minute with a signal.
+
+    A recording may begin in an episode. So a later one of the first ten minutes is taken if the
+    leads have come nearer to the isoelectric line by `recovered_uv`.
+    """
+    minutes_uv = bin_medians(level_uv, max(round(60 / window_s), 1))
+    first_uv = np.array([np.resize(each[~np.isnan(each)], OPENING_MINUTES) for each in minutes_uv])
+    size_uv = np.abs(first_uv).max(axis=0)
+    return first_uv[:, size_uv.argmin() if size_uv[0] - size_uv.min() >= recovered_uv else 0]
+
+
 def usual_level(level_uv: FloatArray, *, window_s: float) -> FloatArray:
     """(leads, windows): the median level of the 12 h before each window.
 
     Time that lay beyond the bound is left out, so a lasting change never becomes usual. The
-    opening level stands in for the time before the recording. It is that of the two minutes, of
-    the first ten, that lie nearest to the isoelectric line: a recording may begin in an episode.
+    opening level stands in for the time before the recording.
     """
-    per_bin = max(round(OPENING_S / 5 / window_s), 1)
+    per_bin = max(round(BIN_S / window_s), 1)
     binned_uv = bin_medians(level_uv, per_bin)
-    first_uv = np.array([np.resize(each[~np.isnan(each)], 5) for each in binned_uv])
-    opening_uv = first_uv[:, np.abs(first_uv).sum(axis=0).argmin()]
+    opening_uv = opening_level(level_uv, window_s=window_s, recovered_uv=0.75 * BOUND_UV)
     memory = max(round(USUAL_S / per_bin / window_s), 1)
     past_uv = np.repeat(opening_uv[:, None], memory, axis=1)
     usual_uv = np.empty_like(binned_uv)

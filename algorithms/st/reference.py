@@ -1,72 +1,69 @@
-"""The level from which the ST deviation is measured: it follows drift, and no episode.
+"""The level from which the ST deviation is measured: it follows posture and drift, and no episode.
 
-A steady slope is set aside. Then the minutes of the surrounding hours vote for a resting level,
-the restful ones with more weight. A second pass follows what is left, in calm stretches only.
+With posture taken out, the minutes of the surrounding hours vote for a resting level, the restful
+ones with more weight. The bound has the last word.
 """
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 from ...core.spans import runs
-from ..trends import bin_medians, bridge, neighbourhoods
-from .danger import BOUND_UV
+from ..trends import bin_medians, bridge, median, neighbourhoods
+from ..verdicts.model import Model
+from .danger import BOUND_UV, OPENING_MINUTES, usual_level
 from .episodes import BRIDGED_S
+from .posture import Beats, Posture, follow_posture
 
 BIN_S = 60.0
 BINS_A_KNOT = 5
-
-# Chosen on the Long-Term ST Database: see benchmarks/st_tuning.py.
 REACH_S = 7200.0
-FINE_REACH_S = 1800.0
-CALM_UV = 30.0
 QUANTILE = 0.65
 """Above the median, because most episodes are depressions."""
-
-# A minute's weight falls by e for each of these: in heart rate, in distance from the
-# isoelectric line, and in movement of the level.
-RATE_SCALE_BPM = 20.0
-LEVEL_SCALE_UV = 100.0
-UNREST_SCALE_UV = 20.0
-LEAST_LOG_WEIGHT = -50.0
-
-END_S = 180.0
+RATE_SCALE_BPM, LEVEL_SCALE_UV = 10.0, 100.0
+"""A minute's weight falls by e for this much more heart rate, or distance from the zero line."""
 STEADY_UV = 40.0
-OPENING_VOTE_S = 600.0
-"""A steady opening counts as this much more time, so that a lasting change stays a deviation."""
-BRACKET_VOTE_S = 900.0
-"""So does each end where both agree: what leaves a level and comes back to it is the episode."""
-
-QUICK_S = 600.0
-"""A level that moves by `CALM_UV` within this time is not drifting."""
+"""A level within this of another is the same level."""
+END_S, END_VOTE_S = 180.0, 900.0
 DRIFT_UV_PER_H = 100.0
-SHORTEST_DRIFT_S = 5400.0
-SHARED_BY = 0.65
-"""A slope is drift if this share of the surrounding time has at least as steep a one."""
-USUAL_S = 4 * 3600.0
-
 PLAIN_EPISODE_UV, HIDDEN_S = 125.0, 30.0
 """A change is hidden if, for this long, less is left of it than makes an episode for certain."""
 
 
-def track_reference(
-    level_uv: FloatArray, heart_rate_bpm: FloatArray, *, window_s: float
-) -> FloatArray:
-    """The reference of (leads, windows) of levels, from which posture has been taken out."""
+def find_reference(
+    beats: Beats,
+    turns_s: Sequence[float],
+    reported: BoolArray,
+    *,
+    model: Model,
+    max_step_uv: float,
+) -> tuple[Posture, FloatArray]:
+    """The posture, and the (leads, windows) of the reference, of which it is a part."""
+    level_uv, window_s = beats.level_uv, beats.window_s
+    posture = follow_posture(beats, turns_s, model=model, max_step_uv=min(max_step_uv, BOUND_UV))
+    resting_uv = track_drift(level_uv - posture.offset_uv, beats.heart_rate_bpm, window_s=window_s)
+    reference_uv = resting_uv + posture.offset_uv
+    expected_uv = usual_level(level_uv - posture.axis_uv, window_s=window_s) + posture.axis_uv
+    bounded_uv = bound_reference(level_uv, reference_uv, expected_uv, reported, window_s=window_s)
+    posture.offset_uv[:] = np.where(bounded_uv == reference_uv, posture.offset_uv, posture.axis_uv)
+    return posture, bounded_uv
+
+
+def track_drift(level_uv: FloatArray, heart_rate_bpm: FloatArray, *, window_s: float) -> FloatArray:
+    """The resting level of (leads, windows) of levels, from which posture has been taken out."""
     per_bin = max(round(BIN_S / window_s), 1)
     bin_s = per_bin * window_s
     binned_uv = bin_medians(level_uv, per_bin)
-    weight = _restfulness(binned_uv, bin_medians(heart_rate_bpm, per_bin))
-    weight += _votes_of_the_ends(binned_uv, weight, bin_s)
-    drift_uv = _steady_drift(binned_uv, bin_s)
-    voted_uv = _running_quantile(binned_uv - drift_uv, weight, round(REACH_S / bin_s), QUANTILE)
-    coarse_uv = _limit_drift(drift_uv + voted_uv, bin_s)
-    rest_uv = binned_uv - coarse_uv
-    calm = [_calm(*pair, bin_s) for pair in zip(binned_uv, rest_uv, strict=True)]
-    fine_uv = _running_quantile(
-        np.where(calm, rest_uv, 0), np.ones_like(weight), round(FINE_REACH_S / bin_s), QUANTILE
-    )
+    weight = _votes(binned_uv, bin_medians(heart_rate_bpm, per_bin), bin_s)
+    reach = round(REACH_S / bin_s)
+    voted_uv = _running_quantile(binned_uv, weight, reach)
+    resting_uv = _limit_drift(voted_uv, _start(binned_uv, voted_uv[:, 0], bin_s), bin_s)
+    # The vote lags behind a steady drift, so a second one follows what lies near its result.
+    near_uv = np.where(np.abs(binned_uv - resting_uv) < STEADY_UV, binned_uv - resting_uv, 0)
+    resting_uv += _running_quantile(near_uv, np.ones_like(weight), reach // 4)
     place = (np.arange(level_uv.shape[1]) + 0.5) / per_bin - 0.5
-    return np.array([np.interp(place, np.arange(len(each)), each) for each in coarse_uv + fine_uv])
+    return np.array([np.interp(place, np.arange(len(each)), each) for each in resting_uv])
 
 
 def bound_reference(
@@ -94,66 +91,33 @@ def bound_reference(
     return bounded_uv
 
 
-def _running_range(trend: FloatArray, reach: int) -> FloatArray:
-    around = neighbourhoods(trend, reach, reach)
-    spread: FloatArray = np.fmax.reduce(around, axis=-1) - np.fmin.reduce(around, axis=-1)
-    return spread
-
-
 def _size(leads_uv: FloatArray) -> FloatArray:
     """The norm over the leads. More than four count as four, since they repeat each other."""
     power: FloatArray = np.mean(np.nan_to_num(leads_uv) ** 2, axis=0)
     return np.sqrt(power * min(len(leads_uv), 4))
 
 
-def _restfulness(level_uv: FloatArray, rate_bpm: FloatArray) -> FloatArray:
-    """One weight a bin for all leads, so that they agree on which time is the episode."""
-    level_uv = np.array([bridge(each) for each in level_uv])
-    cost = np.nan_to_num(bridge(rate_bpm)) / RATE_SCALE_BPM + _size(level_uv) / LEVEL_SCALE_UV
-    cost += _size(_running_range(level_uv, 1)) / UNREST_SCALE_UV
-    weight: FloatArray = np.exp(np.maximum(cost.min() - cost, LEAST_LOG_WEIGHT))
+def _votes(level_uv: FloatArray, rate_bpm: FloatArray, bin_s: float) -> FloatArray:
+    """One weight a bin for all leads, so that they agree on which time is the episode.
+
+    A steady opening gets extra votes, so that a lasting change stays a deviation. So do both ends
+    where they agree: what leaves a level and comes back to it is the episode.
+    """
+    size_uv = _size(np.array([bridge(each) for each in level_uv]))
+    cost = np.nan_to_num(bridge(rate_bpm)) / RATE_SCALE_BPM + size_uv / LEVEL_SCALE_UV
+    weight: FloatArray = np.exp(np.maximum(cost.min() - cost, -50))
+    count = max(round(END_S / bin_s), 1)
+    ends = np.r_[:count, -count:0]
+    if len(weight) <= 2 * count:
+        return weight
+    if _steady(level_uv[:, ends]):
+        weight[ends] += np.percentile(weight, 75) * END_VOTE_S / END_S
+    elif _steady(level_uv[:, :count]):
+        weight[:count] *= END_VOTE_S / END_S
     return weight
 
 
-def _votes_of_the_ends(level_uv: FloatArray, weight: FloatArray, bin_s: float) -> FloatArray:
-    count = round(END_S / bin_s)
-    votes = np.zeros_like(weight)
-    if len(weight) <= 2 * count:
-        return votes
-    opening_uv, closing_uv = level_uv[:, :count], level_uv[:, -count:]
-    if _steady(np.hstack([opening_uv, closing_uv])):
-        votes[:count] = votes[-count:] = np.percentile(weight, 75) * BRACKET_VOTE_S / END_S
-    elif _steady(opening_uv):
-        votes[:count] = weight[:count] * OPENING_VOTE_S / END_S
-    return votes
-
-
-def _steady(level_uv: FloatArray) -> bool:
-    range_uv = np.ptp(level_uv, axis=1)
-    return bool(np.fmax.reduce(range_uv) <= STEADY_UV)
-
-
-def _steady_drift(level_uv: FloatArray, bin_s: float) -> FloatArray:
-    """The sum of the slope that most of the surrounding hours share. Episodes are too brief."""
-    lag, bins = round(QUICK_S / bin_s), level_uv.shape[1]
-    if bins * bin_s < SHORTEST_DRIFT_S:
-        return np.zeros_like(level_uv)
-    around = neighbourhoods(level_uv, lag // 2, lag - lag // 2)
-    slope_uv = (around[..., -1] - around[..., 0]) / lag
-    reach = round(REACH_S / bin_s)
-    low_uv, high_uv = (
-        _running_quantile(slope_uv, np.ones(bins), reach, share)
-        for share in (1 - SHARED_BY, SHARED_BY)
-    )
-    limit_uv = DRIFT_UV_PER_H * bin_s / 3600
-    shared_uv = np.nan_to_num(np.clip(0, low_uv, high_uv))
-    drift_uv: FloatArray = shared_uv.clip(-limit_uv, limit_uv).cumsum(axis=1)
-    return drift_uv
-
-
-def _running_quantile(
-    level_uv: FloatArray, weight: FloatArray, reach: int, quantile: float
-) -> FloatArray:
+def _running_quantile(level_uv: FloatArray, weight: FloatArray, reach: int) -> FloatArray:
     """The weighted quantile of the bins within `reach`, found at knots and joined by lines."""
     bins = np.arange(level_uv.shape[1])
     knots, reach = np.union1d(bins[::BINS_A_KNOT], bins[-1:]), min(reach, len(bins))
@@ -163,29 +127,32 @@ def _running_quantile(
         around = neighbourhoods(lead_uv, reach, reach)[knots]
         order = np.argsort(around, axis=1)
         total = np.take_along_axis(np.where(np.isnan(around), 0, weights), order, 1).cumsum(axis=1)
-        chosen = (total >= total[:, -1:] * quantile).argmax(axis=1)
+        chosen = (total >= total[:, -1:] * QUANTILE).argmax(axis=1)
         found_uv.append(np.interp(bins, knots, bridge(around[rows, order[rows, chosen]])))
     return np.array(found_uv)
 
 
-def _calm(level_uv: FloatArray, rest_uv: FloatArray, bin_s: float) -> BoolArray:
-    """The bins outside any excursion that the level entered or left quickly."""
-    quick = _running_range(bridge(level_uv), round(QUICK_S / bin_s / 2)) > CALM_UV
-    calm = ~np.isnan(level_uv)
-    for first, stop in runs(np.abs(bridge(rest_uv)) > CALM_UV):
-        if quick[first:stop].any():
-            calm[first:stop] = False
-    return calm
+def _start(level_uv: FloatArray, voted_uv: FloatArray, bin_s: float) -> FloatArray:
+    """A long and steady opening that is nearer to the isoelectric line overrules the vote."""
+    opening_uv = level_uv[:, : max(round(OPENING_MINUTES * 60 / bin_s), 1)]
+    both_uv = np.column_stack([median(opening_uv), voted_uv])
+    if _steady(opening_uv) and _size(both_uv).argmin() == 0:
+        return np.where(np.isnan(both_uv[:, 0]), voted_uv, both_uv[:, 0])
+    return voted_uv
 
 
-def _limit_drift(resting_uv: FloatArray, bin_s: float) -> FloatArray:
-    """Follow each lead no faster than drift, unless it is on its way back to its usual level."""
+def _steady(level_uv: FloatArray) -> bool:
+    return bool(np.fmax.reduce(np.ptp(level_uv, axis=1)) <= STEADY_UV)
+
+
+def _limit_drift(resting_uv: FloatArray, start_uv: FloatArray, bin_s: float) -> FloatArray:
+    """Follow each lead no faster than drift, unless it is on its way back to its recent level."""
     stride_uv = DRIFT_UV_PER_H * bin_s / 3600
     reference_uv = np.empty_like(resting_uv)
-    last_uv = usual_uv = resting_uv[:, 0]
+    last_uv = recent_uv = start_uv
     for index, target_uv in enumerate(resting_uv.T):
-        lowest_uv = np.minimum(last_uv - stride_uv, usual_uv)
-        highest_uv = np.maximum(last_uv + stride_uv, usual_uv)
+        lowest_uv = np.minimum(last_uv - stride_uv, recent_uv)
+        highest_uv = np.maximum(last_uv + stride_uv, recent_uv)
         reference_uv[:, index] = last_uv = np.minimum(np.maximum(target_uv, lowest_uv), highest_uv)
-        usual_uv = usual_uv + (last_uv - usual_uv) * bin_s / USUAL_S
+        recent_uv = recent_uv + (last_uv - recent_uv) * bin_s / (2 * REACH_S)
     return reference_uv

@@ -1,4 +1,4 @@
-"""One lead's trends, and the figures that a verdict rests on."""
+"""One lead's trends, and the features of an alarm that the fitted model weighs."""
 
 import math
 from dataclasses import dataclass
@@ -10,39 +10,43 @@ import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
 from ...core.times import clock
-from ...core.vocabulary import Verdict
-from ..st.episodes import Excursion
 from ..st.levels import noisy_windows
 from ..st.posture import Step
-from ..trends import bridge, median, windows_between
+from ..trends import bridge, median, neighbourhoods, windows_between
 
 QUIET_UV = 50.0
 """A smaller deviation is none: the databases end their episodes here."""
+SUSTAINED_S = 30.0
+"""A deviation's size is what it keeps up for this long, as in the mildest protocol."""
 ONSET_S = 60.0
 """A turn this near to an alarm's start is weighed as its cause."""
 OPENING_S = 60.0
 """A fixed-reference monitor is taken to learn its reference over this much of the start."""
 REST_S = 1200.0
-REST_PERCENTILE = 25
-"""The resting heart rate is this percentile of the rates within `REST_S` of an episode."""
+"""The heart rate and the QRS are compared with the time within this of an alarm."""
+ELSEWHERE_S = 180.0
+"""A posture is known from this much time with a like QRS, at least this far from the alarm."""
 
 
-class Judgement(NamedTuple):
-    verdict: Verdict
-    score: float
-    reason: str
+class QrsShapes(NamedTuple):
+    """The QRS of all leads as (coefficients, windows), and how far it moves in a usual minute."""
 
+    shape_uv: FloatArray
+    wobble_uv: float
 
-class Finding(NamedTuple):
-    """An episode, its verdict, and the figures behind that. NaN where one does not apply."""
-
-    excursion: Excursion
-    judgement: Judgement
-    turn_s: float
-    step_uv: float
-    residual_uv: float
-    uncertainty_uv: float
-    rate_rise_bpm: float
+    @classmethod
+    def of_beats(
+        cls, beats_s: FloatArray, coefficients_uv: FloatArray, *, window_s: float, n_windows: int
+    ) -> "QrsShapes":
+        """Average (coefficients, beats) in each window."""
+        window = np.minimum(beats_s // window_s, n_windows - 1).astype(int)
+        shape_uv = np.full((max(len(coefficients_uv), 1), n_windows), np.nan)
+        for row, each in enumerate(coefficients_uv):
+            count = np.bincount(window, np.isfinite(each), n_windows)
+            total = np.bincount(window, np.nan_to_num(each), n_windows)
+            shape_uv[row] = total / np.where(count, count, np.nan)
+        lag = max(round(60 / window_s), 1)
+        return cls(shape_uv, float(median(_distance(shape_uv[:, lag:], shape_uv[:, :-lag]))))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,9 +58,14 @@ class LeadTrends:
     level_uv: FloatArray
     reference_uv: FloatArray
     posture_uv: FloatArray
+    axis_uv: FloatArray
+    usual_uv: FloatArray
+    """Of the level less `axis_uv`."""
     uncertainty_uv: FloatArray
     heart_rate_bpm: FloatArray
+    qrs: QrsShapes
     steps: list[Step]
+    turns_s: FloatArray
     start_time: datetime | None = None
 
     @cached_property
@@ -72,14 +81,6 @@ class LeadTrends:
     def opening_uv(self) -> float:
         """A fixed-reference monitor's reference."""
         return self.at_opening(self.level_uv)
-
-    @cached_property
-    def ever_measured(self) -> bool:
-        return not np.isnan(self.level_uv).all()
-
-    @cached_property
-    def usual_uncertainty_uv(self) -> float:
-        return float(median(self.uncertainty_uv))
 
     @cached_property
     def noisy(self) -> BoolArray:
@@ -98,50 +99,78 @@ class LeadTrends:
     def at_opening(self, trend: FloatArray) -> float:
         return self.typical(trend, self.opening_s, self.opening_s + OPENING_S)
 
+    def sustained(self, trend_uv: FloatArray, start_s: float, end_s: float) -> tuple[float, float]:
+        """The furthest from 0 that a trend stayed for `SUSTAINED_S`, and when."""
+        during = self.windows(start_s, end_s)
+        part_uv = np.nan_to_num(bridge(trend_uv[during]))
+        length = min(max(round(SUSTAINED_S / self.window_s), 1), len(part_uv))
+        around_uv = neighbourhoods(part_uv, 0, length - 1)
+        held_uv = np.nan_to_num(np.clip(0, around_uv.min(axis=1), around_uv.max(axis=1)))
+        first = int(np.abs(held_uv).argmax())
+        return float(held_uv[first]), (during.start + first + length / 2) * self.window_s
+
+    def turn_near(self, time_s: float) -> float | None:
+        """The turn nearest to a time, if it lies within `ONSET_S`."""
+        near_s = self.turns_s[np.abs(self.turns_s - time_s) <= ONSET_S]
+        return float(near_s[np.abs(near_s - time_s).argmin()]) if len(near_s) else None
+
+    def step_towards(self, shift_uv: float, until_s: float) -> Step | None:
+        """The latest large postural step in the direction of a shift."""
+        steps = [e for e in self.steps if e.absorbed_uv * shift_uv > 0 and e.time_s <= until_s]
+        large_uv = min(max((abs(each.absorbed_uv) for each in steps), default=0), abs(shift_uv)) / 2
+        return next((each for each in steps[::-1] if abs(each.absorbed_uv) >= large_uv), None)
+
     def clock(self, time_s: float) -> str:
         return clock(time_s, self.start_time)
 
 
-class RateEvidence(NamedTuple):
-    resting_bpm: float
-    highest_bpm: float
-    correlation: float
-    """Of the heart rate with the size of the deviation, over the episode and its flanks."""
-
-    @property
-    def rise_bpm(self) -> float:
-        return self.highest_bpm - self.resting_bpm
-
-    @property
-    def wording(self) -> str:
-        return f"the heart rate went from {self.resting_bpm:.0f} to {self.highest_bpm:.0f} bpm"
-
-
-def rate_evidence(trends: LeadTrends, start_s: float, end_s: float, sign: float) -> RateEvidence:
-    """How the heart rate behaved in an episode. NaN where it is not known."""
-    rate_bpm = trends.heart_rate_bpm
-    around_bpm = rate_bpm[trends.windows(start_s - REST_S, end_s + REST_S)]
-    during_bpm = rate_bpm[trends.windows(start_s, end_s)]
-    if np.isnan(during_bpm).all():
-        return RateEvidence(math.nan, math.nan, math.nan)
-    flank_s = max((end_s - start_s) / 2, 120)
-    flanked = trends.windows(start_s - flank_s, end_s + flank_s)
-    pair = np.array([bridge(rate_bpm[flanked]), bridge(sign * trends.deviation_uv[flanked])])
-    pair -= pair.mean(axis=1, keepdims=True)
-    scale = math.sqrt(np.prod((pair**2).sum(axis=1)))
-    return RateEvidence(
-        float(np.nanpercentile(around_bpm, REST_PERCENTILE)),
-        float(np.nanpercentile(during_bpm, 100 - REST_PERCENTILE)),
-        float(pair[0] @ pair[1]) / scale if scale > 0 else math.nan,
-    )
+def alarm_features(
+    trends: LeadTrends, start_s: float, end_s: float, onset_s: float
+) -> dict[str, float]:
+    """What the model may weigh, NaN where unknown. None of it tells elevation from depression."""
+    size_uv, peak_s = trends.sustained(trends.deviation_uv, start_s, end_s)
+    at_peak = trends.windows(peak_s - SUSTAINED_S / 2, peak_s + SUSTAINED_S / 2)
+    around = trends.windows(peak_s - REST_S, peak_s + REST_S)
+    shape_uv = median(trends.qrs.shape_uv[:, at_peak])[:, None]
+    calm = np.abs(trends.deviation_uv[around]) < QUIET_UV / 2
+    others_uv = [
+        median(trends.qrs.shape_uv[:, around][:, calm]),
+        median(trends.qrs.shape_uv[:, trends.windows(onset_s - ONSET_S, onset_s - 10)]),
+    ]
+    qrs_uv = np.fmax.reduce(_distance(shape_uv, np.transpose(others_uv)))
+    rate_bpm = trends.typical(trends.heart_rate_bpm, peak_s - 40, peak_s + 20)
+    known_uv = _known_deviation_uv(trends, shape_uv, start_s, end_s)
+    return {
+        "size": min(abs(size_uv), 300),
+        "new_level": float(np.clip(np.sign(size_uv) * (size_uv - known_uv), 0, 150)),
+        "qrs_change": float(np.log(np.clip(qrs_uv / max(trends.qrs.wobble_uv, 1), 0.5, 8))),
+        "rate_rise": float(np.clip(rate_bpm - resting_bpm(trends, start_s, end_s), 0, 40)),
+        "odd_opening": float(np.clip(abs(trends.at_opening(trends.deviation_uv)), QUIET_UV, 75)),
+    }
 
 
-def microvolts(value_uv: float) -> str:
-    """A signed amplitude as a sentence gives it: −140 µV."""
-    return f"{round(value_uv):+d} µV".replace("-", "−").replace("+0 ", "0 ")
+def resting_bpm(trends: LeadTrends, start_s: float, end_s: float) -> float:
+    """The lower quartile of the heart rate around an alarm."""
+    around_bpm = trends.heart_rate_bpm[trends.windows(start_s - REST_S, end_s + REST_S)]
+    return math.nan if np.isnan(around_bpm).all() else float(np.nanpercentile(around_bpm, 25))
 
 
-def duration(time_s: float) -> str:
-    if time_s < 120:
-        return f"{time_s:.0f} s"
-    return f"{time_s / 60:.0f} min" if time_s < 7200 else f"{time_s / 3600:.1f} h"
+def _known_deviation_uv(
+    trends: LeadTrends, shape_uv: FloatArray, start_s: float, end_s: float
+) -> float:
+    """The deviation at other times of the day with the most alike QRS: postures come back."""
+    day = trends.windows(start_s - 43200, end_s + 43200)
+    distance_uv = _distance(trends.qrs.shape_uv[:, day], shape_uv)
+    own = trends.windows(start_s - ELSEWHERE_S, end_s + ELSEWHERE_S)
+    distance_uv[own.start - day.start : own.stop - day.start] = np.nan
+    nearest = np.argsort(distance_uv)[: max(round(ELSEWHERE_S / trends.window_s), 1)]
+    known_uv = trends.deviation_uv[day][nearest[np.isfinite(distance_uv[nearest])]]
+    return float(np.nan_to_num(median(known_uv)))
+
+
+def _distance(shape_uv: FloatArray, other_uv: FloatArray) -> FloatArray:
+    """The RMS difference of the coefficients that both have."""
+    squares = (shape_uv - other_uv) ** 2
+    count = np.isfinite(squares).sum(axis=0)
+    distance_uv: FloatArray = np.sqrt(np.nansum(squares, axis=0) / np.where(count, count, np.nan))
+    return distance_uv

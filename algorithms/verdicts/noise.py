@@ -3,12 +3,15 @@
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray
+from ...core.spans import runs
+from ...core.times import duration
 from ...core.vocabulary import Verdict
 from ..trends import median, running_median
-from .evidence import QUIET_UV, Judgement, LeadTrends, duration
+from .evidence import QUIET_UV, LeadTrends
 
 BURST_S = 120.0
 FLANK_S = 30.0
+NOISY_SHARE = 0.3
 NOISE_REACH = 3.0
 """Noise can account for a deviation of this many standard errors."""
 
@@ -37,23 +40,28 @@ def disturbed_windows(
 
 
 def noise_burst(
-    trends: LeadTrends, start_s: float, end_s: float, noisy: BoolArray
-) -> Judgement | None:
-    """`artifact`, if the level left its reference in `noisy` windows only, and those are few."""
+    trends: LeadTrends, ringing_s: tuple[float, float], disturbed: BoolArray
+) -> tuple[Verdict, str] | None:
+    """`artifact`, if brief noise falls at an alarm and the level left its reference only in that.
+
+    The noise must fill much of a long alarm, and be large enough for the deviation.
+    """
+    noisy, (first_s, last_s) = disturbed | trends.noisy, ringing_s
+    share = noisy[trends.windows(first_s, last_s)].mean()
+    if share <= (NOISY_SHARE if last_s - first_s > 2 * FLANK_S else 0):
+        return None
+    bursts_s = runs(noisy) * trends.window_s
+    touching_s = bursts_s[(bursts_s[:, 0] <= last_s) & (bursts_s[:, 1] >= first_s)]
+    start_s, end_s = touching_s.min(initial=first_s), touching_s.max(initial=last_s)
     flanked = trends.windows(start_s - FLANK_S, end_s + FLANK_S)
     noisy, size_uv = noisy[flanked], np.abs(trends.deviation_uv[flanked])
-    uncertainty_uv = trends.uncertainty_uv[flanked]
     clean, deviant = ~noisy & ~np.isnan(size_uv), size_uv >= QUIET_UV
     burst_s = noisy.sum() * trends.window_s
-    if not 0 < burst_s <= BURST_S or not clean[[0, -1]].all() or (deviant & clean).any():
+    if burst_s > BURST_S or not clean[[0, -1]].all() or (deviant & clean).any():
         return None
-    if deviant.any() and np.median((size_uv / uncertainty_uv)[deviant]) > NOISE_REACH:
+    if median((size_uv / trends.uncertainty_uv[flanked])[deviant]) > NOISE_REACH:
         return None
-    return Judgement(
-        Verdict.ARTIFACT,
-        0.2,
-        f"{trends.lead} held {duration(burst_s)} of noise from "
-        f"{trends.clock((flanked.start + noisy.argmax()) * trends.window_s)} (ST uncertain by "
-        f"{np.nanmax(uncertainty_uv):.0f} µV, usually {trends.usual_uncertainty_uv:.0f} µV), and "
-        f"the clean beats around it lie within {size_uv[clean].max():.0f} µV of the reference.",
+    return Verdict.ARTIFACT, (
+        f"{duration(burst_s)} of noise began at {trends.clock(touching_s.min())}, and the clean "
+        "beats around it lie at the resting level"
     )

@@ -5,21 +5,21 @@ from typing import cast
 
 import numpy as np
 
-from ...algorithms.st.danger import BOUND_UV, usual_level
 from ...algorithms.st.episodes import PROTOCOLS, find_episodes
 from ...algorithms.st.levels import measure_levels, sample_qrs, settle, st_offset_ms
-from ...algorithms.st.posture import follow_posture
-from ...algorithms.st.reference import bound_reference, track_reference
+from ...algorithms.st.posture import Beats
+from ...algorithms.st.reference import find_reference
 from ...algorithms.trends import median
 from ...algorithms.vcg import VcgMethod, vector_magnitude
+from ...algorithms.verdicts import model
 from ...algorithms.waves.delineation import Delineation, delineate, steady_points
 from ...core.arrays import BoolArray, Float32Array, FloatArray
 from ...core.spans import within
 from ...core.vocabulary import RhythmKind
 from ...settings import Settings
 from ...settings.st import StSettings
-from ...storage.result.draft import Draft
 from ...storage.result.groups.st import St, StEpisode, StStep
+from ...storage.result.reading import Result
 from .st_findings import find_dangers
 
 WINDOWS_AT_A_TIME = 256
@@ -27,7 +27,7 @@ SURE_BURST_DB = 8.0
 """Chance seldom gives this much noise. The patient moved, whatever else happened then."""
 
 
-def run(draft: Draft, settings: Settings) -> St:
+def run(draft: Result, settings: Settings) -> St:
     if reason := _reason_to_skip(draft):
         return _skipped(draft, settings.st, reason)
     recording, average = draft.recording, draft.average
@@ -45,16 +45,16 @@ def run(draft: Draft, settings: Settings) -> St:
     measured_uv, slope = np.concatenate(parts, axis=2)
     measured_uv[:, _spoiled(draft)] = slope[:, _spoiled(draft)] = np.nan
     level_uv, uncertainty_uv = settle(measured_uv, average.noise_uv.astype(float))
-    usual_uv = usual_level(level_uv, window_s=average.window_s)
     qrs_uv = _qrs_complexes(draft, pq_ms, onset_ms, j_ms)
-    findings, cautions = find_dangers(draft, level_uv, usual_uv, qrs_uv)
-    posture_uv, steps = _posture(draft, level_uv, uncertainty_uv, settings.st)
-    reference_uv = posture_uv + track_reference(
-        level_uv - posture_uv, average.heart_rate_bpm.astype(float), window_s=average.window_s
-    )
+    findings, cautions = find_dangers(draft, level_uv, qrs_uv)
+    beats = Beats(level_uv, qrs_uv, average.heart_rate_bpm.astype(float), average.window_s)
     reported = within(average.time_s, [(each.start_s, each.end_s) for each in findings])
-    reference_uv = bound_reference(
-        level_uv, reference_uv, usual_uv, reported, window_s=average.window_s
+    posture, reference_uv = find_reference(
+        beats,
+        turns_s(draft),
+        reported,
+        model=model.fitted("step"),
+        max_step_uv=settings.st.max_postural_step_uv,
     )
     protocol = PROTOCOLS[settings.st.protocol]
     episodes = [
@@ -74,8 +74,13 @@ def run(draft: Draft, settings: Settings) -> St:
         deviation_uv=(level_uv - reference_uv).astype(np.float32),
         slope_uv_per_s=slope.astype(np.float32),
         uncertainty_uv=uncertainty_uv.astype(np.float32),
-        posture_uv=posture_uv.astype(np.float32),
-        steps=steps,
+        posture_uv=posture.offset_uv.astype(np.float32),
+        axis_uv=posture.axis_uv.astype(np.float32),
+        steps=tuple(
+            StStep(lead=lead, **step._asdict())
+            for lead, own in zip(recording.leads, posture.steps, strict=True)
+            for step in own
+        ),
         vector_magnitude_uv=_vector_magnitude(draft, level_uv),
         episodes=tuple(sorted(episodes, key=lambda each: each.start_s)),
         findings=findings,
@@ -83,7 +88,17 @@ def run(draft: Draft, settings: Settings) -> St:
     )
 
 
-def _reason_to_skip(draft: Draft) -> str:
+def turns_s(result: Result) -> list[float]:
+    """The confirmed turns, and those doubted only for their ST step, which is judged here."""
+    return [
+        each.time_s
+        for each in result.position.candidates
+        if each.confirmed
+        or (each.objection in ("gradual", "like_ischemia") and each.noise_db >= SURE_BURST_DB)
+    ]
+
+
+def _reason_to_skip(draft: Result) -> str:
     if not draft.recording.calibrated:
         return draft.recording.notes[0]
     if not draft.average.n_beats.any():
@@ -91,7 +106,7 @@ def _reason_to_skip(draft: Draft) -> str:
     return ""
 
 
-def _skipped(draft: Draft, settings: StSettings, reason: str) -> St:
+def _skipped(draft: Result, settings: StSettings, reason: str) -> St:
     time_s = draft.average.time_s
     points = np.full(len(time_s), np.nan, np.float32)
     trends = np.full((len(draft.recording.leads), len(time_s)), np.nan, np.float32)
@@ -113,7 +128,7 @@ def _skipped(draft: Draft, settings: StSettings, reason: str) -> St:
     )
 
 
-def _spoiled(draft: Draft) -> BoolArray:
+def _spoiled(draft: Result) -> BoolArray:
     """The windows with any fibrillation, or mostly in a ventricular run.
 
     A brief run spoils none: its beats are left out of the average, and the rest are good.
@@ -127,7 +142,7 @@ def _spoiled(draft: Draft) -> BoolArray:
 
 
 def _qrs_complexes(
-    draft: Draft, pq_ms: FloatArray, onset_ms: FloatArray, j_ms: FloatArray
+    draft: Result, pq_ms: FloatArray, onset_ms: FloatArray, j_ms: FloatArray
 ) -> FloatArray:
     """(leads, points, windows), at the same points throughout so that shapes can be compared."""
     bounds_ms = float(median(onset_ms)), float(median(j_ms))
@@ -139,14 +154,14 @@ def _qrs_complexes(
     return np.concatenate(parts, axis=2)
 
 
-def _averaged_beats(draft: Draft) -> Iterator[tuple[slice, Float32Array]]:
+def _averaged_beats(draft: Result) -> Iterator[tuple[slice, Float32Array]]:
     for start in range(0, len(draft.averaged_beats), WINDOWS_AT_A_TIME):
         stop = start + WINDOWS_AT_A_TIME
         yield slice(start, stop), draft.averaged_beats.read(start, stop)
 
 
 def _measuring_points(
-    draft: Draft, settings: StSettings
+    draft: Result, settings: StSettings
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """The PQ, onset, J and ST points of each window: found, unless they are set by hand."""
     average = draft.average
@@ -166,31 +181,7 @@ def _measuring_points(
     return pq_ms, onset_ms, j_ms, j_ms + offset_ms
 
 
-def _posture(
-    draft: Draft, level_uv: FloatArray, uncertainty_uv: FloatArray, settings: StSettings
-) -> tuple[FloatArray, tuple[StStep, ...]]:
-    posture = follow_posture(
-        level_uv,
-        uncertainty_uv,
-        draft.average.heart_rate_bpm.astype(float),
-        [each.time_s for each in draft.position.changes],
-        window_s=draft.average.window_s,
-        max_step_uv=min(settings.max_postural_step_uv, BOUND_UV),
-        suspected_s=[
-            each.time_s
-            for each in draft.position.candidates
-            if each.objection in ("gradual", "like_ischemia") and each.noise_db >= SURE_BURST_DB
-        ],
-    )
-    steps = tuple(
-        StStep(lead=lead, **step._asdict())
-        for lead, own in zip(draft.recording.leads, posture.steps, strict=True)
-        for step in own
-    )
-    return posture.offset_uv, steps
-
-
-def _vector_magnitude(draft: Draft, level_uv: FloatArray) -> Float32Array:
+def _vector_magnitude(draft: Result, level_uv: FloatArray) -> Float32Array:
     if not draft.vcg.orthogonal:
         return np.empty(0, np.float32)
     method = cast(VcgMethod, draft.vcg.method)

@@ -4,7 +4,14 @@ import math
 
 import numpy as np
 
-from ...algorithms.st.danger import Danger, is_urgent, level_limits, slow_changes, sustained_levels
+from ...algorithms.st.danger import (
+    Danger,
+    is_urgent,
+    level_limits,
+    slow_changes,
+    sustained_levels,
+    usual_level,
+)
 from ...algorithms.verdicts.wording import millimetres, st_change
 from ...core.arrays import FloatArray
 from ...core.spans import union, within
@@ -26,10 +33,11 @@ def wide_spans_s(result: Result) -> FloatArray:
 
 
 def find_dangers(
-    result: Result, level_uv: FloatArray, usual_uv: FloatArray, qrs_uv: FloatArray
+    result: Result, level_uv: FloatArray, qrs_uv: FloatArray
 ) -> tuple[tuple[StFinding, ...], tuple[Caution, ...]]:
     """The findings in time order, and a caution for a level that only a wide QRS excuses."""
     leads, window_s = result.recording.leads, result.average.window_s
+    usual_uv = usual_level(level_uv, window_s=window_s)
     wide = within(result.average.time_s, wide_spans_s(result))
     highest_uv, lowest_uv = qrs_uv.max(axis=1), qrs_uv.min(axis=1)
     main_uv = np.where(highest_uv > -lowest_uv, highest_uv, lowest_uv)

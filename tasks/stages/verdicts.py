@@ -1,66 +1,121 @@
 """The `verdicts` stage: every ST episode with its verdict, grouped into events."""
 
-from ...algorithms.st.doubts import Doubt
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...algorithms.st.danger import level_limits, sustained_levels, usual_level
 from ...algorithms.st.episodes import PROTOCOLS, Excursion
 from ...algorithms.st.posture import Step
-from ...algorithms.verdicts.evidence import Finding, LeadTrends
-from ...algorithms.verdicts.rules import judge_episode, number_events
-from ...algorithms.verdicts.shifts import postural_shifts
+from ...algorithms.verdicts import model
+from ...algorithms.verdicts.episodes import Judged, judge_episode, number_events, postural_shifts
+from ...algorithms.verdicts.evidence import LeadTrends, QrsShapes
+from ...algorithms.verdicts.judging import Barrier, Judge
+from ...algorithms.verdicts.noise import disturbed_windows
+from ...core.spans import within
+from ...core.vocabulary import RhythmKind
 from ...settings import Settings
-from ...storage.result.draft import Draft
 from ...storage.result.groups.verdicts import Episode, Verdicts
 from ...storage.result.reading import Result
+from .st import turns_s
+from .st_findings import wide_spans_s
+
+DANGERS = {
+    RhythmKind.VF: "ventricular fibrillation or flutter",
+    RhythmKind.VENTRICULAR_RUN: "a ventricular run",
+    RhythmKind.PAUSE: "a pause",
+    "sustained_level": "a sustained ST level",
+    "slow_change": "a slow ST change",
+}
 
 
-def run(draft: Draft, settings: Settings) -> Verdicts:
+def run(draft: Result, settings: Settings) -> Verdicts:
     st = draft.st
     if st.skipped:
         return Verdicts(skipped=st.skipped)
-    leads = lead_trends(draft)
+    judge, wide_s = make_judge(draft), wide_spans_s(draft)
+    leads = {each.lead: each for each in judge.leads}
     found = []
     for each in st.episodes:
         excursion = Excursion(each.start_s, each.end_s, each.peak_s, each.peak_uv)
-        found.append((each.lead, judge_episode(leads[each.lead], excursion)))
+        wide = bool(within(each.peak_s, wide_s))
+        found.append((each.lead, judge_episode(judge, leads[each.lead], excursion, wide=wide)))
     standing = [each.excursion for _, each in found if each.judgement.verdict.stands]
     for lead, trends in leads.items():
-        found += [
-            (lead, each) for each in postural_shifts(trends, standing, PROTOCOLS[st.protocol])
-        ]
+        shifts = postural_shifts(judge, trends, standing, PROTOCOLS[st.protocol])
+        found += [(lead, each) for each in shifts]
     found.sort(key=lambda pair: pair[1].excursion.start_s)
-    events = number_events([finding for _, finding in found])
+    events = number_events([judged for _, judged in found])
     return Verdicts(
         episodes=tuple(
-            _episode(lead, finding, event, draft.recording.duration_s)
-            for (lead, finding), event in zip(found, events, strict=True)
+            _episode(lead, judged, event, draft.recording.duration_s)
+            for (lead, judged), event in zip(found, events, strict=True)
         )
     )
 
 
-def lead_trends(result: Result) -> dict[str, LeadTrends]:
-    """The stored ST trends, lead by lead, as the rules take them."""
-    st, recording = result.st, result.recording
-    heart_rate_bpm = result.average.heart_rate_bpm.astype(float)
-    return {
-        lead: LeadTrends(
+def make_judge(result: Result) -> Judge:
+    """Gather what a result of any release says of its alarms."""
+    disturbed = disturbed_windows(
+        result.beats.time_s,
+        result.quality.snr_db,
+        window_s=result.average.window_s,
+        n_windows=len(result.st.time_s),
+    )
+    return Judge(
+        leads=[each for each in _lead_trends(result) if np.isfinite(each.level_uv).any()],
+        model=model.fitted("alarm"),
+        disturbed=disturbed,
+        barriers=list(_barriers(result)),
+    )
+
+
+def _lead_trends(result: Result) -> Iterator[LeadTrends]:
+    st, kl, window_s = result.st, result.kl, result.average.window_s
+    level_uv = st.level_uv.astype(float)
+    axis_uv = st.axis_uv if st.axis_uv.size else np.zeros_like(level_uv)
+    usual_uv = usual_level(level_uv - axis_uv, window_s=window_s)
+    coefficients_uv = np.concatenate(kl.qrs) if kl.qrs.size else np.empty((0, 0))
+    qrs = QrsShapes.of_beats(
+        kl.time_s, coefficients_uv.astype(float), window_s=window_s, n_windows=len(st.time_s)
+    )
+    for row, lead in enumerate(result.recording.leads):
+        yield LeadTrends(
             lead=lead,
-            window_s=result.average.window_s,
-            level_uv=st.level_uv[row].astype(float),
+            window_s=window_s,
+            level_uv=level_uv[row],
             reference_uv=st.reference_uv[row].astype(float),
             posture_uv=st.posture_uv[row].astype(float),
+            axis_uv=axis_uv[row].astype(float),
+            usual_uv=usual_uv[row],
             uncertainty_uv=st.uncertainty_uv[row].astype(float),
-            heart_rate_bpm=heart_rate_bpm,
+            heart_rate_bpm=result.average.heart_rate_bpm.astype(float),
+            qrs=qrs,
             steps=[
-                Step(each.time_s, each.jump_uv, each.absorbed_uv, Doubt(each.doubt))
+                Step(each.time_s, each.jump_uv, each.absorbed_uv, each.doubt)
                 for each in st.steps
                 if each.lead == lead
             ],
-            start_time=recording.clock_origin,
+            turns_s=np.array(turns_s(result)),
+            start_time=result.recording.clock_origin,
         )
-        for row, lead in enumerate(recording.leads)
-    }
 
 
-def _episode(lead: str, finding: Finding, event: int, duration_s: float) -> Episode:
-    figures = finding._asdict()
+def _barriers(result: Result) -> Iterator[Barrier]:
+    st = result.st
+    for event in result.rhythm.events:
+        if event.kind in DANGERS:
+            yield Barrier(event.start_s, event.end_s, DANGERS[event.kind])
+    for finding in st.findings:
+        yield Barrier(finding.start_s, finding.end_s, DANGERS[finding.kind])
+    if not st.axis_uv.size:  # the first release had no safety net
+        level_uv = st.level_uv.astype(float)
+        limits_uv = level_limits(result.recording.leads, np.zeros_like(level_uv))
+        for found in sustained_levels(level_uv, limits_uv, window_s=result.average.window_s):
+            yield Barrier(found.start_s, found.end_s, DANGERS["sustained_level"])
+
+
+def _episode(lead: str, judged: Judged, event: int, duration_s: float) -> Episode:
+    figures = judged._asdict()
     excursion, judgement = figures.pop("excursion").within(duration_s), figures.pop("judgement")
     return Episode(lead=lead, event=event, **excursion._asdict(), **judgement._asdict(), **figures)

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 import numpy as np
 
 from ....core.arrays import Float32Array, FloatArray
-from ..schema import Group
+from ..schema import Group, empty
 from .cautions import Caution
 
 
@@ -37,7 +37,7 @@ class StEpisode:
 
 @dataclass(frozen=True, kw_only=True)
 class StStep:
-    """A change of one lead's level at a confirmed position change."""
+    """A change of one lead's level at a position change."""
 
     lead: str
     time_s: Annotated[float, "s"]
@@ -45,7 +45,8 @@ class StStep:
     absorbed_uv: Annotated[float, "uV"]
     """The part that was taken for posture, and by which the reference steps."""
     doubt: str
-    """Why not all: `ramp`, `faster_heart`, `passing`, `unsteady`, `too_large` or `unmeasured`."""
+    """Why most was not: `too_large`, `too_small`, `like_ischemia` or `passing`. The first
+    release also wrote `ramp`, `faster_heart`, `unsteady` and `unmeasured`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,3 +79,5 @@ class St(Group):
     steps: tuple[StStep, ...] = ()
     findings: tuple[StFinding, ...] = ()
     cautions: tuple[Caution, ...] = ()
+    axis_uv: Annotated[Float32Array, "uV"] = empty()
+    """The part of `posture_uv` that the change of the QRS predicts."""

@@ -17,7 +17,7 @@ class Episode:
     peak_uv: Annotated[float, "uV"]
     verdict: Verdict
     score: float
-    """0 to 1, to sort by: higher is more like ischemia."""
+    """The probability that this is a true ST episode, ischemic or rate-related."""
     reason: str
     """One sentence that can be checked against the plots."""
     event: int
@@ -25,11 +25,14 @@ class Episode:
     turn_s: Annotated[float, "s"] = math.nan
     """The position change at which the level stepped near the onset. NaN if there is none."""
     step_uv: Annotated[float, "uV"] = math.nan
+    """The level's step at that position change."""
     residual_uv: Annotated[float, "uV"] = math.nan
     """The deviation that is left once posture is allowed for."""
     uncertainty_uv: Annotated[float, "uV"] = math.nan
     """The level's standard error during the episode."""
     rate_rise_bpm: Annotated[float, "bpm"] = math.nan
+    facts: str = ""
+    """The two or three facts that weighed most in the score, one a line."""
 
 
 @dataclass(frozen=True, kw_only=True)

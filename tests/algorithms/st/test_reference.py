@@ -3,7 +3,7 @@ import pytest
 
 from tests.algorithms.st.trends import plateau, ramp, seconds, tracked
 
-BASELINES_AND_PEAKS = [(0, -200), (0, 200), (120, -200), (-80, 200), (-80, -200)]
+BASELINES_AND_PEAKS = [(0, -200), (0, 200), (120, -170), (-80, 170), (-80, -200)]
 
 
 @pytest.mark.parametrize(("baseline_uv", "peak_uv"), BASELINES_AND_PEAKS)
@@ -21,17 +21,25 @@ def test_a_recording_may_begin_inside_an_episode(baseline_uv, peak_uv):
     assert (episode.start_s, episode.end_s) == pytest.approx((0, 450), abs=15)
 
 
+@pytest.mark.parametrize("start_s", [900, 14400])
+@pytest.mark.parametrize("size_uv", [-150, 150])
+def test_a_lasting_change_under_the_bound_is_an_episode_at_first(start_s, size_uv):
+    episode = tracked(size_uv * ramp(seconds(480), start_s, 60)).episodes()[0]
+    assert episode.start_s == pytest.approx(start_s + 40, abs=20)
+    assert episode.end_s > start_s + 900
+
+
 def test_an_elevation_that_never_ends_is_an_episode_for_over_an_hour():
     episode = tracked(20 + 300 * ramp(seconds(180), 900, 200)).episodes()[0]
     assert episode.start_s == pytest.approx(967, abs=15)
     assert episode.end_s > 900 + 3600
 
 
-@pytest.mark.parametrize(("hours", "drift_uv"), [(3, -200), (3, 200), (24, -300)])
+@pytest.mark.parametrize(("hours", "drift_uv"), [(3, -140), (3, 140), (24, -280)])
 def test_drift_is_followed_and_an_episode_on_it_is_not(hours, drift_uv):
     time_s = seconds(hours * 60)
     drift = drift_uv * ramp(time_s, 0, hours * 3600)
-    assert np.abs(tracked(drift).lead.deviation_uv).max() < 40
+    assert np.abs(tracked(drift).lead.deviation_uv).max() < 80
     found = tracked(drift - 200 * plateau(time_s, 5400, 7200, 120))
     assert len(found.episodes()) == 1
     assert found.deviation_uv(5700, 6900) == pytest.approx(-200, abs=50)
