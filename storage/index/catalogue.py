@@ -280,6 +280,9 @@ def _completed(row: Entry) -> Entry:
     found = entry_of_result(row.result)
     if found.state is not State.DONE:
         return owned_as(row, found)
+    if row.state is not State.DONE:
+        # Such a row describes the file that was last at the path, which may be another recording.
+        return replace(found, state=row.state, error=row.error)
     return replace(row, concerns=found.concerns, cautions=found.cautions, start=found.start)
 
 

@@ -32,7 +32,7 @@ def as_reviewed(
             cause = error if isinstance(error, HolterError) else "It does not fit the result."
             text = f"The review can't be read, so these findings are the automatic ones. {cause}"
             cautions = (Caution(kind="damaged_log", text=text), *entry.cautions)
-            found.append(replace(entry, cautions=cautions))
+            found.append(replace(entry, cautions=cautions, review_text="Review unreadable"))
             continue
         found.append(
             replace(

@@ -127,7 +127,7 @@ def models(tmp_path_factory):
     with h5py.File(quiet, "r+") as file:  # Tests spend their time on tables that they never see.
         for stage in set(file) - {"read", "verdicts"}:
             tables = [name for name, item in file[stage].items() if isinstance(item, h5py.Group)]
-            for name in set(tables) - {"unusable", "episodes", "changes"}:
+            for name in set(tables) - {"unusable", "episodes", "changes", "templates"}:
                 del file[stage][name]
     alarming = shutil.copy(quiet, folder / "alarming.h5")
     with Draft.open(alarming) as draft:

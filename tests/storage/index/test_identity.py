@@ -353,10 +353,14 @@ class TestAFolderOfTheFirstRelease:
             self.leads, self.fs_hz = draft.recording.leads, draft.recording.fs_hz
         seal(lab.out / "night.h5")
         status = (lab.out / "night.h5").stat()
-        row = source, f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
-        with closing(sqlite3.connect(lab.out / ".holter/catalogue.sqlite")) as database, database:
-            database.execute("UPDATE recordings SET source = ?, result_signature = ?", row)
+        signature = f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
+        self.change_row(lab, source=source, result_signature=signature)
         return signal_uv
+
+    def change_row(self, lab, **cells):
+        with closing(sqlite3.connect(lab.out / ".holter/catalogue.sqlite")) as database, database:
+            for column, value in cells.items():
+                database.execute(f"UPDATE recordings SET {column} = ?", [value])
 
     def test_it_is_stale_and_says_that_its_rhythm_was_not_analysed(self, lab, signal_uv):
         (entry,) = read_status(lab.out, reviewed=False).recordings
@@ -369,10 +373,13 @@ class TestAFolderOfTheFirstRelease:
         assert [(each.name, each.patient) for each in lab.run().analysed] == [("night", "p1")]
         assert list(lab.entries()) == ["night"]
 
-    def test_another_recording_at_its_path_leaves_it_whole(self, lab, signal_uv):
+    @pytest.mark.parametrize("was_queued", [False, True])
+    def test_another_recording_at_its_path_leaves_it_whole(self, lab, signal_uv, was_queued):
         before = snapshot(lab.out, "night.*")
         signal_uv[0, -3000:-2000] -= 100
-        write_record(lab.archive, "night", signal_uv, self.leads, self.fs_hz)
+        header = write_record(lab.archive, "night", signal_uv, self.leads, self.fs_hz)
+        if was_queued:  # by that release, which was then killed
+            self.change_row(lab, state="waiting", source_signature=RecordingFile(header).signature)
         assert len(lab.run().analysed) == 1
         assert snapshot(lab.out, "night.*").items() > before.items()
         assert lab.entries()["night"].cautions[0].kind == "no_rhythm"
