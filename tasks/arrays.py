@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from numpy.typing import ArrayLike
+from threadpoolctl import threadpool_limits
 
 from ..settings import Settings
 from ..settings.loading import as_settings
@@ -61,6 +62,7 @@ def analyze_signal(
         signal, fs_hz, unit=unit, leads=leads, start=start, settings=chosen.read
     )
     draft = Draft.in_memory(recording)
-    for stage in STAGES:
-        compute_stage(stage, draft, chosen)
+    with threadpool_limits(1):  # the stages bring their own threads
+        for stage in STAGES:
+            compute_stage(stage, draft, chosen)
     return draft.as_result()
