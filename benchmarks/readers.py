@@ -17,7 +17,9 @@ import wfdb
 from holter.core.vocabulary import STANDARD_LEADS
 from holter.settings.run import RunSettings
 from holter.storage.readers import find_recordings, open_recording
+from holter.storage.readers.calibration_signal import suspects
 from holter.storage.readers.probe import look_at
+from holter.storage.readers.waveform import MOST_MISFIT, fit_waveforms
 
 from . import data_folder
 
@@ -25,6 +27,7 @@ FS_HZ = 250
 MINUTES = 120
 N_RECORDS = 5000
 DATABASES = ("mitdb", "edb", "ltstdb", "ptbdb", "ptbxl", "ludb")
+RHYTHM_DATABASES = ("cudb", "paced", "mitdb", "svdb", "edb", "ltstdb", "ptbxl")
 OTHER_SIGNALS = ("nstdb/bw", "nstdb/em", "nstdb/ma", "formats/a103l", "formats/v102s")
 
 
@@ -121,7 +124,23 @@ def recognition() -> None:
         )
 
 
+def calibration_margin() -> None:
+    print(f"Real rhythms nearest to a calibration signal, which has a misfit under {MOST_MISFIT}")
+    for database in RHYTHM_DATABASES:
+        misfits, hours = [np.inf], 0.0
+        for path in find_recordings([data_folder() / database]).recordings:
+            recording = open_recording(path)
+            fs_hz, rows = recording.fs_hz, range(min(len(recording.leads), 3))
+            hours += recording.duration_s / 3600
+            for row, windows in suspects(recording.read_leads, rows, recording.spans, fs_hz):
+                for window in windows[:20]:
+                    waves = fit_waveforms(recording.read_leads([row], *window)[0], fs_hz)
+                    misfits += [wave.misfit for wave in waves]
+        print(f"  {database:7} {hours:5.1f} h, least misfit {min(misfits):.3f}")
+
+
 if __name__ == "__main__":
     speed()
     finding()
     recognition()
+    calibration_margin()

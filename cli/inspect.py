@@ -9,6 +9,7 @@ import typer
 from rich.table import Table
 
 from ..core.errors import RecordingError
+from ..core.text import printable
 from ..core.times import clock
 from .console import err, out, print_error
 from .options import Assignments, JsonFlag, SettingsFile
@@ -49,7 +50,7 @@ def command(
             else:
                 _show(inspection)
     if others:
-        names = ", ".join(each.name for each in others[:_NAMED_OTHERS])
+        names = ", ".join(printable(each.name) for each in others[:_NAMED_OTHERS])
         (err if as_json else out).print(
             f"Passed over {len(others):,} file{'s' * (len(others) > 1)} of no recording: "
             f"{names}{', …' * (len(others) > _NAMED_OTHERS)}",
@@ -62,7 +63,7 @@ def command(
 
 
 def _show(inspection: "Inspection") -> None:
-    out.print(inspection.path, style="bold", soft_wrap=True)
+    out.print(printable(inspection.path), style="bold", soft_wrap=True)
     facts = {
         "format": inspection.format,
         "start": inspection.start.replace("T", " ").partition(".")[0] or "not given",

@@ -107,7 +107,7 @@ class Recording:
         self.paced, self.spans = source.paced, self._find_spans()
         self.accelerometer = find_accelerometer(source)
         if self.accelerometer:
-            ignored |= dict.fromkeys(self.accelerometer.signal_numbers, "it is an accelerometer")
+            ignored |= dict.fromkeys(self.accelerometer.signal_numbers, "it is the accelerometer")
             if not self.accelerometer.calibrated:
                 notes.append("The accelerometer states no unit of acceleration.")
         self.cautions = (

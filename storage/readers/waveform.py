@@ -24,14 +24,17 @@ class Waveform(NamedTuple):
     misfit: float
 
 
-def fit_waveform(
-    samples: Float32Array, fs_hz: float, *, most_misfit: float = MOST_MISFIT
-) -> Waveform | None:
-    """The ideal wave that fits best; None if none fits, or fewer than two whole cycles show."""
+def fit_waveform(samples: Float32Array, fs_hz: float) -> Waveform | None:
+    """The first ideal wave that fits: a square wave is also a steep ramp, and a sine nearly one."""
+    return next((w for w in fit_waveforms(samples, fs_hz) if w.misfit <= MOST_MISFIT), None)
+
+
+def fit_waveforms(samples: Float32Array, fs_hz: float) -> list[Waveform]:
+    """Each ideal wave's fit; none unless the samples swing regularly through two whole cycles."""
     signal = samples.astype(np.float64)
     low, high = np.quantile(signal, [0.005, 0.995])
     if not high > low:
-        return None
+        return []
     level = (signal - low) / (high - low)
     # Each passage between a quarter and three quarters of the height: where it starts and ends.
     outer = np.flatnonzero(abs(level - 0.5) > 0.25)
@@ -39,13 +42,13 @@ def fit_waveform(
     is_high = level[outer] > 0.5
     turns = np.flatnonzero(is_high[1:] != is_high[:-1])
     if len(turns) < 5:
-        return None
+        return []
     rising, left, reached = is_high[turns + 1], outer[turns], outer[turns + 1]
     middles = (left + reached) / 2
     cycles = middles[2:] - middles[:-2]
     is_regular = np.ptp(cycles) <= 2 + 4 * _WOBBLE * cycles.mean()
     if not is_regular or np.diff(middles).min() < min(_NARROWEST_S * fs_hz, cycles.mean() / 4):
-        return None
+        return []
 
     sides = 0.25 * np.where(rising, 1, -1)
     starts, ends = _crossing(level, left, 0.5 - sides), _crossing(level, reached - 1, 0.5 + sides)
@@ -76,9 +79,7 @@ def fit_waveform(
         height = np.hypot(*weights[:2]) if shape == "sine" else abs(weights[0])
         misfit = np.std(smooth - basis @ weights) / smooth.std()
         fits.append(Waveform(shape, float(fs_hz / period), float(height), float(misfit)))
-    # A square wave is also a steep ramp, and a sine nearly a trapezoid.
-    fitting = [each for each in fits if each.misfit <= most_misfit]
-    return next(iter(fitting), None)
+    return fits
 
 
 def _crossing(level: FloatArray, before: np.ndarray, threshold: FloatArray) -> FloatArray:

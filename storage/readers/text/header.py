@@ -28,6 +28,8 @@ def find_headings(
     if numbered and names and len(names) == width - 1:
         names = ["", *names]
     is_named = any(map(is_name, names))
+    if is_named and separator == SPACES and set(kinds[len(names) :]) == {Cell.TEXT}:
+        names += [""] * (width - len(names))  # a last cell of several words
     is_header = len(names) >= width
     if not is_named:
         is_header = len(names) == width and not is_title_line(lines[-1])

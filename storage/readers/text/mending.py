@@ -146,9 +146,9 @@ class _Rows:
         packets = self._stamping.packets(times)
         late, step = self._stamping.lateness(packets), int(np.searchsorted(packets.rows, at))
         edges = np.append(packets.rows, len(times))
-        low = np.flatnonzero(np.append(True, late[:step] <= late[step] + self._slack))[-1]
-        high = step + np.append(late[step:] >= late[step - 1] - self._slack, True).argmax()
-        first, last = min((low, step), (step, high), key=lambda ends: np.ptp(edges[list(ends)]))
+        low = int(np.flatnonzero(np.append(True, late[:step] <= late[step] + self._slack))[-1])
+        high = step + int(np.append(late[step:] >= late[step - 1] - self._slack, True).argmax())
+        first, last = (low, step) if at - edges[low] <= edges[high] - at else (step, high)
         # At an end of the file nothing shows that the clock runs on.
         is_inside = first > 0 and last < len(late)
         is_short = is_inside and edges[last] - edges[first] <= _MOST_BAD_ROWS

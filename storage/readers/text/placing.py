@@ -60,7 +60,8 @@ def place_rows(
         named = any(column.heading.is_time for column in layout.columns)
         cause = "its time column holds text" if named else "has no time column"
         raise RecordingError(f"{path}: {cause}. Give the sampling rate with {_GIVE_RATE}.")
-    doubtful, errors = [], []
+    doubtful: list[Placed] = []
+    errors: list[TimeError] = []
     for column in columns:
         if column in roles.counters and doubtful:
             break

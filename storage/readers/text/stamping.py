@@ -120,4 +120,5 @@ def _period(rows: IntArray, times: FloatArray, rounding: float) -> tuple[float, 
 
 
 def _apart(values: np.ndarray, lag: int) -> np.ndarray:
-    return np.subtract(values[lag:], values[:-lag])
+    differences: np.ndarray = values[lag:] - values[:-lag]
+    return differences

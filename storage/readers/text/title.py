@@ -69,7 +69,7 @@ class _Pair(NamedTuple):
 def read_title(lines: Sequence[str]) -> Title:
     pairs = [pair for line in lines for pair in _pairs(line)]
     fs_hz, notes = _rate(pairs)
-    high_pass_hz = stated_high_pass_hz("\n".join(f"{key}: {value}" for key, value in pairs))
+    high_pass_hz = stated_high_pass_hz("\n".join(lines))
     return Title(fs_hz, _names(pairs), _units(pairs), _start(pairs), high_pass_hz, notes)
 
 

@@ -45,6 +45,7 @@ def kinds(recording):
                 "HP:5e-1Hz",
                 "0.5Hz HP 40Hz LP",
                 "0.5-40 Hz",
+                "bandpass [0.5, 40] Hz",
                 "Bandwidth: 0.5 Hz to 40 Hz",
                 "High-pass filter cut-off (Hz): 0.5",
                 "highpass_hz,0.5",
@@ -61,7 +62,15 @@ def kinds(recording):
         ("LP 15 Hz HP 0.05 Hz", 0.05),
         *[
             (text, 0)
-            for text in ("", "HP:DC LP:0.5Hz", "HP:0Hz", "notch 49-51 Hz", "HP 78352", "LP:10Hz")
+            for text in (
+                "",
+                "HP:DC LP:0.5Hz",
+                "HP:0Hz",
+                "notch 49-51 Hz",
+                "HP 78352",
+                "leads: 2, 250 Hz",
+                "LP:10Hz",
+            )
         ],
     ],
 )
