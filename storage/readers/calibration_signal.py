@@ -49,7 +49,7 @@ def find_calibration_signals(
 ) -> list[CalibrationSignal]:
     found: list[CalibrationSignal] = []
     # A recorder switches all its leads at once, but one that it derives from two may be flat.
-    screened = sorted({0, min(1, n_leads - 1), n_leads - 1})
+    screened = sorted({0, n_leads - 1})
     for row, windows in suspects(read, screened, spans, fs_hz):
         misses = 0
         for start, stop in windows:

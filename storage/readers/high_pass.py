@@ -26,7 +26,8 @@ _NAME_FIRST = re.compile(
 )
 _NAME_LAST = re.compile(rf"{_NUMBER} ?(?P<unit>{_UNIT})[ (]*{_FILTER}(?!f? ?[:=])")
 _BAND = re.compile(
-    rf"{_NUMBER} ?(?:hz)? ?(?:[-–~]|\.\.+|to|bis|à|a|, (?=[\d.]+\])) ?(?P<top>\d+)(?:[.,]\d+)?\]? ?hz"
+    rf"{_NUMBER} ?(?:hz)? ?(?:[-–~]|\.\.+|to|bis|à|a|, (?=[\d.]+\])) ?"
+    r"(?P<top>\d+)(?:[.,]\d+)?\]? ?hz"
 )
 
 
