@@ -1,6 +1,6 @@
 """How much each view of the review sends, and how soon Chromium shows it, on a day of 12 leads.
 
-    python -m benchmarks.review [RESULT.h5]
+    python -m benchmarks.review [RESULT.h5] [--rounds N]
 
 With no result it simulates and analyses a day first, which takes 1.3 GB of temporary space.
 It exits with 1 if a view misses a target.
@@ -18,7 +18,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from holter.review import serve, write_report
+from holter.review import serve
 from holter.simulation import Simulation, everyday_scene, write_simulation
 from holter.storage import open_result
 from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
@@ -26,18 +26,28 @@ from holter.tasks.runner import run_stages
 
 TARGET_BYTES = 1_000_000
 TARGET_S = 0.5
-ROUNDS = 5
+PAGE, RELABEL = "page of ECG", "relabel a template"
+OWN_TARGETS_S = {PAGE: 0.2, RELABEL: 1.0, "overview after that": 1.0, "undo that": 1.0}
 MONITOR_ALARMS = 200
 
 # Each view by the key that leads to it from the one before. A round ends where it began.
 JOURNEY = (
-    ("recording", "Enter"),
+    ("overview", "Enter"),
     ("zoom in", "+"),
     ("alarm", "Enter"),
     ("next lead", "ArrowDown"),
     ("decide, next alarm", "u"),
     ("undo", "z"),
-    ("back to the recording", "Escape"),
+    ("ECG screen", "g"),
+    (PAGE, "ArrowRight"),
+    ("templates", "t"),
+    (RELABEL, "n"),  # the commonest template: the longest entry, and all is worked out anew
+    ("overview after that", "o"),
+    ("undo that", "z"),
+    ("by hour", "b"),
+    ("HRV and QT", "h"),
+    ("write up", "w"),
+    ("back to the overview", "Escape"),
     ("worklist", "Escape"),
 )
 
@@ -88,54 +98,53 @@ class Stopwatch:
         return wall_s, self.cpu_s() - began_s, n_bytes
 
 
-def print_views(stopwatch, peer_s):
-    rounds = [[stopwatch.measure(TIMED_KEY, key) for _, key in JOURNEY] for _ in range(ROUNDS)]
+def print_views(stopwatch, peer_s, rounds):
+    measured = [[stopwatch.measure(TIMED_KEY, key) for _, key in JOURNEY] for _ in range(rounds)]
     print(f"{'view':24}{'kB':>6}{'median s':>10}{'slowest s':>11}{'CPU s':>7}{'to peer':>9}")
     met = True
-    for (name, _), runs in zip(JOURNEY, np.transpose(rounds, (1, 2, 0)), strict=True):
+    for (name, _), runs in zip(JOURNEY, np.transpose(measured, (1, 2, 0)), strict=True):
         (wall_s, cpu_s, _), (slowest_s, _, n_bytes) = np.median(runs, axis=1), runs.max(axis=1)
-        good = n_bytes < TARGET_BYTES and wall_s < TARGET_S
+        good = n_bytes < TARGET_BYTES and wall_s < OWN_TARGETS_S.get(name, TARGET_S)
         met &= good
         figures = f"{n_bytes / 1000:6.0f}{wall_s:10.2f}{slowest_s:11.2f}{cpu_s:7.2f}"
         print(f"{name:24}{figures}{cpu_s / peer_s:9.2f}{'' if good else '  MISSED'}")
     return met
 
 
-def measure(path):
+def measure(path, rounds):
     with open_result(path) as result:
         recording, trends = result.recording, np.nan_to_num(result.st.deviation_uv).round(1)
         print(
             f"{recording.duration_s / 3600:.0f} h, {len(recording.leads)} leads, "
-            f"{len(result.episodes)} episodes, {ROUNDS} rounds"
+            f"{len(result.episodes)} episodes, {rounds} rounds"
         )
     addresses = queue.Queue()
-    options = {"port": 0, "reviewer": "benchmark", "announce": addresses.put}
+    options = {"port": 0, "announce": addresses.put}
     threading.Thread(target=serve, args=(path.parent,), kwargs=options, daemon=True).start()
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1920, "height": 1080})
+        page.add_init_script("""localStorage.setItem("reviewer's name", "benchmark")""")
         page.goto(addresses.get())
         page.wait_for_function("() => window.Plotly")
         stopwatch = Stopwatch(page)
         page.evaluate("text => { window.trends = JSON.parse(text) }", str(trends.tolist()))
         peer_s = statistics.median(stopwatch.measure(PLAIN_PLOT)[1] for _ in range(3))
         print(f"Peer: Plotly alone draws the unreduced ST trends in {peer_s:.2f} CPU s\n")
-        met = print_views(stopwatch, peer_s)
-
-        began_s = time.process_time()
-        size_mb = write_report(path, path.with_suffix(".html")).stat().st_size / 1e6
-        print(f"\nReport: {size_mb:.1f} MB in {time.process_time() - began_s:.1f} CPU s")
+        met = print_views(stopwatch, peer_s, rounds)
 
         print(f"\nWith {MONITOR_ALARMS} alarms of a monitor, in any lead")
         times_s = np.linspace(0, recording.duration_s, MONITOR_ALARMS, endpoint=False)
         keep_alarms(path, map(MonitorAlarm, times_s.tolist()))
-        return print_views(stopwatch, peer_s) and met
+        return print_views(stopwatch, peer_s, rounds) and met
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("result", nargs="?", type=Path, help="with a standing alarm or more")
-    given = parser.parse_args().result
+    parser.add_argument("--rounds", type=int, default=5)
+    arguments = parser.parse_args()
+    given = arguments.result
     with tempfile.TemporaryDirectory() as scratch:
         path = Path(scratch) / "day.h5"
         if given:
@@ -143,7 +152,7 @@ def main():
         else:
             day = Simulation(everyday_scene(24 * 3600))
             run_stages(write_simulation(day, path.with_suffix("")), path)
-        raise SystemExit(0 if measure(path) else 1)
+        raise SystemExit(0 if measure(path, arguments.rounds) else 1)
 
 
 if __name__ == "__main__":

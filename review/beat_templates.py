@@ -35,7 +35,7 @@ def template_list(result: CorrectedResult) -> dict[str, Any]:
             "example_s": template.example_s,
             "qrs_ms": template.qrs_ms,
             "mixed": template.mixed,
-            "samples": pack(automatic.template_uv[number, leads]),
+            "samples": pack(_centred(automatic.template_uv[number, leads].astype(float))),
         }
         for number, (template, own) in enumerate(
             zip(automatic.templates, counts.reshape(-1, len(BeatClass)), strict=True)
@@ -89,5 +89,9 @@ def _beat(result: CorrectedResult, time_s: float, leads: list[int]) -> FloatArra
     first, last = max(start, 0), min(stop, recording.n_samples)
     beat_uv = np.full((len(leads), stop - start), np.nan)
     beat_uv[:, first - start : last - start] = result.corrected_signal.read(first, last)[leads]
-    beat_uv -= median(beat_uv)[:, None]
-    return beat_uv[:, :: _stride(result)]
+    return _centred(beat_uv)[:, :: _stride(result)]
+
+
+def _centred(waves_uv: FloatArray) -> FloatArray:
+    """Each lead less its median before the QRS, so that beats and templates lie on one line."""
+    return waves_uv - median(waves_uv[:, : waves_uv.shape[1] // 4])[:, None]

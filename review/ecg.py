@@ -10,7 +10,8 @@ import numpy as np
 from ..algorithms.trends import median
 from ..core.arrays import Float32Array, FloatArray
 from ..core.errors import HolterError
-from ..core.vocabulary import BeatClass
+from ..core.spans import without
+from ..core.vocabulary import BeatClass, RhythmKind
 from ..storage.result.reading import Result
 from ..storage.result.signals import GAP
 from ..storage.reviews.corrections import SAME_BEAT_S, CorrectedResult
@@ -94,7 +95,10 @@ def marks_between(result: CorrectedResult, start_s: float, end_s: float) -> dict
     spans = [(str(each.kind), each.start_s, each.end_s) for each in found]
     spans += [(e.verdict, e.start_s, e.end_s) for e in result.episodes if e.verdict.stands]
     spans += [("noise", first_s, last_s) for first_s, last_s in result.noise_s.tolist()]
-    spans += [("lost", each.start_s, each.end_s) for each in result.automatic.beats.unusable]
+    unusable_s = [(each.start_s, each.end_s) for each in result.automatic.beats.unusable]
+    read_s = result.rhythm.spans_s(RhythmKind.VF, RhythmKind.VENTRICULAR_RUN, RhythmKind.PAUSE)
+    lost_s = without(unusable_s, read_s).tolist()
+    spans += [("lost", first_s, last_s) for first_s, last_s in lost_s if last_s - first_s >= 1]
     points = [("pin", each.time_s, each.note) for each in review.pins]
     points += [("diary", each.time_s, each.text) for each in review.diary]
     return {

@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from ..algorithms.st.episodes import PROTOCOLS
+from ..storage.result.groups.beats import Span
 from ..storage.result.reading import Result
 from ..storage.reviews.decisions import result_fingerprint
 from ..storage.reviews.decisions_log import read_log
@@ -70,8 +71,9 @@ def warnings(result: Result) -> list[str]:
     """Whatever keeps "no alarm" from meaning that the patient is well."""
     found = [each.text for each in result.cautions]
     said = {each.kind for each in result.cautions}
-    duration_s, analysed_s = result.recording.duration_s, result.summary.analysable_s
-    if not analysed_s:
+    duration_s = result.recording.duration_s
+    # Not from the summary, which would have a relabelled beat wait for the HRV.
+    if result.not_analysed == (Span(0.0, duration_s),):
         if "no_st" not in said:
             found.append(NO_ST)
     elif duration_s < (least_s := PROTOCOLS[result.st.protocol].duration_s):

@@ -97,7 +97,7 @@ class Stretch(NamedTuple):
         trace = self.trace(np.arange(len(position.statistic), dtype=float), position.statistic)
         threshold = position.threshold if math.isfinite(position.threshold) else 0.0
         scale = limits(trace.values, 0, max(1.3 * threshold, 1), step=1)
-        return Lane("Shape change", "", trace, *scale, guides=(threshold,))
+        return Lane("Shape", "", trace, *scale, guides=(threshold,))
 
     def snr_lane(self) -> Lane:
         """The mean over the leads that position changes are sought in."""
@@ -110,9 +110,7 @@ class Stretch(NamedTuple):
         broken_db = np.insert(mean_db, gaps, np.nan)
         trace = self.trace(np.insert(time_s, gaps, time_s[gaps - 1] + NO_BEATS_S), broken_db)
         best_db = np.nanmax(np.r_[trace.values, 20])
-        return Lane(
-            "Signal quality", "dB", trace, *limits(trace.values, best_db - 20, best_db, step=5)
-        )
+        return Lane("Quality", "dB", trace, *limits(trace.values, best_db - 20, best_db, step=5))
 
     def turns(self) -> list[Turn]:
         return [

@@ -17,7 +17,7 @@ export function rhythmEvidence(view, alarm) {
   const [host, title] = [h(".plot.pickable"), h("h2")];
   const state = { leads: clearest.slice(0, LEADS) };
   const viewer = ecgViewer(view, state, ({ start_s, end_s, leads }) => {
-    title.textContent = `ECG, ${leads.join(", ")}`;
+    title.textContent = `${leads.length > 1 ? "Leads" : "Lead"} ${leads.join(", ")}`;
     host.showTime?.(start_s, end_s);
     focusOn(path, alarm.start_s >= start_s && alarm.start_s <= end_s ? alarm.start_s : (start_s + end_s) / 2);
   });

@@ -2,7 +2,7 @@
 // of beat classes and RR intervals.
 
 import { h } from "./dom.js";
-import { INK } from "./plot.js";
+import { INK, extent } from "./plot.js";
 import { classColour, kindLook } from "./session.js";
 import { clock } from "./time.js";
 
@@ -11,9 +11,11 @@ const SMALLEST_PIXELS_PER_MM = 2.4;
 const GAP = -32768;
 const BAND_PX = 19;
 const FOOT_PX = 15;
-const LEFT_MM = 10;
+const LEFT_PX = 52;
+const LEFT_MM = 14; // of a strip, which is scaled as a whole
 const ROOMY_MV = 2.1; // the height that a lead is given where there is room
 const TIGHT_MV = 1.4;
+const SHIFT = 0.35; // of a lane
 const FONT = 'Inter, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
 const UNREAD = { noise: "Marked as noise", lost: "No usable signal" };
 export const MARKS = { pin: { label: "Pinned", sign: "★", colour: "#1a64bd" }, diary: { label: "Diary", sign: "⚑", colour: "#1a7043" } };
@@ -75,10 +77,13 @@ export function layOut(host, leads, { speed = 25, gain = 10, row_s, rows } = {})
   const [width, height] = [host.clientWidth, host.clientHeight];
   const fitting = (height - BAND_PX - FOOT_PX) / (leads * TIGHT_MV * gain);
   const mm = row_s ? width / (row_s * speed + LEFT_MM) : Math.max(Math.min(PIXELS_PER_MM, fitting), SMALLEST_PIXELS_PER_MM);
-  rows ??= row_s ? 1 : Math.max(Math.floor(height / (BAND_PX + FOOT_PX + leads * ROOMY_MV * gain * mm)), 1);
-  row_s ??= (width / mm - LEFT_MM) / speed;
+  // Slow paper is for scanning, and packs its rows closer.
+  const height_mv = speed < 25 ? leads * TIGHT_MV : Math.max(leads, 1.4) * ROOMY_MV;
+  const left = row_s ? LEFT_MM * mm : LEFT_PX;
+  rows ??= row_s ? 1 : Math.max(Math.floor(height / (BAND_PX + FOOT_PX + height_mv * gain * mm)), 1);
+  row_s ??= (width - left) / (mm * speed);
   const rowPx = height / rows;
-  return { mm, speed, gain, rows, row_s, rowPx, leadPx: (rowPx - BAND_PX - FOOT_PX) / leads, length_s: rows * row_s, perSecond: mm * speed, left: LEFT_MM * mm };
+  return { mm, speed, gain, rows, row_s, rowPx, leadPx: (rowPx - BAND_PX - FOOT_PX) / leads, length_s: rows * row_s, perSecond: mm * speed, left };
 }
 
 /** Draw a page. The sheet that is returned turns times into places, and places into times. */
@@ -92,7 +97,6 @@ export function drawPage(host, page, layout, recording, canvas) {
     page,
     perUv: (mm * gain) / 1000,
     toX: (time_s, row) => left + (time_s - rowStart_s(row)) * perSecond,
-    zeroY: (row, lead) => row * rowPx + BAND_PX + (lead + 0.55) * leadPx,
     rowOf: (time_s) => Math.min(Math.floor((time_s - page.start_s) / row_s), rows - 1),
     /** The part of a span in each row, as [row, left, right]. */
     pieces: (from_s, to_s) =>
@@ -134,20 +138,24 @@ function drawSquares({ pen, width, height, mm }) {
 }
 
 function drawRow(sheet, row, start_s, leads, recording) {
-  const { pen, page, width, rowPx, row_s, perUv, mm } = sheet;
+  const { pen, page, width, rowPx, leadPx, row_s, perUv } = sheet;
   pen.fillStyle = "#f8fafc";
   pen.fillRect(0, row * rowPx, width, BAND_PX);
   strokes(pen, [[0, row * rowPx, width, row * rowPx]], "#b9c3d1");
   const [from, to] = [start_s, start_s + row_s].map((time_s) => Math.ceil((time_s - page.first_s) / page.step_s));
+  const reach = leads.length > 3 ? 0 : SHIFT * leadPx;
   leads.forEach((values, lead) => {
-    const zero = sheet.zeroY(row, lead);
+    const middle = row * rowPx + BAND_PX + (lead + 0.5) * leadPx;
+    // A tall R or a deep S moves the baseline, but never out of the lead's own lane.
+    const [low, high] = extent(values.subarray(Math.max(from, 0), Math.max(to, 0)).filter((uv) => !Number.isNaN(uv)));
+    const zero = middle + Math.min(Math.max(((low + high) / 2) * perUv, -reach), reach);
     curve(pen, values, (i) => sheet.toX(page.first_s + i * page.step_s, row), (uv) => zero - uv * perUv, INK, 1, from, to + 1);
-    write(pen, page.leads[lead], 4, zero - Math.min(sheet.leadPx * 0.38, 30), { colour: INK, size: 12, bold: true });
+    write(pen, page.leads[lead], 3, leads.length > 3 ? zero : middle - Math.min(leadPx * 0.35, 34), { colour: INK, size: 12, bold: true });
   });
   if (recording.calibrated) {
     // The 1 mV pulse, on the lowest lead.
-    const foot = sheet.zeroY(row, leads.length - 1) + Math.min(0.4 * sheet.leadPx, 500 * perUv);
-    curve(pen, [0, 0, 1000, 1000, 0, 0], (i) => [5, 6, 6, 8.5, 8.5, 9.5][i] * mm, (uv) => foot - uv * perUv, "#7d93b2", 1);
+    const foot = (row + 1) * rowPx - FOOT_PX - Math.max(leadPx / 2 - 750 * perUv, 0);
+    curve(pen, [0, 0, 1000, 1000, 0, 0], (i) => sheet.left - [20, 17, 17, 7, 7, 4][i], (uv) => foot - uv * perUv, "#7d93b2", 1);
   }
   const step_s = [1, 2, 5, 10, 30, 60].find((step) => step * sheet.perSecond > 170) ?? 60;
   for (let at_s = Math.ceil(start_s / step_s) * step_s; at_s < Math.min(start_s + row_s - 50 / sheet.perSecond, recording.duration_s); at_s += step_s) {
@@ -185,10 +193,10 @@ function drawBeats({ pen, page, toX, rowOf, rowPx, perSecond, length_s, left }) 
   time_s.forEach((at_s, i) => {
     const [rr_s, letter] = [at_s - time_s[i - 1], classes[i] ?? "·"];
     const middle_s = at_s - rr_s / 2;
-    if (rr_s * perSecond > 38 && onPage(middle_s) && place(middle_s)[0] > left) {
+    if (rr_s * perSecond > 32 && onPage(middle_s) && place(middle_s)[0] > left) {
       write(pen, Math.round(1000 * rr_s), ...place(middle_s), { align: "center", size: 10, bold: rr_s >= 2, colour: rr_s >= 2 ? "#b3470c" : "#6b778a" });
     }
-    if (!onPage(at_s) || (letter === "N" && rr_s * perSecond < 9)) return;
+    if (!onPage(at_s) || (letter === "N" && rr_s * perSecond < 24)) return;
     const [x, y] = place(at_s);
     const colour = classColour(letter);
     const ectopic = rr_s * perSecond < 15 ? { colour, bold: true } : { colour: "#fff", back: colour, bold: true };

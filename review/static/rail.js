@@ -31,7 +31,7 @@ function entry(alarm, path, key) {
   return h(
     alarm.urgent && alarm.findings.join() !== "rejected" ? "a.entry.urgent" : "a.entry",
     { href: alarmAddress(path, alarm.key), style: `--colour: ${look.colour}`, "aria-current": alarm.key === key },
-    h(".row", h("b.cut", { title: look.label }, h("i", look.sign), look.label), h("time", alarm.start)),
+    h(".row", h("b", h("i", look.sign), look.label), h("time", alarm.start)),
     h(".row.quiet", h("span.cut.under", detail), (alarm.origin === "monitor" || alarm.monitor.length > 0) && h("span.tag", "Monitor"), alarm.size !== "–" && h("span", alarm.size)),
     progress(alarm),
   );
@@ -63,7 +63,7 @@ function addition(added, path) {
   return h(
     ".entry.orphan",
     { style: `--colour: ${look.colour}` },
-    h(".row", h("b.cut", h("i", look.sign), look.label), h("a", { href: ecgAddress(path, added.start_s), title: "The ECG then" }, added.start)),
+    h(".row", h("b", h("i", look.sign), look.label), h("a", { href: ecgAddress(path, added.start_s), title: "The ECG then" }, added.start)),
     added.note && h("q", added.note),
     h(".row.quiet", `By ${added.reviewer}`, withdrawal(added, path)),
   );

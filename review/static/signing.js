@@ -12,6 +12,7 @@ import { stateBadge } from "./tabs.js";
 import { when } from "./time.js";
 
 const drafts = new Map(); // a conclusion that could not be saved is not lost
+addEventListener("beforeunload", (event) => drafts.size && event.preventDefault());
 
 export async function signingScreen({ path }) {
   const view = { ...(await get("signing", { path })), path };
@@ -22,12 +23,17 @@ export async function signingScreen({ path }) {
     maxLength: 4000,
     placeholder: "The conclusion for the report's first page (N)",
     "aria-label": "Conclusion",
-    oninput: () => drafts.set(path, text.value),
+    oninput: keepDraft,
     onkeydown: (event) => event.key === "Enter" && (event.ctrlKey || event.metaKey) && text.blur(),
-    // Saved as the field is left. A click on a button waits for that, and then acts.
+    // Saved as the field is left, unless for one of the buttons: those save it themselves.
     onblur: ({ relatedTarget }) => document.hasFocus() && !relatedTarget?.closest(".conclusion") && isEdited() && holding(saveAndShow()),
   });
   const isEdited = () => text.value.trim() !== view.conclusion;
+
+  function keepDraft() {
+    if (isEdited()) drafts.set(path, text.value);
+    else drafts.delete(path);
+  }
 
   async function save() {
     if (!isEdited()) return true;
@@ -42,7 +48,7 @@ export async function signingScreen({ path }) {
   function draft() {
     const lines = [...concerns.map((each) => `${each.text}.`), ...recording.warnings];
     text.value = [text.value.trim(), ...lines].filter(Boolean).join("\n");
-    drafts.set(path, text.value);
+    keepDraft();
     text.focus();
   }
 
@@ -53,11 +59,17 @@ export async function signingScreen({ path }) {
   const notices = () => open.map((line) => h("p.warning", `⚑ ${line}`));
 
   async function sign() {
-    // The signature is for the review as it is shown, so a new conclusion is shown first.
-    if (isEdited()) return saveAndShow();
-    if (signed || !(await requireReviewer())) return;
-    const lines = [`You sign ${recording.name} as ${reviewerName()}. Any later change withdraws the signature.`, ...notices(), !conclusion && h("p.warning", "⚑ There is no conclusion.")];
-    if ((await ask({ title: "Sign this review?", text: lines, ok: "Sign" })) && (await edit("sign", view, { seen: view.seen }, "Signed."))) go();
+    if (!(await requireReviewer())) return;
+    if (isEdited()) {
+      if (!(await save())) return;
+      // The signature is for what this page shows, and for nothing that was added beside the conclusion.
+      const fresh = await get("signing", { path });
+      if (fresh.changes[1]?.id !== view.changes[0]?.id || fresh.waiting !== waiting) return go();
+      Object.assign(view, { seen: fresh.seen, changes: fresh.changes });
+    }
+    const lines = [`You sign ${recording.name} as ${reviewerName()}. Any later change withdraws the signature.`, ...notices(), !view.conclusion && h("p.warning", "⚑ There is no conclusion.")];
+    if (await ask({ title: "Sign this review?", text: lines, ok: "Sign" })) await edit("sign", view, { seen: view.seen }, "Signed.");
+    go();
   }
 
   const thenOpen = (href, properties) => async () => {

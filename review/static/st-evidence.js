@@ -46,8 +46,8 @@ function trendPanel({ trends, sides, recording, alarms, path, key }, alarm, onTi
   const lanes = [
     { ...top, weight: 3.2, width: 1.7, dots_s: sides.map((side) => side.time_s) },
     { ...heart_rate, colour: "#7443b6" },
-    { ...step_test, colour: "#0b7476", hint: "The step test: it peaks where the shape of the beats changes at once" },
-    { ...snr, colour: "#566274", width: 1, hint: "It dips with the noise of a movement" },
+    { ...step_test, colour: "#0b7476", hint: "The step test (GLRT): it peaks where the shape of the beats changes at once" },
+    { ...snr, colour: "#566274", width: 1, hint: "The beats' signal-to-noise ratio: it dips with the noise of a movement" },
     ...motionLanes(trends),
   ];
   const legends = h("footer.legends", Object.entries(TREND_LEGEND).slice(qtc || level ? 2 : 0).map((each) => legend(...each)));

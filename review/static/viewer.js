@@ -72,7 +72,7 @@ export function ecgViewer({ path, recording }, state, onPage) {
     /** With a time, or a short span from it, in the middle of the first row or, given `row`, of a later one. */
     centre(time_s, length_s = 0, row = 0) {
       const { row_s, rows } = fit();
-      const lead_s = Math.max((row_s - length_s) / 2, row_s / 5);
+      const lead_s = Math.max((row_s - length_s) / 2, row_s / 4);
       return turnTo(time_s - lead_s - Math.min(row, rows - 1) * row_s);
     },
   };
