@@ -1,10 +1,13 @@
 """Alarms that are like one another, side by side, to be decided together."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
+from ..core.vocabulary import Verdict
 from ..storage.result.groups.rhythm import RhythmEvent
+from ..storage.result.reading import Result
 from ..storage.reviews.corrections import CorrectedResult
 from . import event_cases
 from .cases import Case, describe_case, read_docket
@@ -14,15 +17,19 @@ from .reduction import extremes
 from .trends import around, shift_uv
 
 LIKE_RATIO = 2.0
-SHOWN = 12
+SHOWN, SHOWN_STRIPS = 11, 7
 """Only what is on the screen is decided, so the rest follow on the next one."""
+TURN_REACH_S = 90.0
 STRIP_S = 8.0
 LEAD_IN_S = 2.0
 TREND_BINS = 100
 
 
-def like_cases(cases: list[Case], model: Case) -> list[Case]:
-    """The undecided alarms that move the same leads the same way, by half to twice as much."""
+def like_cases(result: Result, cases: list[Case], model: Case) -> list[Case]:
+    """The undecided alarms that move the same leads the same way, by half to twice as much.
+
+    Where the model begins at a position change, so do they.
+    """
     peaks_uv = {each.lead: each.peak_uv for each in reversed(model.episodes)}
 
     def is_like(case: Case) -> bool:
@@ -31,26 +38,36 @@ def like_cases(cases: list[Case], model: Case) -> list[Case]:
         shared = [each for each in case.episodes if each.peak_uv * peaks_uv.get(each.lead, 0) > 0]
         return 1 / LIKE_RATIO <= size <= LIKE_RATIO and 2 * len(shared) > len(case.episodes)
 
-    return [e for e in cases if e.pending and e.episodes and e is not model and is_like(e)]
+    like = [e for e in cases if e.pending and e.episodes and e is not model and is_like(e)]
+    return [e for e in like if _at_turn(result, e)] if _at_turn(result, model) else like
 
 
-def like_view(result: CorrectedResult, key: str) -> dict[str, Any]:
+def like_view(result: CorrectedResult, key: str, skip: Collection[str] = ()) -> dict[str, Any]:
     """An alarm, and the undecided ones like it: for a rhythm event, those of its kind."""
     if key.startswith(event_cases.PREFIX):
         (model,) = event_cases.find_events(result, [key])
         kin = [e for e in result.events if e.event.kind == model.event.kind and e is not model]
         # An urgent event deserves a screen of its own.
         events = event_cases.worst_first([e for e in kin if not (e.answers or e.event.urgent)])
+        events = [each for each in events if event_cases.event_key(each) not in skip]
         tiles = [
             event_cases.describe_judged(each, result) | _strip(result, each.rows[0])
-            for each in (model, *events[:SHOWN])
+            for each in (model, *events[:SHOWN_STRIPS])
         ]
         return {"model": tiles[0], "like": tiles[1:], "total": len(events)}
     docket = read_docket(result)
     case = docket.case(key)
-    cases = like_cases(docket.cases, case)
+    cases = [each for each in like_cases(result, docket.cases, case) if each.key not in skip]
     tiles = [describe_case(each, result) | _shape(result, each) for each in (case, *cases[:SHOWN])]
+    for tile, each in zip(tiles[1:], cases, strict=False):
+        # Possible ischemia with no turn behind it is never cleared without a tick of its own.
+        is_ischemia = each.alarm.verdict == Verdict.POSSIBLE_ISCHEMIA
+        tile["unticked"] = is_ischemia and not _at_turn(result, each)
     return {"model": tiles[0], "like": tiles[1:], "total": len(cases)}
+
+
+def _at_turn(result: Result, case: Case) -> bool:
+    return any(abs(e.time_s - case.alarm.start_s) <= TURN_REACH_S for e in result.position.changes)
 
 
 def _strip(result: CorrectedResult, row: object) -> dict[str, Any]:

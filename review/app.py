@@ -117,9 +117,9 @@ def _add_views(app: FastAPI, result_at: Opener) -> None:
             return respond(views.alarm_view(result, key, lead, at_s))
 
     @app.get("/api/like")
-    def like(path: str, key: str) -> Response:
+    def like(path: str, key: str, skip: str = "") -> Response:
         with result_at(path) as result:
-            return respond(views.framed(result, **like_view(result, key)))
+            return respond(views.framed(result, **like_view(result, key, skip.split())))
 
 
 def _add_ecg(app: FastAPI, result_at: Opener) -> None:

@@ -138,7 +138,7 @@ def add_editing(app: FastAPI, result_at: Opener) -> None:
             with result_at(given.path) as result:
                 docket = read_docket(result)
                 decided = [each for each in docket.cases if each.key == given.key]
-                like = sum(len(like_cases(docket.cases, each)) for each in decided)
+                like = sum(len(like_cases(result, docket.cases, each)) for each in decided)
                 answer = {"id": ids[0], "ids": ids, "like": like}
                 return respond(views.alarms_view(result, docket) | answer)
 

@@ -61,7 +61,7 @@ _SIGNS: dict[str, tuple[str, str]] = {
     OTHER: ("✎", "#566274"),
 }
 KINDS: dict[str, Look] = {
-    **{str(verdict): look for verdict, look in VERDICTS.items()},
+    **{kind: look._replace(label=NAMES.get(kind, look.label)) for kind, look in VERDICTS.items()},
     **{kind: Look(NAMES.get(kind, "Other finding"), *rest) for kind, rest in _SIGNS.items()},
 }
 """Every kind of alarm and event."""

@@ -7,6 +7,7 @@ import { INK, REFERENCE, RULE, dots, extent, label, line, mapped, millimetres, m
 const COLOURS = [REFERENCE, INK];
 const WIDTHS = [2.4, 1.5];
 const STEPS_UV = [50, 100, 200, 500, 1000, 2000, 5000];
+const ST_VIEW_MS = [-250, 480]; // the whole averaged beat would leave the ST segment small
 const TICK_PX = 24;
 const NO_BEAT = "No averaged beat: ST could not be measured here.";
 const PLANES = [
@@ -29,7 +30,7 @@ export function drawBeat(host, sides, lead, qt) {
   const pad = Math.max(0.08 * (high - low), 50);
   const { time_ms, points_ms } = beats.at(-1);
   const margin = { l: 42, r: 8, t: 16, b: 20 };
-  const [first, last] = [time_ms[0], time_ms.at(-1)];
+  const [first, last] = qt ? [time_ms[0], time_ms.at(-1)] : [Math.max(time_ms[0], ST_VIEW_MS[0]), Math.min(time_ms.at(-1), ST_VIEW_MS[1])];
   const toPixel = (ms) => margin.l + ((ms - first) / (last - first)) * (host.clientWidth - margin.l - margin.r);
   const [bottom, top, height] = [low - pad, high + pad, host.clientHeight - margin.t - margin.b];
   const toHeight = (uv) => margin.t + ((top - uv) / (top - bottom)) * height;
@@ -74,7 +75,8 @@ export function drawLeads(host, sides, { leads, lead, inAlarm, figures_uv, onLea
   const extents = leads.map((_, i) => extent(beats.flatMap((beat) => beat.leads_uv[i])));
   const pixelsPerUv = (height - 8) / Math.max(500, ...extents.map(([low, high]) => high - low));
   const corner = (i) => [(i % columns) * width, Math.floor(i / columns) * height];
-  const curve = ({ leads_uv, colour, width: stroke }) => {
+  const curve = ({ time_ms, colour, width: stroke, ...beat }) => {
+    const leads_uv = beat.leads_uv.map((values) => values.filter((_, k) => time_ms[k] >= ST_VIEW_MS[0] && time_ms[k] <= ST_VIEW_MS[1]));
     const x = leads_uv.flatMap((values, i) => [...values.map((_, k) => corner(i)[0] + 4 + ((width - 8) * k) / values.length), null]);
     const y = leads_uv.flatMap((values, i) => {
       const middle_uv = (extents[i][0] + extents[i][1]) / 2;

@@ -18,6 +18,7 @@ const SPEEDS = [50, 25, 12.5, 5];
 const GAINS = [2.5, 5, 10, 20, 40];
 const STEP_S = 1; // of the cursor, where no beat is near
 const NEAR_S = 2.5;
+const SNAP_S = 0.6;
 const SNAP_PX = 14;
 const DRAG_PX = 4;
 const scale = { speed: 25, gain: 10 }; // kept from one recording to the next
@@ -33,9 +34,20 @@ export async function ecgScreen({ path, at_s, lead }) {
   const viewer = ecgViewer(view, state, onPage);
   const edits = ecgEdits(view, state, viewer, refresh);
   const cleaning = cleaningSwitch(() => holding(viewer.redraw()));
+  let snapping = true; // a time from elsewhere means the beat nearest to it
+
+  function jumpTo(time_s) {
+    [state.cursor_s, snapping] = [time_s, true];
+    return viewer.centre(time_s);
+  }
 
   function onPage(page) {
     if (!viewer.holds(state.cursor_s)) state.cursor_s = page.beats.time_s.find((time_s) => time_s >= page.start_s && time_s < page.start_s + NEAR_S) ?? page.start_s;
+    if (snapping) {
+      const [nearest_s] = page.beats.time_s.toSorted((one, other) => Math.abs(one - state.cursor_s) - Math.abs(other - state.cursor_s));
+      if (Math.abs(nearest_s - state.cursor_s) < SNAP_S && viewer.holds(nearest_s)) state.cursor_s = nearest_s;
+    }
+    snapping = false;
     title.textContent = `${clock(page.start_s, recording)} to ${clock(Math.min(page.end_s, recording.duration_s), recording)}`;
     moved();
   }
@@ -67,7 +79,7 @@ export async function ecgScreen({ path, at_s, lead }) {
 
   async function jump() {
     const answer = await ask({ title: "Go to a time", fields: textField(recording.start ? "Time of day, as HH:MM or HH:MM:SS" : "Time from the start, as HH:MM or HH:MM:SS", "time", { required: true }), ok: "Go" });
-    if (answer) return moveTo(parseTime(answer.time, recording));
+    if (answer) return jumpTo(parseTime(answer.time, recording));
   }
 
   function change(values) {
@@ -99,7 +111,7 @@ export async function ecgScreen({ path, at_s, lead }) {
 
   function drawOverview() {
     const lanes = [{ ...view.trends.heart_rate, colour: "#7443b6" }];
-    return drawLanes(overview, "overview", { ...view.trends, lanes, recording, path, compact: true, picked_s: state.cursor_s, onPick: ({ time_s }) => holding(moveTo(time_s)) });
+    return drawLanes(overview, "overview", { ...view.trends, lanes, recording, path, compact: true, picked_s: state.cursor_s, onPick: ({ time_s }) => holding(jumpTo(time_s)) });
   }
 
   /** After a change: the page first, and then what else follows from it. */

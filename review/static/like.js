@@ -3,20 +3,20 @@
 import { get } from "./api.js";
 import { declined, goOn, saveDecision, undo, undoKey } from "./deciding.js";
 import { findingButtons } from "./decision-bar.js";
-import { button, count, fill, h, toast } from "./dom.js";
+import { button, count, fill, h } from "./dom.js";
 import { curve, drawPage, layOut, strokes, surface, unpack } from "./paper.js";
+import { action } from "./parts.js";
 import { INK, REFERENCE, RULE, extent } from "./plot.js";
-import { alarmAddress, go } from "./routes.js";
+import { address, alarmAddress, go } from "./routes.js";
 import { badge, findingLook, kindLook } from "./session.js";
 
-const spared = new Set(); // unticked in this tab
-
-export async function likeScreen({ path, key, finding }) {
-  const view = { ...(await get("like", { path, key })), path };
+/** Given a `finding`, it was offered after that decision. `skip` has the keys left unticked so far. */
+export async function likeScreen({ path, key, finding, skip = "" }) {
+  const view = { ...(await get("like", { path, key, skip })), path };
   const { recording, model, like, total } = view;
-  const name = (alarm) => `${path} ${alarm.key}`;
   const offered = [...(model.findings.length ? [] : [model]), ...like];
-  const ticked = () => offered.filter((alarm) => !spared.has(name(alarm)));
+  const spared = new Set(offered.filter((alarm) => alarm.unticked || skip.includes(alarm.key)));
+  const ticked = () => offered.filter((alarm) => !spared.has(alarm));
   const tiles = [model, ...like].map((alarm) => ({ alarm, host: h(".plot"), box: h("span.tick") }));
   const tally = h("b.selection");
   let place = tiles.findIndex(({ alarm }) => alarm === offered[0]);
@@ -32,21 +32,21 @@ export async function likeScreen({ path, key, finding }) {
 
   function toggle(i) {
     const { alarm } = tiles[(place = i)];
-    if (offered.includes(alarm) && !spared.delete(name(alarm))) spared.add(name(alarm));
+    if (offered.includes(alarm) && !spared.delete(alarm)) spared.add(alarm);
     refresh();
   }
 
   function move(by) {
     place = Math.min(Math.max(place + by, 0), tiles.length - 1);
-    tiles[place].element.scrollIntoView({ block: "nearest" });
     refresh();
   }
 
   async function settle(chosen) {
     const [alarm, ...also] = ticked();
-    if (!alarm) return toast("No alarm is ticked.", { failed: true });
-    const answer = await saveDecision(view, { alarm, also, finding: chosen });
-    if (answer) total > like.length ? go() : goOn(path, answer.alarms, model);
+    const answer = alarm ? await saveDecision(view, { alarm, also, finding: chosen }) : await get("alarm", { path, key });
+    if (!answer) return;
+    if (total === like.length) return goOn(path, answer.alarms, model);
+    go(address("like", { path, key, finding, skip: [skip, ...[...spared].map((each) => each.key)].join(" ").trim() }));
   }
 
   async function leave() {
@@ -59,13 +59,14 @@ export async function likeScreen({ path, key, finding }) {
     const { alarm, host, box } = tile;
     const decided = alarm.findings.map((each) => badge(findingLook(each)));
     const facts = [alarm.lead, alarm.size, alarm.length].filter((each) => each && each !== "–").join(" · ");
-    const heading = h("header", offered.includes(alarm) ? box : decided, h("b", alarm.start), h("span.cut", facts), alarm.origin !== "event" && h("span.kind", badge(kindLook(alarm.kind))));
+    const heading = h("header", offered.includes(alarm) ? box : decided, h("b", alarm.start), h("span.cut", facts), alarm.origin !== "event" && h("b.kind", { style: `color: ${kindLook(alarm.kind).colour}`, title: kindLook(alarm.kind).label }, kindLook(alarm.kind).sign));
     tile.element = h("section.card.panel.twin", { role: "checkbox", onclick: () => toggle(i) }, heading, host);
   });
-  const findings = findingButtons(model, settle, finding);
+  // An offer comes unasked, so the keys that decide on one alarm must not decide on a dozen.
+  const findings = finding ? [action(`${findingLook(finding).label} too`, "Enter", "The same decision for all that are ticked", () => settle(finding), { className: "primary" })] : findingButtons(model, settle);
   const columns = () => getComputedStyle(grid).gridTemplateColumns.split(" ").length;
   const grid = h(model.origin === "event" ? ".twins.wide" : ".twins", tiles.map((tile) => tile.element));
-  const what = model.origin === "event" ? `${kindLook(model.kind).label}: ${total} more undecided` : `${count(total, "more alarm")} with the same leads and direction`;
+  const what = model.origin === "event" ? `${kindLook(model.kind).label}: ${total} more to decide` : `${count(total, "more alarm")} with the same leads and direction`;
   const how = finding ? `Untick any that differ. Enter decides the rest ${findingLook(finding).label.toLowerCase()} too.` : "Untick any that differ, and decide on the rest together.";
   refresh();
   return {
@@ -73,13 +74,12 @@ export async function likeScreen({ path, key, finding }) {
     trail: h("span", "Like alarms"),
     content: h(
       ".sheet",
-      h("header.card.about", h("h1", what), h("p.quiet", how, total > like.length && ` These are the first ${like.length}.`, " Arrows move, and Space ticks.")),
+      h("header.card.about", h(".name", h("h1", what), h("p.quiet", how, total > like.length && ` These are the first ${like.length}.`, " Arrows move, and Space ticks."))),
       grid,
       h("footer.card.deciding", tally, findings.map((each) => each.element), button("One by one", "Esc", leave), button("Undo", "Z", () => undo())),
     ),
     draw: () => tiles.forEach(({ alarm, host }) => drawTile(host, alarm, recording)),
     keys: [
-      ...(finding ? [{ keys: ["Enter"], does: "The same decision for all that are ticked", run: () => settle(finding) }] : []),
       ...findings.map((each) => each.key),
       { keys: [" "], does: "Tick or untick", run: () => toggle(place) },
       { keys: ["ArrowLeft", "ArrowRight", "ArrowUp", "ArrowDown"], does: "Another alarm", run: (arrow) => move({ ArrowLeft: -1, ArrowRight: 1, ArrowUp: -columns(), ArrowDown: columns() }[arrow]) },

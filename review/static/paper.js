@@ -157,7 +157,7 @@ function drawRow(sheet, row, start_s, leads, recording) {
     const foot = (row + 1) * rowPx - FOOT_PX - Math.max(leadPx / 2 - 750 * perUv, 0);
     curve(pen, [0, 0, 1000, 1000, 0, 0], (i) => sheet.left - [20, 17, 17, 7, 7, 4][i], (uv) => foot - uv * perUv, "#7d93b2", 1);
   }
-  const step_s = [1, 2, 5, 10, 30, 60].find((step) => step * sheet.perSecond > 170) ?? 60;
+  const step_s = [1, 2, 5, 10, 30, 60].find((step) => step * sheet.perSecond > Math.min(170, width / 4)) ?? 60;
   for (let at_s = Math.ceil(start_s / step_s) * step_s; at_s < Math.min(start_s + row_s - 50 / sheet.perSecond, recording.duration_s); at_s += step_s) {
     const [x, y] = [sheet.toX(at_s, row), (row + 1) * rowPx];
     if (at_s < 0) continue;
@@ -193,13 +193,13 @@ function drawBeats({ pen, page, toX, rowOf, rowPx, perSecond, length_s, left }) 
   time_s.forEach((at_s, i) => {
     const [rr_s, letter] = [at_s - time_s[i - 1], classes[i] ?? "·"];
     const middle_s = at_s - rr_s / 2;
-    if (rr_s * perSecond > 32 && onPage(middle_s) && place(middle_s)[0] > left) {
+    if (rr_s * perSecond > 32 && (perSecond > 30 || rr_s >= 2) && onPage(middle_s) && place(middle_s)[0] > left) {
       write(pen, Math.round(1000 * rr_s), ...place(middle_s), { align: "center", size: 10, bold: rr_s >= 2, colour: rr_s >= 2 ? "#b3470c" : "#6b778a" });
     }
-    if (!onPage(at_s) || (letter === "N" && rr_s * perSecond < 24)) return;
+    if (!onPage(at_s) || ("N·".includes(letter) && perSecond < 30)) return;
     const [x, y] = place(at_s);
     const colour = classColour(letter);
-    const ectopic = rr_s * perSecond < 15 ? { colour, bold: true } : { colour: "#fff", back: colour, bold: true };
+    const ectopic = classes[i - 1] !== "N" && rr_s * perSecond < 15 ? { colour, bold: true } : { colour: "#fff", back: colour, bold: true };
     write(pen, letter, x, y, { align: "center", size: 12, ...("N·".includes(letter) ? { colour: INK } : ectopic) });
     if (relabelled.includes(i)) strokes(pen, [[x - 6, y + 8, x + 6, y + 8]], "#1a64bd", 2.5);
   });

@@ -109,6 +109,12 @@ def test_like_alarms_move_the_same_leads_the_same_way_and_are_decided_together(c
     assert client.rows()["p1"]["standing"] == 6
 
 
+def test_an_alarm_at_a_turn_is_like_only_others_at_a_turn(client, put):
+    put("p1", [episode(i, start_s, start_s + 60) for i, start_s in enumerate((305, 565, 900))])
+    like = client.view("like", path="p1.h5", key=client.alarms("p1.h5")[0]["key"])["like"]
+    assert [(each["start_s"], each["unticked"]) for each in like] == [(565, False)]
+
+
 def _keys(alarms):
     return [each["key"] for each in alarms]
 

@@ -102,7 +102,7 @@ def test_finding_a_recording_and_viewing_it_while_it_is_replaced(page, put, fold
         expect(ticks.nth(1)).to_contain_text("00:02:")
 
         put("p1", [replace(EPISODES[1], peak_uv=-400), episode(2, 100, 200, peak_uv=120)])
-        page.locator(".rail .entry", has_text="Uncertain").click()
+        page.locator(".rail .entry", has_text="Unexplained").click()
         expect(page.get_by_role("alert")).to_contain_text("analysed again")
         press(page, "Escape")
         expect(page.locator(".rail")).to_contain_text("−4.0 mm")
@@ -112,7 +112,7 @@ def test_finding_a_recording_and_viewing_it_while_it_is_replaced(page, put, fold
 
 
 def test_no_key_acts_on_the_view_before_and_no_finding_passes_to_another_name(page, put, folder):
-    path = put("p1", [episode(i, 100 + 300 * i, 200 + 300 * i) for i in range(4)])
+    path = put("p1", [episode(i, 650 + 200 * i, 750 + 200 * i) for i in range(4)])
     reason, held = page.locator(".reason"), []
     with serving_here(folder) as address:
         page.goto(address)
@@ -138,13 +138,13 @@ def test_no_key_acts_on_the_view_before_and_no_finding_passes_to_another_name(pa
         press(page, "Enter", "n")
         write(page, "I only looked.")
         press(page, "Enter", "ArrowRight", "p")
-        expect(page.locator(".twin[aria-checked=true]")).to_have_count(1)
-        press(page, "Enter")
+        expect(page.locator(".twin[aria-checked=false]")).to_have_count(2)
+        press(page, "p", "Space", "Enter")
         expect(page.get_by_text("Every standing alarm is reviewed")).to_be_visible()
     logged = [(e.alarm.start_s, e.finding, e.reviewer) for e in read_log(path).standing]
     assert logged == [
-        (100, "ischemic", "first"),
-        (700, "unsure", "first"),
-        (400, "positional", "second"),
-        (1000, "positional", "second"),
+        (650, "ischemic", "first"),
+        (1050, "unsure", "first"),
+        (850, "positional", "second"),
+        (1250, "positional", "second"),
     ]
