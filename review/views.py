@@ -100,22 +100,20 @@ def alarm_view(
 def alarms_view(
     result: CorrectedResult, docket: Docket | None = None, shown: JudgedEvent | None = None
 ) -> dict[str, Any]:
-    """ST alarms and events in one list, the most dangerous first."""
+    """The ST alarms and the other events, each the most dangerous first."""
     docket = docket or read_docket(result)
     events, left_out = event_cases.listed_events(result.events, shown)
-    alarms = [describe_case(case, result) for case in docket.cases]
-    alarms += [event_cases.describe_judged(each, result) for each in events]
-    orphans = [describe_decision(each, result) for each in docket.orphans]
-    orphans += [event_cases.describe_answer(each, "gone", result) for each in result.orphans]
     added = [
         {**asdict(each), "start": wording.moment(each.start_s, result.recording)}
         for each in read_review(result).added
     ]
     return {
-        "alarms": sorted(alarms, key=_place),
+        "alarms": [describe_case(case, result) for case in docket.cases],
+        "events": [event_cases.describe_judged(each, result) for each in events],
         "left_out": left_out,
         "waiting": waiting(result, docket),
-        "orphans": orphans,
+        "orphans": [describe_decision(each, result) for each in docket.orphans],
+        "event_orphans": [event_cases.describe_answer(e, "gone", result) for e in result.orphans],
         "added": added,
     }
 
@@ -165,11 +163,6 @@ def disputed(result: CorrectedResult, docket: Docket) -> int:
     """The number of alarms on which reviewers differ."""
     answers = [*(e.findings for e in docket.cases), *(e.answers for e in result.events)]
     return sum(len(each) > 1 for each in answers)
-
-
-def _place(alarm: dict[str, Any]) -> tuple[bool, bool, int]:
-    """The standing ones, then the explained ST alarms, then the lesser rhythm events."""
-    return not alarm["stands"], not alarm["stands"] and alarm["origin"] == "event", alarm["rank"]
 
 
 def _findings(result: CorrectedResult, docket: Docket) -> dict[str, Any]:

@@ -75,6 +75,8 @@ class Row:
     ischemic: int = 0
     unsure: int = 0
     flags: list[str] = field(default_factory=list)
+    first_key: str | None = None
+    """Of the most dangerous alarm or event that waits. The `next_` fields are of an ST alarm."""
     next_key: str | None = None
     next_verdict: Verdict | None = None
     next_score: float = 0.0
@@ -173,7 +175,8 @@ def _read_row(result: CorrectedResult, relative: str) -> Row:
         + sum(Answer.UNSURE in each.answers for each in result.events),
         flags=_flags(result, docket),
         judged=[(decision.alarm.verdict, decision.finding) for decision in result.log.standing],
-        next_key=min(pending)[1] if pending else None,
+        first_key=min(pending)[1] if pending else None,
+        next_key=st_first.key if st_first else None,
         next_verdict=st_first.alarm.verdict if st_first else None,
         next_score=st_first.score if st_first else 0.0,
     )

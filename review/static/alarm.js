@@ -1,7 +1,7 @@
 // One alarm or event, with all its evidence on one screen.
 
 import { get } from "./api.js";
-import { showExplained } from "./deciding.js";
+import { inOneList, showExplained } from "./deciding.js";
 import { decisionBar } from "./decision-bar.js";
 import { h } from "./dom.js";
 import { rhythmEvidence } from "./event.js";
@@ -12,7 +12,7 @@ import { badge, kindLook } from "./session.js";
 import { stEvidence } from "./st-evidence.js";
 
 export async function alarmScreen({ path, key, lead, at_s }) {
-  const view = { ...(await get("alarm", { path, key, lead, at_s })), path };
+  const view = { ...inOneList(await get("alarm", { path, key, lead, at_s })), path };
   const { recording, alarms, waiting } = view;
   const alarm = alarms.find((each) => each.key === key);
   const step = (by) => go(alarmAddress(path, alarms.at((alarms.indexOf(alarm) + by) % alarms.length).key));

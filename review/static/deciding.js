@@ -8,6 +8,13 @@ import { findingLook, requireReviewer, reviewerName } from "./session.js";
 const CONFLICT = 409;
 let made = []; // in this tab, the latest last
 
+/** A view with its events among its alarms: the standing by danger, the explained, the lesser events. */
+export function inOneList(view) {
+  const group = ({ stands, origin }) => (stands ? 0 : origin === "event" ? 2 : 1);
+  const alarms = [...view.alarms, ...view.events].sort((one, other) => group(one) - group(other) || one.rank - other.rank);
+  return { ...view, alarms, orphans: [...view.orphans, ...view.event_orphans] };
+}
+
 /** Add to the log. Resolves to the server's answer once that is on disk, or to null. */
 export async function edit(action, { path, recording }, body, done) {
   const where = location.hash;
@@ -33,14 +40,15 @@ export async function decide(view, { stay = false, ...decision }) {
   const { alarm, finding } = decision;
   if (stay) return go();
   if (finding === "positional" && answer.like && !declined.has(view.path)) return go(address("like", { path: view.path, key: alarm.key, finding }));
-  goOn(view.path, answer.alarms, alarm);
+  goOn(view.path, answer, alarm);
 }
 
 /** The recordings in which the reviewer would rather see like alarms one by one. */
 export const declined = new Set();
 
 /** To the next that waits, going round. Whoever is checking the explained alarms stays with them. */
-export function goOn(path, alarms, decided) {
+export function goOn(path, view, decided) {
+  const { alarms } = inOneList(view);
   const place = alarms.findIndex((alarm) => alarm.key === decided.key);
   const others = [...alarms.slice(place + 1), ...alarms.slice(0, Math.max(place, 0))];
   const checking = !decided.stands && !decided.pending;
@@ -78,9 +86,9 @@ export function ownDecision(alarm) {
 export async function reviewNext(leaving) {
   const { rows } = await get("worklist");
   const open = rows.filter((each) => !each.unreadable && each.review !== "signed" && each.path !== leaving);
-  const row = open.find((each) => each.next_key || each.review === "to_review") ?? open[0];
+  const row = open.find((each) => each.first_key || each.review === "to_review") ?? open[0];
   if (!row) toast(leaving ? "No other recording waits." : "Every recording is signed.");
-  go(!row ? worklistAddress : row.next_key ? alarmAddress(row.path, row.next_key) : recordingAddress(row.path));
+  go(!row ? worklistAddress : row.first_key ? alarmAddress(row.path, row.first_key) : recordingAddress(row.path));
 }
 
 /** The first explained alarm that nobody has decided on, or failing that the first. */

@@ -45,14 +45,14 @@ export async function likeScreen({ path, key, finding, skip = "" }) {
     const [alarm, ...also] = ticked();
     const answer = alarm ? await saveDecision(view, { alarm, also, finding: chosen }) : await get("alarm", { path, key });
     if (!answer) return;
-    if (total === like.length) return goOn(path, answer.alarms, model);
+    if (total === like.length) return goOn(path, answer, model);
     go(address("like", { path, key, finding, skip: [skip, ...[...spared].map((each) => each.key)].join(" ").trim() }));
   }
 
   async function leave() {
     if (!finding) return go(alarmAddress(path, key));
     declined.add(path);
-    goOn(path, (await get("alarm", { path, key })).alarms, model);
+    goOn(path, await get("alarm", { path, key }), model);
   }
 
   tiles.forEach((tile, i) => {

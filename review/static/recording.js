@@ -1,7 +1,7 @@
 // A whole recording: what was found, its figures, and its trends on one zoomable time axis.
 
 import { get } from "./api.js";
-import { reviewNext, showExplained, undoKey } from "./deciding.js";
+import { inOneList, reviewNext, showExplained, undoKey } from "./deciding.js";
 import { count, h } from "./dom.js";
 import { drawLanes } from "./lanes.js";
 import { action, cautions, concernList, episodesIn, figureList, legend, motionLanes, panel } from "./parts.js";
@@ -15,7 +15,7 @@ const LEGEND = { during: "ST deviation", shift: "change since start", turned: "p
 const zooms = new Map(); // coming back from the ECG shows the same time again
 
 export async function recordingScreen({ path }) {
-  const view = { ...(await get("recording", { path })), path };
+  const view = { ...inOneList(await get("recording", { path })), path };
   const { recording, alarms, waiting } = view;
   const next = nextStep(view);
   const day = dayPanel(view);

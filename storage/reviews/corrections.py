@@ -125,7 +125,12 @@ class CorrectedResult(Result):
     def rhythm(self) -> Rhythm:
         claims: list[AddedFinding | Event] = [*self._own.of(AddedFinding), *self._upheld]
         added = [
-            RhythmEvent(kind=RhythmKind(each.kind), start_s=each.start_s, end_s=each.end_s)
+            RhythmEvent(
+                kind=RhythmKind(each.kind),
+                start_s=each.start_s,
+                end_s=each.end_s,
+                urgent=each.kind == RhythmKind.VF or (isinstance(each, Event) and each.urgent),
+            )
             for each in claims
             if each.kind in _RHYTHM_KINDS
         ]

@@ -59,8 +59,12 @@ class Client(TestClient):
         assert answer.status_code == 200, answer.text
         return answer.json().get("ids")
 
+    def events(self, path):
+        return self.view("recording", path=path)["events"]
+
     def answer(self, path, place, finding, **fields):
-        return self.edit("decide-event", **self.decision(path, place, finding, **fields))
+        key = self.events(path)[place]["key"]
+        return self.edit("decide-event", path, key=key, finding=finding, **fields)
 
     def sign(self, path):
         return self.edit("sign", path, seen=self.view("signing", path=path)["seen"])

@@ -52,7 +52,7 @@ def test_a_relabelled_template_changes_the_counts_and_the_export_until_it_is_und
 def test_beats_relabelled_ventricular_make_a_run_that_waits_and_leave_the_hrv(client, put):
     path = put("p1", [])
     client.edit("relabel", PATH, start_s=100, end_s=140, beat_class="V")
-    (run,) = (each for each in client.alarms(PATH) if each["kind"] == "ventricular_run")
+    (run,) = (each for each in client.events(PATH) if each["kind"] == "ventricular_run")
     assert run["pending"] and (run["start_s"], run["end_s"]) == pytest.approx((100, 140), abs=2)
     with open_result(path) as result:
         inside = (result.beats.time_s >= 100) & (result.beats.time_s <= 140)
@@ -113,7 +113,7 @@ def test_an_event_goes_when_it_is_rejected_unless_another_reviewer_confirms_it(c
     assert kinds(path) == ["sustained_level", "pause"]
     client.answer(PATH, 0, "rejected")
     client.answer(PATH, 1, "rejected")
-    assert kinds(path) == [] and len(client.alarms(PATH)) >= 2
+    assert kinds(path) == [] and len(client.events(PATH)) >= 2
     client.answer(PATH, 1, "confirmed", reviewer="second")
     assert kinds(path) == ["pause"]
     assert client.rows()["p1"]["flags"] == ["Alarms on which reviewers differ: 1"]
@@ -126,8 +126,8 @@ def test_a_rejected_event_that_grows_is_back_and_a_confirmed_one_that_is_lost_st
     path = put("p1", [], groups=rhythm(("af", 300, 460)))
     assert kinds(path) == ["vf", "af"]
     view = client.view("recording", path=PATH)
-    assert view["alarms"][0]["changed"] and view["alarms"][0]["pending"]
-    assert [each["seen"]["kind"] for each in view["orphans"]] == ["vf"]
+    assert view["events"][0]["changed"] and view["events"][0]["pending"]
+    assert [each["seen"]["kind"] for each in view["event_orphans"]] == ["vf"]
 
 
 def test_noise_counts_as_not_analysed_and_hides_only_what_it_covers(client, put):

@@ -80,8 +80,8 @@ def test_the_table_and_the_plots_lead_to_the_beats_that_they_show(client, shared
 def test_a_thousand_events_are_counted_and_the_worst_are_listed(client, put):
     put("p1", [], groups=rhythm(*(("pause", i, i + 0.5 + i / 4000) for i in range(1000))))
     view = client.view("recording", path=PATH)
-    assert view["waiting"] == 1000 == len(view["alarms"]) + view["left_out"]["pause"]
-    assert view["alarms"][0]["start_s"] == 999 and len(view["alarms"]) < 100
+    assert view["waiting"] == 1000 == len(view["events"]) + view["left_out"]["pause"]
+    assert view["events"][0]["start_s"] == 999 and len(view["events"]) < 100
 
 
 def test_posture_and_activity_are_shown_where_there_is_an_accelerometer(client, put):
@@ -105,8 +105,8 @@ def test_every_screen_opens_on_a_result_and_a_log_of_the_first_release(client, f
     assert client.alarm("night.h5", 0)["sides"][1]["beat"]
     assert client.attempt("relabel", "night.h5", end_s=9, beat_class="V").status_code == 409
     client.edit("noise", "night.h5", start_s=0, end_s=60)
-    client.edit("finding", "night.h5", kind="pause", start_s=100, end_s=103)
+    client.edit("finding", "night.h5", kind="vf", start_s=100, end_s=103)
     client.sign("night.h5")
     row = client.rows()["night"]
-    assert row["review"] == "signed" and row["concerns"][0]["kind"] == "pause"
+    assert row["review"] == "signed" and row["concerns"][0]["urgent"]
     assert client.figures("night.h5")["V beats"] == ("not analysed", "")

@@ -91,7 +91,7 @@ def test_finding_a_recording_and_viewing_it_while_it_is_replaced(page, put, fold
         page.mouse.up()
         expect(ticks.nth(1)).to_contain_text("00:02:")
         page.locator("[aria-busy=false] .day .plot").click()
-        expect(page.locator(".page h2")).to_contain_text("00:03:")
+        expect(page.locator(".page h2")).to_contain_text("00:02:")
         paper = page.locator("[aria-busy=false] .paper").bounding_box()
         page.mouse.move(paper["x"] + 300, paper["y"] + 100)
         page.mouse.down()
