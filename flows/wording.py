@@ -27,6 +27,7 @@ _CAUTION_NAMES = {
     "high_pass": "high-pass filter",
     "gain": "doubtful gain",
     "wide_qrs": "wide QRS",
+    "qt_not_judged": "QT not judged",
     "damaged_log": "decisions log damaged",
     "other_recording": "review of another recording",
 }
