@@ -11,9 +11,16 @@ from .options import ResultArgument
 
 def command(
     result: ResultArgument,
-    page: Annotated[Path, typer.Option("--out", metavar="FILE.html", help="The page to write.")],
+    page: Annotated[
+        Path,
+        typer.Option("--out", metavar="FILE", help="FILE.pdf gives a PDF, any other a web page."),
+    ],
+    everything: Annotated[
+        bool,
+        typer.Option("--all", help="Print every alarm. By default a day is cut to 12 pages."),
+    ] = False,
 ) -> None:
-    """Write a recording's report: one self-contained page that prints on A4."""
+    """Write a recording's report, as a PDF or as one self-contained web page."""
     from ..review.report import write_report
 
-    out.print(f"Wrote {write_report(result, page)}", soft_wrap=True)
+    out.print(f"Wrote {write_report(result, page, everything=everything)}", soft_wrap=True)

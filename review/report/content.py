@@ -1,0 +1,131 @@
+"""What a recording's report holds, and what gives way when there is too much."""
+
+import math
+from bisect import bisect_left
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from ...storage.result.reading import Result
+from ...storage.reviews.corrections import CorrectedResult
+from ...storage.reviews.decisions import automatic
+from ...storage.reviews.decisions_log import read_log
+from ...storage.reviews.review import read_review
+from .. import wording
+from ..cases import read_docket
+from ..ecg import NO_SIGNALS
+from .document import WARNING, Block, Document, Heading, Paragraph, Span
+from .drawing import QUIET
+from .findings import list_findings
+from .front_page import front_page, state
+from .pdf import count_pages
+from .strips import choose_strips
+from .tables import diary_table, findings_table, hourly_table, technical_part
+from .trends import trend_page
+
+PAGES_A_DAY = 12
+"""Each further day adds a page, for its hours."""
+EVERYTHING = 10**9
+# How many of each list a report may show, from the most down. It shows the first that fits.
+ALLOWANCES = (
+    *((n, False) for n in (48, 32, 24, 16, 12, 10, 8)),
+    *((n, True) for n in (24, 16, 12, 8, 6, 4, 3, 2, 1, 0)),
+)
+ROWS_A_STRIP = 4
+FURTHER_SHARE = 0.25
+"""A kind's second worst matters less than what a reviewer pinned or the patient felt."""
+
+
+def describe(result: Result, *, everything: bool = False) -> Document:
+    """The report of a result as reviewed. `everything` lifts the limit on its pages."""
+    parts = _Parts(CorrectedResult(automatic(result), read_log(result.path)))
+    if everything:
+        return parts.document(EVERYTHING, False)
+    most = PAGES_A_DAY + max(math.ceil(result.recording.duration_s / 86400 - 0.25) - 1, 0)
+
+    def fits(allowance: tuple[int, bool]) -> bool:
+        return count_pages(parts.document(*allowance)) <= most
+
+    # Strips are drawn small only if too few would fit otherwise.
+    for small in (False, True):
+        tried = [each for each in ALLOWANCES if each[1] == small]
+        first = 0 if parts.few and fits(tried[0]) else bisect_left(tried, True, key=fits)
+        if first < len(tried):
+            return parts.document(*tried[first])
+    return parts.document(*ALLOWANCES[-1])
+
+
+class _Parts:
+    """Works each part out once, however many lengths are tried."""
+
+    def __init__(self, result: CorrectedResult) -> None:
+        self._result = result
+        self._review = review = read_review(result)
+        docket = read_docket(result)
+        self._entries = entries = list_findings(result, docket, review.added)
+        self._strips = choose_strips(result, review, entries)
+        self.few = len(entries) + len(review.pins) + len(review.diary) < 20
+        self._end = technical_part(result)
+        written = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
+        names = [result.patient, result.id, wording.began(result.recording)]
+        self._start = Document(
+            title="Holter report",
+            subject=" · ".join(filter(None, dict.fromkeys(names))),
+            state=state(review),
+            footer=f"{wording.DISCLAIMER}. Report written {written}.",
+            front=front_page(result, review, docket, entries),
+            body=[
+                *trend_page(result, entries, [each.time_s for each in review.diary]),
+                *hourly_table(result, entries),
+            ],
+        )
+
+    def document(self, allowance: int, small: bool) -> Document:
+        lists = self._lists(ROWS_A_STRIP * allowance)
+        body = [*self._start.body, *lists, *self._ecg(allowance, small), *self._end]
+        return replace(self._start, body=body)
+
+    def _lists(self, rows: int) -> Iterator[Block]:
+        result, entries, diary = self._result, self._entries, self._review.diary
+        if diary:
+            yield Heading("Diary")
+            yield diary_table(result, diary[:rows], entries)
+            if len(diary) > rows:
+                yield _left_out(f"{len(diary) - rows:,} later diary entries")
+        if entries:
+            yield Heading("Findings and decisions")
+            yield findings_table(result, entries[:rows])
+            yield Paragraph(Span("Of couplets and the like, only the longest is listed.", QUIET))
+        if rest := entries[rows:]:
+            counts = Counter(e.name + ("" if e.stands else f" ({e.outcome.lower()})") for e in rest)
+            words = ", ".join(f"{name} × {n:,}" for name, n in counts.items())
+            if decided := sum(bool(each.remarks) for each in rest):
+                words += f". Reviewers decided on {decided:,} of these"
+            yield _left_out(words)
+
+    def _ecg(self, allowance: int, small: bool) -> Iterator[Block]:
+        strips, further = self._strips, int(FURTHER_SHARE * allowance)
+        yield Heading("ECG strips")
+        chosen = [*strips.always, *strips.pinned[:allowance], *strips.diary[: allowance // 2]]
+        chosen += [strip for _, strip in strips.further[:further]]
+        yield from (figure for each in chosen if (figure := each(small)).drawings or figure.notes)
+        if not self._result.has_signals:
+            yield Paragraph(Span(NO_SIGNALS, WARNING))
+            return
+        classes = ", ".join(f"{e.sign} {e.label.lower()}" for e in wording.CLASSES.values())
+        legend = f"The ECG is as recorded. Above it: RR intervals in ms, and classes ({classes})."
+        yield Paragraph(Span(f"{legend} Print at 100 % to keep the scale.", QUIET))
+        missing = {
+            "pinned": len(strips.pinned) - allowance,
+            "of the diary": len(strips.diary) - allowance // 2,
+            "of further findings": len(strips.further) - further,
+        }
+        if counts := [f"{n:,} {name}" for name, n in missing.items() if n > 0]:
+            yield _left_out(f"strips, {', '.join(counts)}")
+
+
+def _left_out(what: str) -> Paragraph:
+    return Paragraph(
+        (Span("Left out:", WARNING, bold=True), f"{what}. “holter report --all” prints them.")
+    )
