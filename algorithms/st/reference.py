@@ -21,8 +21,8 @@ BINS_A_KNOT = 5
 REACH_S = 7200.0
 QUANTILE = 0.65
 """Above the median, because most episodes are depressions."""
-RATE_SCALE_BPM, LEVEL_SCALE_UV = 10.0, 100.0
-"""A minute's weight falls by e for this much more heart rate, or distance from the zero line."""
+RATE_SCALE_BPM, LEVEL_SCALE_UV, UNREST_SCALE_UV = 20.0, 100.0, 20.0
+"""A minute's weight falls by e for each: heart rate, distance from zero, and movement."""
 STEADY_UV = 40.0
 """A level within this of another is the same level."""
 END_S, END_VOTE_S = 180.0, 900.0
@@ -58,7 +58,7 @@ def track_drift(level_uv: FloatArray, heart_rate_bpm: FloatArray, *, window_s: f
     weight = _votes(binned_uv, bin_medians(heart_rate_bpm, per_bin), bin_s)
     reach = round(REACH_S / bin_s)
     voted_uv = _running_quantile(binned_uv, weight, reach)
-    resting_uv = _limit_drift(voted_uv, _start(binned_uv, voted_uv[:, 0], bin_s), bin_s)
+    resting_uv = _limit_drift(binned_uv, voted_uv, bin_s)
     # The vote lags behind a steady drift, so a second one follows what lies near its result.
     near_uv = np.where(np.abs(binned_uv - resting_uv) < STEADY_UV, binned_uv - resting_uv, 0)
     resting_uv += _running_quantile(near_uv, np.ones_like(weight), reach // 4)
@@ -103,8 +103,10 @@ def _votes(level_uv: FloatArray, rate_bpm: FloatArray, bin_s: float) -> FloatArr
     A steady opening gets extra votes, so that a lasting change stays a deviation. So do both ends
     where they agree: what leaves a level and comes back to it is the episode.
     """
-    size_uv = _size(np.array([bridge(each) for each in level_uv]))
-    cost = np.nan_to_num(bridge(rate_bpm)) / RATE_SCALE_BPM + size_uv / LEVEL_SCALE_UV
+    whole_uv = np.array([bridge(each) for each in level_uv])
+    cost = np.nan_to_num(bridge(rate_bpm)) / RATE_SCALE_BPM + _size(whole_uv) / LEVEL_SCALE_UV
+    around_uv = neighbourhoods(whole_uv, 1, 1)
+    cost += _size(np.fmax.reduce(around_uv, -1) - np.fmin.reduce(around_uv, -1)) / UNREST_SCALE_UV
     weight: FloatArray = np.exp(np.maximum(cost.min() - cost, -50))
     count = max(round(END_S / bin_s), 1)
     ends = np.r_[:count, -count:0]
@@ -145,14 +147,20 @@ def _steady(level_uv: FloatArray) -> bool:
     return bool(np.fmax.reduce(np.ptp(level_uv, axis=1)) <= STEADY_UV)
 
 
-def _limit_drift(resting_uv: FloatArray, start_uv: FloatArray, bin_s: float) -> FloatArray:
-    """Follow each lead no faster than drift, unless it is on its way back to its recent level."""
+def _limit_drift(level_uv: FloatArray, voted_uv: FloatArray, bin_s: float) -> FloatArray:
+    """Follow the vote no faster than drift, unless it is on its way back to its recent level.
+
+    The vote looks ahead. It is followed only as far as the level has come, or the reference would
+    meet a lasting change halfway.
+    """
     stride_uv = DRIFT_UV_PER_H * bin_s / 3600
-    reference_uv = np.empty_like(resting_uv)
-    last_uv = recent_uv = start_uv
-    for index, target_uv in enumerate(resting_uv.T):
-        lowest_uv = np.minimum(last_uv - stride_uv, recent_uv)
-        highest_uv = np.maximum(last_uv + stride_uv, recent_uv)
+    reference_uv = np.empty_like(voted_uv)
+    last_uv = recent_uv = _start(level_uv, voted_uv[:, 0], bin_s)
+    for index, (now_uv, target_uv) in enumerate(zip(level_uv.T, voted_uv.T, strict=True)):
+        lowest_uv = np.fmax(np.minimum(last_uv - stride_uv, recent_uv), np.minimum(now_uv, last_uv))
+        highest_uv = np.fmin(
+            np.maximum(last_uv + stride_uv, recent_uv), np.maximum(now_uv, last_uv)
+        )
         reference_uv[:, index] = last_uv = np.minimum(np.maximum(target_uv, lowest_uv), highest_uv)
         recent_uv = recent_uv + (last_uv - recent_uv) * bin_s / (2 * REACH_S)
     return reference_uv
