@@ -51,7 +51,7 @@ SIGNS = {
         "explained": -1,
     },
 }
-THRESHOLDS = {"step": 0.4, "alarm": 0.25}
+THRESHOLDS = {"step": 0.4, "alarm": 0.2}
 
 
 class Example(NamedTuple):

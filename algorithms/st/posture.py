@@ -20,7 +20,7 @@ MOVING_S = 8.0
 """The level is not trusted this near to a turn."""
 SIDE_S = 30.0
 """The level beside a turn is a median over this long. Turns closer than this are one movement."""
-ONSET_S = 300.0
+EVOLVING_S = 300.0
 """An occlusion or a spasm that begins at a turn has shown its size by then."""
 HOLD_S = 2700.0
 """How long a step is followed: longer than nearly any ischemic episode."""
@@ -57,7 +57,7 @@ class Change(NamedTuple):
     axis_uv: FloatArray
     """The part of the jump that the change of the QRS predicts."""
     reach_uv: float
-    """The furthest that any lead went within `ONSET_S`, beyond that prediction."""
+    """The furthest that any lead went within `EVOLVING_S`, beyond that prediction."""
     features: dict[str, float]
 
 
@@ -165,13 +165,13 @@ def _change(
     jump_uv, axis_uv = np.nan_to_num(after_uv - before_uv), axis_step(qrs_uv, moved_uv, before_uv)
     start_s, end_s = hold_s
     late_s = max(end_s - max((end_s - start_s) / 4, SIDE_S), start_s), end_s
-    onset = windows_between(start_s, max(min(start_s + ONSET_S, end_s), later_s[1]), window_s)
+    onset = windows_between(start_s, max(min(start_s + EVOLVING_S, end_s), later_s[1]), window_s)
     course_uv = running_median(level_uv[:, onset], 1) - before_uv[:, None]
     beyond_uv = np.column_stack([after_uv - before_uv, course_uv]) - axis_uv[:, None]
     along = jump_uv / (jump_uv @ jump_uv)  # measures a change of all leads in jumps
     share = along @ np.nan_to_num(course_uv)
     furthest = float(share.max(initial=1))
-    past_s = earlier_s[1] - ONSET_S / 2, earlier_s[1]
+    past_s = earlier_s[1] - EVOLVING_S / 2, earlier_s[1]
     led_in = along @ np.nan_to_num(before_uv - beats.during(level_uv, *past_s))
     at_furthest_bpm = median(rate_bpm[onset][share >= 0.75 * furthest])
     features = {

@@ -57,9 +57,10 @@ def track_drift(level_uv: FloatArray, heart_rate_bpm: FloatArray, *, window_s: f
     binned_uv = bin_medians(level_uv, per_bin)
     weight = _votes(binned_uv, bin_medians(heart_rate_bpm, per_bin), bin_s)
     reach = round(REACH_S / bin_s)
-    voted_uv = _running_quantile(binned_uv, weight, reach)
+    drift_uv = _steady_drift(binned_uv, reach, bin_s)
+    voted_uv = drift_uv + _running_quantile(binned_uv - drift_uv, weight, reach)
     resting_uv = _limit_drift(binned_uv, voted_uv, bin_s)
-    # The vote lags behind a steady drift, so a second one follows what lies near its result.
+    # A second vote, of the nearest half hour, follows what lies close to the first result.
     near_uv = np.where(np.abs(binned_uv - resting_uv) < STEADY_UV, binned_uv - resting_uv, 0)
     resting_uv += _running_quantile(near_uv, np.ones_like(weight), reach // 4)
     place = (np.arange(level_uv.shape[1]) + 0.5) / per_bin - 0.5
@@ -119,7 +120,23 @@ def _votes(level_uv: FloatArray, rate_bpm: FloatArray, bin_s: float) -> FloatArr
     return weight
 
 
-def _running_quantile(level_uv: FloatArray, weight: FloatArray, reach: int) -> FloatArray:
+def _steady_drift(level_uv: FloatArray, reach: int, bin_s: float) -> FloatArray:
+    """The sum of the slope that most of the surrounding hours share. Episodes are too brief."""
+    bins = level_uv.shape[1]
+    if bins < 0.75 * reach:
+        return np.zeros_like(level_uv)
+    around_uv = neighbourhoods(level_uv, BINS_A_KNOT, BINS_A_KNOT)
+    slope_uv = (around_uv[..., -1] - around_uv[..., 0]) / (2 * BINS_A_KNOT)
+    low_uv, high_uv = (
+        _running_quantile(slope_uv, np.ones(bins), reach, each) for each in (1 - QUANTILE, QUANTILE)
+    )
+    drift_uv: FloatArray = np.nan_to_num(np.clip(0, low_uv, high_uv)).cumsum(axis=1)
+    return drift_uv
+
+
+def _running_quantile(
+    level_uv: FloatArray, weight: FloatArray, reach: int, quantile: float = QUANTILE
+) -> FloatArray:
     """The weighted quantile of the bins within `reach`, found at knots and joined by lines."""
     bins = np.arange(level_uv.shape[1])
     knots, reach = np.union1d(bins[::BINS_A_KNOT], bins[-1:]), min(reach, len(bins))
@@ -129,7 +146,7 @@ def _running_quantile(level_uv: FloatArray, weight: FloatArray, reach: int) -> F
         around = neighbourhoods(lead_uv, reach, reach)[knots]
         order = np.argsort(around, axis=1)
         total = np.take_along_axis(np.where(np.isnan(around), 0, weights), order, 1).cumsum(axis=1)
-        chosen = (total >= total[:, -1:] * QUANTILE).argmax(axis=1)
+        chosen = (total >= total[:, -1:] * quantile).argmax(axis=1)
         found_uv.append(np.interp(bins, knots, bridge(around[rows, order[rows, chosen]])))
     return np.array(found_uv)
 

@@ -68,7 +68,7 @@ def judge_episode(
 def postural_shifts(
     judge: Judge, trends: LeadTrends, standing: Sequence[Excursion], protocol: Protocol
 ) -> list[Judged]:
-    """The episodes that a fixed-reference monitor would raise, and that posture accounts for.
+    """The episodes that a fixed-reference monitor would raise, and that a postural step took away.
 
     The time of the `standing` episodes of any lead, and of the barriers, is left out.
     """
@@ -105,20 +105,18 @@ def number_events(episodes: Sequence[Judged]) -> list[int]:
 
 
 def _shift(judge: Judge, trends: LeadTrends, shift: Excursion) -> Judged | None:
-    """None if the shift can't be cleared: it is then no episode, and no explained one either."""
-    start_s, end_s = shift.start_s + 1, shift.end_s - 1
+    """A shift that can't be cleared stands if a deviation remains beyond the postural step."""
+    start_s, end_s = shift.start_s + 1, shift.end_s - 1  # clear of the barriers that it ends at
     weighing = judge.weigh(Span(start_s, end_s, (start_s, end_s)), [trends])
     judgement = judge.judge(weighing, _opening(trends, shift))
     step = trends.step_towards(shift.peak_uv, start_s + ONSET_S)
-    if judgement.verdict is not Verdict.POSITIONAL or step is None:
+    residual_uv = trends.typical(trends.deviation_uv, start_s, end_s)
+    uncertainty_uv = trends.typical(trends.uncertainty_uv, start_s, end_s)
+    remains = judgement.verdict.stands and np.sign(shift.peak_uv) * residual_uv >= QUIET_UV
+    if step is None or not (remains or judgement.verdict is Verdict.POSITIONAL):
         return None
-    residual_uv, uncertainty_uv = (
-        trends.typical(each, start_s, end_s)
-        for each in (trends.deviation_uv, trends.uncertainty_uv)
-    )
-    return Judged(
-        shift, judgement, step.time_s, step.absorbed_uv, residual_uv, uncertainty_uv, math.nan
-    )
+    figures = step.time_s, step.absorbed_uv, residual_uv, uncertainty_uv, math.nan
+    return Judged(shift, judgement, *figures)
 
 
 def _opening(trends: LeadTrends, episode: Excursion) -> str:

@@ -12,7 +12,7 @@ from ...core.arrays import BoolArray, FloatArray
 from ...core.times import clock
 from ..st.levels import noisy_windows
 from ..st.posture import Step
-from ..trends import bridge, median, neighbourhoods, windows_between
+from ..trends import bridge, median, windows_between
 
 QUIET_UV = 50.0
 """A smaller deviation is none: the databases end their episodes here."""
@@ -83,6 +83,11 @@ class LeadTrends:
         return self.at_opening(self.level_uv)
 
     @cached_property
+    def shown_uv(self) -> FloatArray:
+        """What a fixed-reference monitor shows."""
+        return self.level_uv - self.opening_uv
+
+    @cached_property
     def noisy(self) -> BoolArray:
         """The windows with a noisy level."""
         return noisy_windows(self.uncertainty_uv)
@@ -102,12 +107,8 @@ class LeadTrends:
     def sustained(self, trend_uv: FloatArray, start_s: float, end_s: float) -> tuple[float, float]:
         """The furthest from 0 that a trend stayed for `SUSTAINED_S`, and when."""
         during = self.windows(start_s, end_s)
-        part_uv = np.nan_to_num(bridge(trend_uv[during]))
-        length = min(max(round(SUSTAINED_S / self.window_s), 1), len(part_uv))
-        around_uv = neighbourhoods(part_uv, 0, length - 1)
-        held_uv = np.nan_to_num(np.clip(0, around_uv.min(axis=1), around_uv.max(axis=1)))
-        first = int(np.abs(held_uv).argmax())
-        return float(held_uv[first]), (during.start + first + length / 2) * self.window_s
+        size_uv, after_s = held(trend_uv[during], self.window_s)
+        return size_uv, during.start * self.window_s + after_s
 
     def turn_near(self, time_s: float) -> float | None:
         """The turn nearest to a time, if it lies within `ONSET_S`."""
@@ -122,6 +123,18 @@ class LeadTrends:
 
     def clock(self, time_s: float) -> str:
         return clock(time_s, self.start_time)
+
+
+def held(trend_uv: FloatArray, window_s: float) -> tuple[float, float]:
+    """The furthest from 0 that a stretch stayed for `SUSTAINED_S`, and how far into it that was."""
+    length = min(max(round(SUSTAINED_S / window_s), 1), len(trend_uv))
+    whole_uv = bridge(trend_uv)
+    shifted_uv = np.array(
+        [whole_uv[lag : len(whole_uv) - length + lag + 1] for lag in range(length)]
+    )
+    held_uv = np.nan_to_num(np.clip(0, shifted_uv.min(axis=0), shifted_uv.max(axis=0)))
+    first = int(np.abs(held_uv).argmax())
+    return float(held_uv[first]), (first + length / 2) * window_s
 
 
 def alarm_features(

@@ -15,9 +15,10 @@ from ...core.spans import runs
 from ...core.vocabulary import Verdict
 from ..st.danger import BOUND_UV
 from ..st.episodes import BRIDGED_S, PROTOCOLS
-from ..st.posture import MIN_STEP_UV, ONSET_S, SIDE_S
+from ..st.posture import EVOLVING_S, MIN_STEP_UV, SIDE_S
 from ..st.reference import DRIFT_UV_PER_H
-from .evidence import QUIET_UV, LeadTrends, alarm_features
+from ..trends import median
+from .evidence import QUIET_UV, LeadTrends, alarm_features, held
 from .model import Model
 from .noise import noise_burst
 from .wording import millimetres, weightiest_facts
@@ -134,7 +135,7 @@ class Judge:
             if _unanalysed(each, span):
                 return f"ST in {each.lead} could not be measured for much of this time"
         for each in self.leads:
-            if past_the_bound(each, span.start_s, span.end_s):
+            if _past_the_bound(each, span):
                 return f"{each.lead} has moved further than posture, noise or drift can explain"
         if features["size"] >= EPISODE_UV:
             return f"{worst.lead} lay too far from its resting level to clear"
@@ -145,13 +146,22 @@ class Judge:
         return ""
 
 
-def past_the_bound(trends: LeadTrends, start_s: float, end_s: float) -> bool:
-    """Whether the level passed the bound from its usual, its opening or its last resting value."""
-    plain_uv = trends.level_uv - trends.axis_uv
-    before_uv = trends.typical(trends.reference_uv - trends.axis_uv, start_s - ONSET_S, start_s)
+def _past_the_bound(trends: LeadTrends, span: Span) -> bool:
+    """Whether the level passed the bound from its usual, its opening or its last resting value.
+
+    A step at the onset that `st.max_postural_step_uv` refused counts too.
+    """
+    if any(e.doubt == "too_large" and abs(e.time_s - span.onset_s) <= SIDE_S for e in trends.steps):
+        return True
+    before = trends.windows(span.start_s - EVOLVING_S, span.start_s)
+    before_uv = median(trends.reference_uv[before] - trends.axis_uv[before])
+    during = trends.windows(span.start_s, span.end_s)
+    plain_uv = trends.level_uv[during] - trends.axis_uv[during]
     return any(
-        abs(trends.sustained(plain_uv - origin_uv, start_s, end_s)[0]) >= BOUND_UV
-        for origin_uv in (trends.usual_uv, trends.opening_uv, before_uv)
+        (np.abs(moved_uv) >= BOUND_UV).any() and abs(held(moved_uv, trends.window_s)[0]) >= BOUND_UV
+        for moved_uv in (
+            plain_uv - e for e in (trends.usual_uv[during], trends.opening_uv, before_uv)
+        )
     )
 
 
@@ -175,7 +185,7 @@ def _without_noise(trends: LeadTrends, span: Span) -> LeadTrends:
 
 def _shown(trends: LeadTrends, span: Span) -> tuple[float, float]:
     """What a fixed-reference monitor shows at most while it rings, and when."""
-    return trends.sustained(trends.level_uv - trends.opening_uv, *span.ringing_s)
+    return trends.sustained(trends.shown_uv, *span.ringing_s)
 
 
 def _shown_uv(trends: LeadTrends, span: Span) -> float:
@@ -196,10 +206,8 @@ def _turn(leads: Sequence[LeadTrends], span: Span) -> tuple[Verdict, str] | None
     turn_s = trends.turn_near(span.onset_s)
     if turn_s is None or _step_uv(trends, span) < MIN_STEP_UV:
         return None
-    return (
-        Verdict.POSITIONAL,
-        f"{trends.lead} stepped at a position change at {trends.clock(turn_s)}",
-    )
+    turn = f"a position change at {trends.clock(turn_s)}"
+    return Verdict.POSITIONAL, f"{trends.lead} stepped at {turn}"
 
 
 def _earlier_posture(trends: LeadTrends, span: Span) -> tuple[Verdict, str] | None:

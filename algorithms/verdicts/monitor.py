@@ -3,10 +3,10 @@
 import math
 
 from ...core.vocabulary import Verdict
-from .evidence import SUSTAINED_S, LeadTrends
+from .evidence import QUIET_UV, SUSTAINED_S, LeadTrends
 from .judging import Judge, Judgement, Span
 from .noise import FLANK_S
-from .wording import millimetres
+from .wording import st_change
 
 # An alarm with no end: its time may be the onset, or the moment that a duration was reached.
 LOOK_BACK_S = 60.0
@@ -33,6 +33,6 @@ def judge_alarm(judge: Judge, named: LeadTrends | None, span: Span) -> Judgement
     if math.isnan(trends.typical(trends.level_uv, span.start_s, span.end_s)):
         return unjudged(f"No ST level could be measured at this time; {weighing.objection}.")
     size_uv, _ = trends.sustained(trends.deviation_uv, span.start_s, span.end_s)
-    return judge.judge(
-        weighing, f"ST in {trends.lead} lay up to {millimetres(size_uv)} from its resting level"
-    )
+    if abs(size_uv) < QUIET_UV:
+        return judge.judge(weighing, "ST stayed near its resting level")
+    return judge.judge(weighing, f"ST {st_change(size_uv, trends.lead)} against its resting level")

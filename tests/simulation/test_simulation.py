@@ -4,11 +4,15 @@ import numpy as np
 import pytest
 import wfdb
 from scipy.spatial.transform import Rotation
+from typer.testing import CliRunner
 
 from holter.algorithms.vcg import synthesise_vcg
+from holter.cli.app import app
 from holter.core import HolterError
 from holter.simulation import (
+    CASES,
     Ischemia,
+    Replay,
     Scene,
     Simulation,
     Turn,
@@ -83,3 +87,26 @@ def test_real_beats_and_noise_keep_their_size(data):
     source_mv = wfdb.rdrecord(str(record), channel_names=["v5"], sampto=3000).p_signal
     assert np.ptp(clean[10, :750]) == pytest.approx(1000 * np.ptp(source_mv), rel=0.15)
     assert np.std(simulation.read(0, simulation.n_samples) - clean) == pytest.approx(30, rel=0.3)
+
+
+def test_a_turn_shrinks_the_resting_level_with_the_beat_and_a_replay_adds_to_it():
+    replay = Replay(np.array([80.0, 120.0]), np.full((2, 8), 100.0))
+    turn = Turn(40, 0, size_factor=0.5)
+    scene = Scene(duration_s=120, turns=(turn,), resting_st_uv=200, replays=(replay,))
+    simulation = Simulation(scene, fs_hz=1000)
+    plain = Simulation(Scene(duration_s=120), fs_hz=1000)
+    before, after, replayed = (mean_beat(simulation, t, t + 25)[7] for t in (5, 50, 85))
+    assert before[210] - mean_beat(plain, 5, 30)[7, 210] == pytest.approx(200, abs=5)
+    assert after == pytest.approx(before / 2, abs=10)
+    assert replayed[210] - after[210] == pytest.approx(100, abs=5)
+
+
+def test_the_command_writes_a_case_and_names_them_all(tmp_path):
+    def simulate(*options):
+        return CliRunner().invoke(app, ["simulate", str(tmp_path / "one"), *options])
+
+    assert simulate("--case", "elevated-throughout", "--minutes", "1").exit_code == 0
+    truth = json.loads((tmp_path / "one.truth.json").read_text())
+    assert {"lead": "V5", "start_s": 0, "end_s": 59.5, "peak_uv": 450} in truth["st_episodes"]
+    refused = simulate("--case", "other")
+    assert all(name in f"{refused.output}{refused.exception}" for name in CASES)

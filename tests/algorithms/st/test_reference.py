@@ -39,10 +39,10 @@ def test_an_elevation_that_never_ends_is_an_episode_for_over_an_hour():
 def test_drift_is_followed_and_an_episode_on_it_is_not(hours, drift_uv):
     time_s = seconds(hours * 60)
     drift = drift_uv * ramp(time_s, 0, hours * 3600)
-    assert np.abs(tracked(drift).lead.deviation_uv).max() < 80
+    assert np.abs(tracked(drift).lead.deviation_uv).max() < 40
     found = tracked(drift - 200 * plateau(time_s, 5400, 7200, 120))
     assert len(found.episodes()) == 1
-    assert found.deviation_uv(5700, 6900) == pytest.approx(-200, abs=70)
+    assert found.deviation_uv(5700, 6900) == pytest.approx(-200, abs=50)
 
 
 def test_a_lead_with_no_level_leaves_the_others_as_they_are():

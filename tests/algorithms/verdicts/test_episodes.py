@@ -84,8 +84,8 @@ def test_a_shift_too_small_for_a_monitor_is_not_listed():
 
 
 def test_a_shift_that_is_mostly_something_else_is_not_put_down_to_posture():
-    found = tracked(-60 * POSTURE - 80 * EPISODE, [600, 1800])
-    assert not shifts(found)
+    found = tracked(-90 * POSTURE - 80 * EPISODE, [600, 1800])
+    assert [each.judgement.verdict for each in shifts(found)] == [Verdict.UNCERTAIN]
 
 
 def test_nothing_is_cleared_during_an_episode_that_stands():

@@ -1,6 +1,7 @@
 """The `st` and `verdicts` stages, on a simulated recording and on annotated real ones."""
 
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,12 +10,17 @@ from benchmarks.st_delineation import MARKED_LEADS, across_leads, marks_s, neare
 from benchmarks.st_episodes import overlaps
 from benchmarks.st_scenes import level_errors
 from holter.algorithms.vcg import INDEPENDENT_LEADS, INVERSE_DOWER
+from holter.core.vocabulary import RhythmKind
 from holter.evaluation import read_event_table
-from holter.settings import load_settings
-from holter.simulation import Simulation
+from holter.settings import Settings, load_settings
+from holter.simulation import Simulation, case_scene, write_simulation
 from holter.storage import open_result
+from holter.storage.result.groups.cautions import Caution
+from holter.storage.result.groups.rhythm import RhythmEvent
+from holter.tasks import MonitorAlarm, explain_alarms
 from holter.tasks.runner import run_stages
-from tests.recordings import EVENTFUL
+from holter.tasks.stages import st, verdicts
+from tests.recordings import EVENTFUL, analysed
 
 
 def redone(result_path, folder, *assignments):
@@ -56,6 +62,81 @@ def test_with_no_step_allowed_the_postural_shift_stands(eventful_result, tmp_pat
     with redone(eventful_result, tmp_path, "st.max_postural_step_uv=0") as result:
         assert all(each.verdict.stands for each in result.episodes)
         assert {each.event for each in result.episodes} == {0, 1}
+
+
+def with_rhythm(result, **changes):
+    """Run the two stages in memory, as if the rhythm stage had found something else."""
+    result.rhythm = replace(result.rhythm, **changes)
+    result.st = st.run(result, Settings())
+    result.episodes = verdicts.run(result, Settings()).episodes
+    return [each for each in result.episodes if each.lead == "V5"]
+
+
+def events(kind, *spans_s):
+    return tuple(RhythmEvent(kind=kind, start_s=start_s, end_s=end_s) for start_s, end_s in spans_s)
+
+
+@pytest.mark.parametrize("kind", [RhythmKind.VF, RhythmKind.VENTRICULAR_RUN])
+def test_no_level_comes_from_fibrillation_or_a_long_run(eventful_result, kind):
+    with open_result(eventful_result) as result:
+        with_rhythm(result, events=events(kind, (100, 160)))
+        blank_s = result.st.time_s[np.isnan(result.st.level_uv).all(axis=0)]
+    assert blank_s.tolist() == list(range(105, 160, 10))
+
+
+def test_brief_runs_leave_an_episode_whole_and_keep_a_monitors_alarm(eventful_result):
+    runs = events(
+        RhythmKind.VENTRICULAR_RUN, (400, 402), *((t, t + 2) for t in range(900, 1200, 15))
+    )
+    with open_result(eventful_result) as result:
+        (before,) = (e for e in result.episodes if e.lead == "V5" and e.verdict.stands)
+        *shifts, after = with_rhythm(result, events=runs)
+        (alarm,) = explain_alarms(result, [MonitorAlarm(320, 540, "V5")])
+    assert (after.start_s, after.end_s) == (before.start_s, before.end_s)
+    assert [each.start_s > 400 for each in shifts] == [False, True]
+    assert alarm.verdict.stands
+    assert "during a ventricular run" in alarm.reason
+
+
+@pytest.mark.parametrize("kind", ["paced", "wide_qrs"])
+def test_in_wide_beats_an_episode_stands_but_is_not_ischemia(eventful_result, kind):
+    with open_result(eventful_result) as result:
+        found = with_rhythm(result, cautions=(Caution(kind=kind, text=""),))
+    assert [each.verdict for each in found] == ["positional", "uncertain"]
+
+
+def simulated(name, folder):
+    scene = case_scene(name, lead="V2", duration_s=1320)
+    header = write_simulation(Simulation(scene), folder / "case", leads=("II", "V2", "V5"))
+    return open_result(analysed(header))
+
+
+def test_a_spasm_between_two_turns_stands(tmp_path):
+    with simulated("spasm-between-turns", tmp_path) as result:
+        (episode,) = (each for each in result.episodes if each.lead == "V2")
+    assert (episode.start_s, episode.end_s) == pytest.approx((720, 1080), abs=15)
+    assert episode.verdict == "possible_ischemia"
+    assert "larger than posture can explain" in episode.reason
+
+
+def test_a_large_turn_on_a_raised_level_leaves_no_alarm(tmp_path):
+    with simulated("large-turn", tmp_path) as result:
+        assert {each.verdict for each in result.episodes} == {"positional"}
+
+
+def test_a_level_that_is_high_throughout_is_a_finding_and_keeps_an_alarm(tmp_path):
+    with simulated("elevated-throughout", tmp_path) as result:
+        (finding,) = result.st.findings
+        assert (finding.kind, finding.lead) == ("sustained_level", "V2")
+        assert (finding.start_s, finding.end_s) == (0, 1320)
+        assert (
+            "during a sustained ST level" in explain_alarms(result, [MonitorAlarm(600)])[0].reason
+        )
+        # The first release stored no findings.
+        result.st = replace(result.st, findings=(), axis_uv=np.empty(0))
+        assert (
+            "during a sustained ST level" in explain_alarms(result, [MonitorAlarm(600)])[0].reason
+        )
 
 
 def test_qrs_bounds_agree_with_the_cardiologists_of_ludb(data, tmp_path):
