@@ -94,6 +94,8 @@ def alarm_examples(result: Result, reference: Reference) -> Iterator[Example]:
 
     An alarm during an episode of ours takes that episode's score, and so is no example.
     """
+    if result.st.skipped:
+        return
     judge, ours, who = verdicts.make_judge(result), result.st.episodes, patient(result)
     for each in ours:
         span = Span(each.start_s, each.end_s, (each.start_s, each.end_s))

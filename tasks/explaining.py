@@ -39,7 +39,23 @@ def explain(
 ) -> list[Explanation]:
     """A verdict for each alarm in a CSV table, in the table's order.
 
-    With `keep`, the alarms are stored for the review. The result itself is only read.
+    Parameters
+    ----------
+    result_path
+        The recording's result, which is only read.
+    alarms_path
+        A table with a column `time_s`, in seconds from the recording's start or as clock times,
+        and `end_s` and `lead` if they are known.
+    keep
+        Whether to store the alarms beside the result, for the review.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> _ = Path("alarms.csv").write_text("time_s,lead\\n1700,V5\\n")
+    >>> (alarm,) = explain("holter-demo/results/demo.h5", "alarms.csv", keep=False)
+    >>> alarm.verdict.stands
+    True
     """
     with open_result(result_path) as result:
         alarms = read_alarm_list(alarms_path, result.recording)
@@ -50,7 +66,23 @@ def explain(
 
 
 def explain_alarms(result: Result, alarms: Sequence[MonitorAlarm]) -> list[Explanation]:
-    """A verdict for each alarm, in their order. An alarm stands unless its cause can be named."""
+    """A verdict for each alarm, in their order. An alarm stands unless its cause can be named.
+
+    Parameters
+    ----------
+    result
+        An open result, of any release.
+    alarms
+        Each with its time in seconds from the recording's start.
+
+    Examples
+    --------
+    >>> from holter.storage import open_result
+    >>> with open_result("holter-demo/results/demo.h5") as result:
+    ...     (alarm,) = explain_alarms(result, [MonitorAlarm(1700.0)])
+    >>> alarm.verdict.stands
+    True
+    """
     judge = _Explainer(result)
     return [Explanation(**asdict(alarm), **judge(alarm)._asdict()) for alarm in alarms]
 
