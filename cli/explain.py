@@ -13,7 +13,7 @@ from .console import err, out
 from .options import JsonFlag, ResultArgument
 
 if TYPE_CHECKING:
-    from ..storage.result.groups.read import Read
+    from ..storage.result.reading import Result
     from ..tasks.explaining import Explanation
 
 
@@ -39,16 +39,17 @@ def command(
         print(json.dumps([asdict(each) for each in explanations], indent=1, allow_nan=False))
     else:
         with open_result(result_path) as result:
-            _print_table(explanations, result.recording)
+            _print_table(explanations, result)
     try:
         keep_alarms(result_path, [MonitorAlarm(e.time_s, e.end_s, e.lead) for e in explanations])
     except HolterError as error:
         err.print(f"Not kept for the review: {error}", style="yellow", soft_wrap=True)
 
 
-def _print_table(explanations: "list[Explanation]", recording: "Read") -> None:
+def _print_table(explanations: "list[Explanation]", result: "Result") -> None:
     from rich.table import Table
 
+    recording = result.recording
     table = Table("Time", "Lead", "Verdict", "Reason", box=None, pad_edge=False)
     for each in explanations:
         inside = 0 <= each.time_s <= recording.duration_s
@@ -61,5 +62,7 @@ def _print_table(explanations: "list[Explanation]", recording: "Read") -> None:
         )
     if explanations:
         out.print(table)
+    for caution in result.cautions:
+        out.print(f"Caution: {caution.text}", style="yellow", soft_wrap=True)
     standing = sum(each.verdict.stands for each in explanations)
     out.print(f"Standing: {standing}. Explained: {len(explanations) - standing}.")

@@ -41,9 +41,19 @@ class Found(NamedTuple):
 def find_recordings(
     paths: Iterable[str | PathLike[str]], *, leave_out: Iterable[str | PathLike[str]] = ()
 ) -> Found:
-    """The recordings among these files and in these folders, apart from the folders `leave_out`.
+    """The recordings among these files and in these folders.
 
-    A file that is named is never passed over.
+    Parameters
+    ----------
+    paths
+        Files, which are never passed over, and folders, which are searched with their sub-folders.
+    leave_out
+        Folders not to search, such as the output folder.
+
+    Examples
+    --------
+    >>> [path.name for path in find_recordings(["holter-demo/recordings"]).recordings]
+    ['demo.hea']
     """
     found, seen = Found([], [], []), {os.path.realpath(each) for each in leave_out}
     for path in map(Path, paths):
@@ -57,7 +67,19 @@ def find_recordings(
 
 
 def source_files(path: Path) -> list[Path]:
-    """Every file that a recording is made of, missing ones too, `path` first."""
+    """Every file that a recording is made of, missing ones too, `path` first.
+
+    Parameters
+    ----------
+    path
+        A recording, as `find_recordings` gives it.
+
+    Examples
+    --------
+    >>> (path,) = find_recordings(["holter-demo/recordings"]).recordings
+    >>> [file.name for file in source_files(path)]
+    ['demo.hea', 'demo.dat']
+    """
     if not file_size(path) or not (_is_header(path.name) or WFDB.recognises(read_head(path))):
         return [path]
     names, segmented = named_files(path)

@@ -28,7 +28,20 @@ class Inspection:
 def inspect_recording(
     path: str | PathLike[str], settings: ReadSettings | None = None
 ) -> Inspection:
-    """Open and check a recording as `holter analyze` would, with the same errors."""
+    """Open and check a recording as `holter analyze` would, with the same errors.
+
+    Parameters
+    ----------
+    path
+        The recording. For WFDB, its header, its name or any of its files.
+    settings
+        What the file does not say, or says wrongly.
+
+    Examples
+    --------
+    >>> inspect_recording("holter-demo/recordings/demo.hea").format
+    'WFDB'
+    """
     recording = open_recording(path, settings)
     start = recording.start or recording.start_clock
     return Inspection(

@@ -228,6 +228,20 @@ def open_recording(path: str | PathLike[str], settings: ReadSettings | None = No
 
     Raises `RecordingError` for a file that can't be analysed as it is, and `OSError` for a fault
     of the disk or the network, which may pass.
+
+    Parameters
+    ----------
+    path
+        The recording. For WFDB, its header, its name or any of its files.
+    settings
+        What the file does not say, or says wrongly.
+
+    Examples
+    --------
+    >>> recording = open_recording("holter-demo/recordings/demo.hea")
+    >>> first_second_uv = recording.read(0, round(recording.fs_hz))
+    >>> first_second_uv.shape == (len(recording.leads), recording.fs_hz)
+    True
     """
     file, settings = main_file(Path(path)), settings or ReadSettings()
     reader = import_module(f"{__package__}.{format_of(file).module}")
@@ -251,7 +265,7 @@ def recording_from_array(
     signal
         (leads, samples), or (samples,) for one lead, with NaN in gaps. It is not copied.
     fs_hz
-        The sampling rate.
+        The sampling rate, in Hz.
     unit
         `"V"`, `"mV"`, `"uV"`, or `""` for counts. Or one unit a row, such as `"g"` for `ACCX`.
     leads
@@ -265,8 +279,8 @@ def recording_from_array(
 
     Examples
     --------
-    >>> recording = recording_from_array(ecg_mv, 250, unit="mV", leads=["ii", "v5"])
-    >>> recording.leads
+    >>> ecg_uv = open_recording("holter-demo/recordings/demo.hea").read(0, 5000)[:2]
+    >>> recording_from_array(ecg_uv, 250, unit="uV", leads=["ii", "v5"]).leads
     ('II', 'V5')
     """
     source = ArraySource(name, signal, fs_hz, unit, leads, start)

@@ -21,7 +21,7 @@ from ..numerals import is_missing, is_number, parse_number, sample_marks
 from .columns import Cell, Heading, is_name, parse_heading
 from .encoding import ONE_COLUMN, SEPARATORS, SPACES, find_encoding, split_cells
 from .header import find_headings
-from .title import Title, read_title
+from .title import Title, is_title_line, read_title
 
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]")
 _BODY_LINES = 40
@@ -183,8 +183,10 @@ def _find_separator(lines: Sequence[str], body: Sequence[str]) -> str:
         padded = any(re.search(r"^-0,|,0\d", value) for value in values)
         above = [line for line in lines if not is_number(line.strip())][-1:]
         is_titled = bool(above) and ("," not in above[0] or _states_a_unit(above[0]))
-        is_stamped = any(re.match(r"\d{8}", value) for value in values)
-        if not is_stamped and (padded or is_titled or not all("," in v for v in values)):
+        is_pair = any(re.match(r"\d{8}", value) for value in values) or any(
+            sum(map(is_name, line.split(","))) == 2 and not is_title_line(line) for line in above
+        )
+        if not is_pair and (padded or is_titled or not all("," in v for v in values)):
             return ONE_COLUMN
     return separator
 

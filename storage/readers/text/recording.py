@@ -14,6 +14,7 @@ import numpy as np
 
 from ....core.arrays import Float32Array, FloatArray, IntArray
 from ....core.errors import RecordingError
+from ....core.spans import runs, union
 from ....settings.read import ReadSettings
 from ..dates import DateOrder, unix_time
 from ..numerals import parse_number
@@ -24,6 +25,8 @@ from .placing import Placed, place_rows
 from .roles import find_roles
 
 _SAME_RATE = 0.01
+_SCAN_ROWS = 2**17
+_SHORTEST_GAP_S = 0.25  # fewer empty cells are NaN all the same, but need no caution
 
 
 def open_source(path: Path, settings: ReadSettings) -> Source:
@@ -50,6 +53,8 @@ class TextFile(Source):
         self._samples, self._runs, self.cautions = placed.samples, placed.runs, placed.cautions
         self._first_rows = self._runs.lengths.cumsum() - self._runs.lengths
         fs_hz = self._settle_rate(placed.stamped_hz, layout, set_hz)
+        self._n_signals = len(roles.signals)
+        self._filled = self._find_filled(fs_hz)
         self.start = self._settle_start(placed, layout, order)
         shown = sorted(roles.stored + roles.others)
         self._columns = {shown.index(n): column for column, n in enumerate(roles.stored)}
@@ -74,7 +79,24 @@ class TextFile(Source):
         return samples
 
     def spans(self, pick: int) -> IntArray:
-        return self._runs.spans
+        return self._runs.spans if self._columns[pick] >= self._n_signals else self._filled
+
+    def _find_filled(self, fs_hz: float) -> IntArray:
+        """The spans of the rows, less those where every lead's cell is empty."""
+        empty = [np.empty((0, 2), np.int64)]
+        for first in range(0, self._samples.n_rows, _SCAN_ROWS):
+            cells = self._samples.read(first, first + _SCAN_ROWS)[:, : self._n_signals]
+            if np.isnan(cells[:, 0]).any():
+                rows = first + runs(np.isnan(cells).all(axis=1))
+                empty.append(rows[np.diff(rows)[:, 0] >= _SHORTEST_GAP_S * fs_hz])
+        ends = np.vstack(empty) - [0, 1]
+        run = np.searchsorted(self._first_rows, ends, "right") - 1
+        blank = ends + (self._runs.starts - self._first_rows)[run] + [0, 1]
+        between = self._runs.spans.ravel()[1:-1].reshape(-1, 2)
+        edges = np.hstack([0, union(np.vstack([blank, between])).ravel(), self._runs.end])
+        spans = edges.astype(np.int64).reshape(-1, 2)
+        held: IntArray = spans[spans[:, 0] < spans[:, 1]]
+        return held if len(held) else self._runs.spans
 
     def _settle_rate(self, stamped_hz: float | None, layout: Layout, set_hz: float | None) -> float:
         """The setting wins over the stamps, and they over a title, which gives a nominal rate."""

@@ -178,8 +178,7 @@ class RowReader:
             self._require_same_header(line, cells)
             return None
         kept = [np.nan if value is None else value for value in values] if fits else None
-        is_remark = not any(map(is_number, cells)) and is_text
-        is_remark &= len(self._layout.columns) > 1
+        is_remark = is_text and len(self._layout.columns) > 1 and not any(map(is_number, cells))
         kept = None if is_remark else kept or [np.nan] * len(self._numbers)
         self._odd_rows.append(_OddRow(self._describe(line, cells, values), kept, is_text))
         return None

@@ -121,9 +121,8 @@ def _rate(pairs: list[_Pair]) -> tuple[float | None, tuple[str, ...]]:
     if named := named - {0}:
         return (named.pop() if len(named) == 1 else None), ()
     if len(unnamed := {rate for rate in unnamed if rate >= _SLOWEST_UNNAMED_HZ}) == 1:
-        return (rate := unnamed.pop()), (
-            f"The title's {rate:g} Hz is taken for the sampling rate.",
-        )
+        rate = unnamed.pop()
+        return rate, (f"The title's {rate:g} Hz is taken for the sampling rate.",)
     return None, ()
 
 

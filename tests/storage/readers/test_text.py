@@ -105,6 +105,12 @@ def test_three_decimals_on_a_large_offset_are_no_thousands(path, style):
     assert_holds(opened(path), ecg() + 3000)
 
 
+def test_a_lead_before_its_time_is_not_one_number_with_a_decimal_comma(path):
+    rows = [f"{uv:.0f},{4 * n + 4}" for n, uv in enumerate(ecg()[0])]
+    path.write_text("\n".join(["II (uV),time_ms", "-0,0", *rows]))
+    assert_holds(opened(path), np.hstack([[[0]], ecg()[:1]]), leads=("II",))
+
+
 def test_a_rate_that_is_not_whole_is_kept(path):
     write_text(path, ecg(), fs_hz=249.75, time="{:.5f}".format)
     assert opened(path).fs_hz == pytest.approx(249.75, abs=1e-3)
@@ -146,6 +152,7 @@ def test_empty_cells_are_gaps(path, missing, timed):
     style = {} if timed else {"header": "II (mV),V5 (mV)", **NO_TIME}
     edit(write_text(path, signal, **style), "nan", missing, -1)
     assert_holds(opened(path, fs_hz=250), signal)
+    assert opened(path, fs_hz=250).spans.tolist() == [[0, 1000], [1100, 3000]]
 
 
 def test_empty_rows_a_repeated_header_and_a_footer_are_passed_over(path):
