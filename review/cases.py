@@ -199,6 +199,7 @@ def describe_case(case: Case, result: Result) -> dict[str, Any]:
         **_describe_alarm(case.alarm, result),
         "key": case.key,
         "rank": case.rank,
+        "reviewed_verdict": case.verdict,
         "monitor": [wording.moment(each, result.recording) for each in case.monitor_s],
         "in_noise": case.in_noise,
         "pending": case.pending,

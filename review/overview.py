@@ -15,11 +15,7 @@ from .ecg import clearest_leads
 
 NO_ST = "ST could not be analysed: the recording is not known to be free of ischemia."
 STAGE_NAMES = {
-    "quality": "beat quality",
-    "kl": "the KL series",
     "position": "position changes",
-    "denoise": "filtering",
-    "average": "averaging",
     "st": "ST",
     "intervals": "QT",
     "hrv": "heart rate variability",
@@ -85,7 +81,7 @@ def _skipped(result: Result) -> list[str]:
     """Each reason once, with the stages that gave it."""
     stages = defaultdict(list)
     for stage, reason in result.skipped.items():
-        if stage in STAGE_NAMES:  # most recorders have no accelerometer and no VCG
+        if stage in STAGE_NAMES:  # the others are steps on the way, or need more sensors
             stages[reason].append(STAGE_NAMES[stage])
     return [f"Skipped {', '.join(each)}: {_sentence(why)}" for why, each in stages.items()]
 

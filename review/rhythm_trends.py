@@ -88,7 +88,7 @@ def motion_lanes(stretch: Stretch) -> list[Lane]:
     tilt, activity = (
         stretch.trace(motion.time_s, e) for e in (motion.tilt_deg, motion.activity_mg)
     )
-    name = "Tilt from upright" if motion.upright_known else "Tilt"
+    name = "Posture" if motion.upright_known else "Tilt"
     return [
         Lane(name, "°", tilt, *limits(tilt.values, 0, 90, step=30)),
         Lane("Activity", "mg", activity, *limits(activity.values, 0, 100, step=50)),

@@ -204,7 +204,7 @@ def _urgency(row: Row) -> tuple[object, ...]:
         not row.failed,
         not (row.flags or row.signature_lapsed),
         not row.cautions,
-        row.analysed_percent,
+        row.rhythm_percent + row.analysed_percent,
         row.name,
     )
 

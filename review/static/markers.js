@@ -14,7 +14,7 @@ const FINDINGS = ["sustained_level", "slow_change", "long_qtc"];
 /** A `compact` plot has one row for all events. */
 export function markerRows({ alarms = [], turns, events, points, recording, path, key, compact }, axis) {
   const ofAlarms = (origin) =>
-    alarms.filter((alarm) => alarm.origin === origin).map((alarm) => ({ ...alarm, look: kindLook(alarm.kind), href: alarmAddress(path, alarm.key), current: alarm.key === key, about: alarm.leads }));
+    alarms.filter((alarm) => alarm.origin === origin).map((alarm) => ({ ...alarm, look: kindLook(alarm.reviewed_verdict), href: alarmAddress(path, alarm.key), current: alarm.key === key, about: alarm.leads }));
   const ofKinds = (test) =>
     Object.entries(events).flatMap(([kind, spans]) => (test(kind) ? spans.map(([start_s, end_s]) => ({ start_s, end_s, look: UNREAD[kind] ?? kindLook(kind), href: ecgAddress(path, start_s) })) : []));
   const notes = points.map(([kind, time_s, text]) => ({ start_s: time_s, end_s: time_s, look: { ...MARKS[kind], label: text.slice(0, 24) || MARKS[kind].label }, href: ecgAddress(path, time_s), about: text }));

@@ -62,13 +62,15 @@ export function legend(kind, text) {
   return h("span.legend", h(`i.${kind}`), text);
 }
 
-/** The episodes of one lead, from every alarm. */
+/** The episodes of one lead, from every alarm, with the verdict that reviewers leave them. */
 export function episodesIn(alarms, lead) {
-  return alarms.flatMap((alarm) => alarm.episodes).filter((episode) => episode.lead === lead);
+  const reviewed = ({ episodes, verdict, reviewed_verdict }) => (verdict === reviewed_verdict ? episodes : episodes.map((each) => ({ ...each, verdict: reviewed_verdict })));
+  return alarms.flatMap(reviewed).filter((episode) => episode.lead === lead);
 }
 
 export function motionLanes({ motion }, weight = 1) {
-  return motion.map((lane, i) => ({ ...lane, weight, colour: i ? "#a85b00" : "#0b7476", width: 1, hint: "From the recorder's accelerometer" }));
+  const hints = { Posture: "The angle from upright", Tilt: "The angle from the commonest posture: the patient never walks", Activity: "The acceleration, less gravity" };
+  return motion.map((lane, i) => ({ ...lane, weight, colour: i ? "#a85b00" : "#0b7476", width: 1, hint: hints[lane.name] }));
 }
 
 export function qtcLane(lane) {
