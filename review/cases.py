@@ -133,7 +133,7 @@ def _own_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
             max(episode.score for episode in episodes),
             episodes,
             [each for each in decisions if each.event == event],
-            getattr(episodes[0], "facts", ""),
+            episodes[0].facts,
         )
         for event, episodes in episodes_by_event(result.episodes).items()
     ]
@@ -158,9 +158,7 @@ def _monitor_cases(
             for each in decisions
             if replace(each.decision.alarm, verdict=alarm.verdict) == alarm
         ]
-        cases[alarm] = Case(
-            alarm, explained.reason, explained.score, [], own, getattr(explained, "facts", "")
-        )
+        cases[alarm] = Case(alarm, explained.reason, explained.score, [], own, explained.facts)
     return list(cases.values())
 
 

@@ -17,7 +17,7 @@ export async function alarmScreen({ path, key, lead, at_s }) {
   const alarm = alarms.find((each) => each.key === key);
   const step = (by) => go(alarmAddress(path, alarms.at((alarms.indexOf(alarm) + by) % alarms.length).key));
   const evidence = view.sides ? stEvidence(view, alarm, { lead, at_s }) : rhythmEvidence(view, alarm);
-  const groups = alarm.origin === "event" ? !view.sides && !alarm.urgent : alarm.origin === "holter";
+  const groups = alarm.origin === "event" ? !view.sides && !alarm.urgent && recording.has_signals : alarm.origin === "holter";
   const like = groups ? [action("Like this", "l", "Decide on it together with the alarms like it", () => go(address("like", { path, key })))] : [];
   const bar = decisionBar(view, alarm, like.map((each) => each.element));
   const list = rail(view, path, key);

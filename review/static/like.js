@@ -92,7 +92,7 @@ export async function likeScreen({ path, key, finding, skip = "" }) {
 
 function drawTile(host, alarm, recording) {
   const { page, trace, span_s, turns_s, beats } = alarm;
-  if (page) return fill(host, drawPage(host, page, layOut(host, 1, { row_s: page.end_s - page.start_s }), recording).canvas);
+  if (page) return fill(host, drawPage(host, { ...page, spans: page.spans.filter(([kind]) => kind === alarm.kind) }, layOut(host, 1, { row_s: page.end_s - page.start_s }), recording).canvas);
   if (!trace) return;
   // The ST level with its turns on the left, and the beat over the one from before on the right.
   const { canvas, pen, width, height } = surface(host);

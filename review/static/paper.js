@@ -180,7 +180,7 @@ function drawSpans({ pen, page, pieces, rowPx }) {
       pen.fillStyle = `${colour}30`;
       if (UNREAD[kind]) pen.fillRect(x0, top, x1 - x0, rowPx - BAND_PX);
       pen.fillStyle = colour;
-      pen.fillRect(x0, top + 15 * level, x1 - x0, 2.5);
+      pen.fillRect(x0, top + 3 * level, x1 - x0, 2.5);
       if (x1 - x0 > 30) write(pen, label, x0 + 4, top + 15 * level + 8, { colour: "#fff", back: colour, size: 10, bold: true });
     }
   }
