@@ -158,20 +158,27 @@ def _add_ecg(app: FastAPI, result_at: Opener) -> None:
 
 def _add_reports(app: FastAPI, result_at: Opener) -> None:
     @app.get("/report")
-    def report(path: str) -> Response:
+    def report(path: str, everything: bool = False) -> Response:
         from .report import render_report  # not at the top: Matplotlib is slow to load
 
         with result_at(path) as result:
-            return HTMLResponse(render_report(result.automatic).encode(errors="replace"))
+            return HTMLResponse(
+                render_report(result.automatic, everything=everything).encode(errors="replace")
+            )
 
     @app.get("/report.pdf")
-    def pdf(path: str) -> Response:
+    def pdf(path: str, everything: bool = False) -> Response:
         from .report import render_pdf
 
         with result_at(path) as result:
             name = quote(f"{result.id}.pdf", safe="", errors="replace")
             saved_as = {"Content-Disposition": f"attachment; filename*=UTF-8''{name}"}
-            return Response(render_pdf(result.automatic), 200, saved_as, "application/pdf")
+            return Response(
+                render_pdf(result.automatic, everything=everything),
+                200,
+                saved_as,
+                "application/pdf",
+            )
 
 
 def _explain_error(request: Request, error: HolterError) -> Response:

@@ -25,6 +25,9 @@ from ..storage.reviews.monitor_alarms import MonitorAlarm, kept_alarms
 from ..tasks.explaining import Explanation, explain_alarms
 from . import wording
 
+OVERHANG_S = 300.0
+"""A monitor's alarm that reaches further beyond our episode is about more than that episode."""
+
 _explanations: dict[Path, tuple[object, list[Explanation]]] = {}
 
 
@@ -173,6 +176,8 @@ def _unless_ours(imported: list[Case], own: list[Case]) -> list[Case]:
             for each in own
             if each.alarm.start_s <= span.end_s
             and span.start_s <= each.alarm.end_s
+            and each.alarm.start_s - OVERHANG_S <= alarm.start_s
+            and alarm.end_s <= each.alarm.end_s + OVERHANG_S
             and each.alarm.verdict.urgency <= alarm.verdict.urgency
         ]
         if hosts:

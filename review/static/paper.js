@@ -125,7 +125,7 @@ export function drawPage(host, page, layout, recording, canvas) {
   return sheet;
 }
 
-function drawSquares({ pen, width, height, mm }) {
+function drawSquares({ pen, width, height, mm, rows, rowPx }) {
   pen.fillStyle = "#fffafa";
   pen.fillRect(0, 0, width, height);
   const thin = 1 / devicePixelRatio;
@@ -135,13 +135,15 @@ function drawSquares({ pen, width, height, mm }) {
     for (let x = 0; x < width; x += step * mm) pen.fillRect(snap(x), 0, thin, height);
     for (let y = 0; y < height; y += step * mm) pen.fillRect(0, snap(y), width, thin);
   }
+  for (let row = 0; row < rows; row++) {
+    pen.fillStyle = "#f8fafc";
+    pen.fillRect(0, row * rowPx, width, BAND_PX);
+    strokes(pen, [[0, row * rowPx, width, row * rowPx]], "#b9c3d1");
+  }
 }
 
 function drawRow(sheet, row, start_s, leads, recording) {
   const { pen, page, width, rowPx, leadPx, row_s, perUv } = sheet;
-  pen.fillStyle = "#f8fafc";
-  pen.fillRect(0, row * rowPx, width, BAND_PX);
-  strokes(pen, [[0, row * rowPx, width, row * rowPx]], "#b9c3d1");
   const [from, to] = [start_s, start_s + row_s].map((time_s) => Math.ceil((time_s - page.first_s) / page.step_s));
   const reach = leads.length > 3 ? 0 : SHIFT * leadPx;
   leads.forEach((values, lead) => {

@@ -8,7 +8,7 @@ export const recordingAddress = (path) => address("recording", { path });
 export const alarmAddress = (path, key, lead, at_s) => address("alarm", { path, key, lead, at_s });
 export const ecgAddress = (path, at_s, lead) => address("ecg", { path, at_s: at_s?.toFixed(3), lead });
 export const reportAddress = (path) => `/report?${query({ path })}`;
-export const pdfAddress = (path) => `/report.pdf?${query({ path })}`;
+export const pdfAddress = (path, everything) => `/report.pdf?${query({ path, everything })}`;
 
 let shown;
 let before; // the last screen of another kind

@@ -81,6 +81,7 @@ export async function signingScreen({ path }) {
   const drafting = action("Insert the findings", "f", "Insert the findings into the conclusion", draft);
   const actions = [
     action("Save the PDF", "p", "Save the report as PDF", thenOpen(pdfAddress(path), { download: "" })),
+    action("With every alarm", "a", "Save the report as PDF, with every alarm in it", thenOpen(pdfAddress(path, true), { download: "" })),
     action("View the report", "r", "View the report in a new tab", thenOpen(reportAddress(path), { target: "_blank" })),
     signed ? action("Next recording", "Enter", "Next recording", () => reviewNext(path), { className: "primary" }) : action("Sign", "s", "Sign", sign, { className: "primary" }),
   ];

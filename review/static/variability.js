@@ -38,7 +38,7 @@ export async function variabilityScreen({ path }) {
     ),
     draw() {
       drawPoincare(poincare, view.poincare, showEcg);
-      drawSpectrum(spectrum, view.spectrum, view.hrv_note);
+      drawSpectrum(spectrum, view.spectrum);
       return zoom.draw();
     },
     keys: [...zoom.keys, undoKey, overviewKey(path)],
@@ -84,10 +84,10 @@ function drawPoincare(host, { low, high, before_ms, after_ms, classes, time_s },
   fill(host, paper.canvas);
 }
 
-function drawSpectrum(host, { frequency_hz, power }, why) {
+function drawSpectrum(host, { frequency_hz, power }) {
   const logs = power.map((value, i) => (value > 0 && frequency_hz[i] > 0 ? Math.log10(value) : NaN));
   const known = logs.filter((value) => !Number.isNaN(value));
-  if (!known.length) return nothingToPlot(host, `No spectrum. ${why}`);
+  if (!known.length) return nothingToPlot(host, "No spectrum. The note under the figures says why.");
   const paper = surface(host);
   const y = [Math.floor(Math.min(...known)), Math.floor(Math.max(...known)) + 1];
   const yTicks = multiples(...y, 1).map((n) => [n, n > 3 ? `${10 ** (n - 3)}k` : String(10 ** n)]);

@@ -13,7 +13,6 @@ from typing import Any, Literal, TypeVar, get_args, get_origin, get_type_hints
 
 from ...core.errors import HolterError
 from .entries import ACTIONS, Decision, EventDecision, LogEntry, Relabel, now
-from .entries import Finding as Finding
 from .review_files import LOG_SUFFIX, read_bytes, require_known_format, review_file, writing
 
 FORMAT_VERSION = 1

@@ -57,7 +57,7 @@ class Review:
 
     @property
     def text(self) -> str:
-        """The state in words, such as "Signed by A. Okoro on 2026-03-02 08:15 UTC"."""
+        """The state in words, such as "Signed by desk 1 on 2026-03-02 08:15 UTC"."""
         if not self.signed_by:
             return "In review, not signed" if self.state == "in_review" else "Not reviewed"
         signed = f"by {self.signed_by} on {self.signed_at[:16].replace('T', ' ')} UTC"

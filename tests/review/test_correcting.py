@@ -144,13 +144,13 @@ def test_added_findings_count_as_the_analysis_s_own_do(client, put):
     path = put("p1", [])
     client.edit("finding", PATH, kind="af", start_s=0, end_s=300)
     client.edit("finding", PATH, kind="possible_ischemia", start_s=900, end_s=1200, lead="V5")
-    client.edit("finding", PATH, kind="other", start_s=50, end_s=60, note="Ms Doe's AV block")
+    client.edit("finding", PATH, kind="other", start_s=50, end_s=60, note="AV block, bed 12")
     with open_result(path) as result:
         reviewed = corrected(result)
         assert reviewed.rhythm.af_percent == pytest.approx(20, abs=0.5)
         assert reviewed.summary.burden_min == pytest.approx(5)
         assert reviewed.episodes[0].peak_uv == pytest.approx(-260, abs=40)
-        assert "Doe" not in str(reviewed.concerns)
+        assert "bed 12" not in str(reviewed.concerns)
     assert kinds(path) == ["possible_ischemia", "af", "other"]
 
 

@@ -76,6 +76,8 @@ def test_a_monitors_alarm_on_one_of_ours_is_one_alarm(client, put):
         ("holter", []),
     ]
     assert client.rows()["p1"]["standing"] == 2
+    keep_alarms(put("p1"), [MonitorAlarm(0, 1500)])
+    assert client.rows()["p1"]["monitor"] == 1
 
 
 def test_an_explained_episode_does_not_swallow_a_monitors_alarm_that_stands(client, put):

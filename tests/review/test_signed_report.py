@@ -59,16 +59,16 @@ class Visit:
         self.keys("w", "n")
         write(self.page, conclusion)
         self.keys("Escape", "s")
-        self.sees("dialog.question", "as A. Okoro")
+        self.sees("dialog.question", "as desk 1")
         self.keys("Enter")
-        self.sees(".signature", "Signed by A. Okoro")
+        self.sees(".signature", "Signed by desk 1")
         with self.page.expect_download() as download:
             self.keys("p", shot="signed")
         if folder := os.environ.get("HOLTER_SCREENSHOTS"):
             shutil.copy(download.value.path(), Path(folder) / f"{self.name}.pdf")
         pdf = pytest.importorskip("pypdf").PdfReader(download.value.path())
         pages = [" ".join(each.extract_text().split()) for each in pdf.pages]
-        assert conclusion in pages[0] and "Signed by A. Okoro" in pages[0]
+        assert conclusion in pages[0] and "Signed by desk 1" in pages[0]
         self.keys("Escape", "Escape")
         expect(self.page.locator(".list tbody tr")).to_contain_text(["Signed"])
         with open_result(self.path) as result:
@@ -81,7 +81,7 @@ def test_ventricular_fibrillation_is_confirmed_pinned_and_signed(page, lab):
     visit.sees(".concerns", "Urgent: Ventricular fibrillation")
     visit.keys("Enter", shot="event")
     visit.sees(".verdict", "00:03:3")  # the reference has its onset at 3:34
-    visit.answer("y", "A. Okoro")
+    visit.answer("y", "desk 1")
     visit.keys("g")
     visit.answer("j", "0:03:35")
     visit.answer("k", "The onset")
@@ -97,7 +97,7 @@ def test_a_template_is_relabelled_and_the_counts_follow(page, lab):
         number, before = classes.index(2), result.rhythm.count(2)
         beats = result.rhythm.templates[number].beats
     visit.keys("t", *["ArrowRight"] * number, shot="templates")
-    visit.answer("f", "A. Okoro")
+    visit.answer("f", "desk 1")
     visit.sees(".totals-line", f"V{before - beats:,} was {before:,}")
     visit.keys("z")
     expect(page.locator(".totals-line")).not_to_contain_text("was")
@@ -111,7 +111,7 @@ def test_an_af_episode_is_rejected_and_a_symptom_is_noted(page, lab):
     visit.keys("Enter", "l", shot="like")
     visit.sees("h1", "Atrial fibrillation")
     visit.keys("Escape")
-    visit.answer("x", "A. Okoro")
+    visit.answer("x", "desk 1")
     visit.keys("d")
     visit.answer("a", "0:01:40", "Palpitations")
     visit.sees(".symptom", "Atrial fibrillation")
@@ -129,7 +129,7 @@ def test_an_st_episode_is_called_ischemic_and_noise_is_marked(page, lab):
     place = [*page.locator(".rail .entry b").all_inner_texts()].index("▲Possible ischemia")
     visit.keys(*["ArrowRight"] * place, shot="alarm")
     visit.sees(".verdict .title", "ST elevation")
-    visit.answer("i", "A. Okoro")
+    visit.answer("i", "desk 1")
     visit.keys("b", "Enter", "m", ".", ".", ".", shot="calipers")
     visit.keys("x", "o")
     visit.sees(".cautions", "as noise")
