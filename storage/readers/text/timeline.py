@@ -13,6 +13,7 @@ import numpy as np
 from scipy.ndimage import minimum_filter1d
 
 from ....core.arrays import BoolArray, FloatArray, IntArray
+from ....core.spans import runs as runs_of
 from ..limits import MAX_SOURCE_FS_HZ, MIN_FS_HZ
 from ..source import Runs
 from .spool import Spool
@@ -129,7 +130,13 @@ def _lasting_rises(
     floor = minimum_filter1d(late, wait, origin=-(wait // 2), mode="nearest")
     near_end = np.arange(1, len(late)) + wait > len(late)
     is_coarse = packets.sizes[:-1] > 1  # it may tick over a row early or late
-    rises = np.diff(floor) > least + near_end * jitter + is_coarse * period
+    steps, needed = np.diff(floor), least + near_end * jitter + is_coarse * period
+    rises = steps > needed
+    if jitter > 2 * period and _is_countable(stamping):
+        # Packets that came late just before a loss split its rise into smaller steps.
+        low, high = runs_of(steps > 0).T
+        for first, last in np.column_stack([low, high])[floor[high] - floor[low] > needed[low]]:
+            rises[first + steps[first:last].argmax()] = True
     # A clock of whole seconds stamps the first rows after a gap too early.
     rises &= ~(np.append(True, rises[:-1]) & _is_partial(packets, stamping)[:-1])
     return np.flatnonzero(rises) + 1

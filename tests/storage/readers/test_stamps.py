@@ -79,6 +79,14 @@ def test_lost_packets_are_gaps_at_their_true_times(write, habit, size, lost):
     assert abs(opened(path).start - START) < timedelta(seconds=0.6)
 
 
+def test_a_loss_is_seen_behind_a_packet_that_came_late(write):
+    lost, times_ms = packets([200], 10), stamps("on arrival", 10).astype(float)
+    times_ms[packets([199], 10)] = times_ms[packets([201], 10)] - 115
+    recording = opened(write(times_ms, rows=np.delete(ROWS, lost)))
+    assert (recording.fs_hz, recording.n_samples) == (FS_HZ, len(ROWS))
+    assert np.isnan(whole(recording)).sum() == len(lost)
+
+
 @pytest.mark.parametrize("at_end", [False, True])
 def test_packets_of_many_sizes(write, at_end):
     packet = np.repeat(np.arange(400), np.random.default_rng(2).integers(5, 40, 400))[ROWS]
