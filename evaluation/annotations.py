@@ -28,7 +28,17 @@ _SHUTDOWN = 0x30  # in a noise mark's subtype: signals 0 and 1 are both unreadab
 def read_annotations(path: str | PathLike[str], *, fs_hz: float | None = None) -> Reference:
     """Beats, rhythms, ST episodes and axis shifts from a file such as `100.atr` or `s20011.sta`.
 
-    `fs_hz` is used where neither the file nor a header beside it gives the sampling rate.
+    Parameters
+    ----------
+    path
+        A WFDB annotation file.
+    fs_hz
+        The sampling rate in Hz, for where neither the file nor a header beside it gives one.
+
+    Examples
+    --------
+    >>> "beats" in read_annotations("holter-demo/recordings/demo.atr").subjects
+    True
     """
     import wfdb
 

@@ -79,9 +79,22 @@ def evaluate(
 ) -> Evaluation:
     """Score results, or folders of them, by the rules of ANSI/AAMI EC57.
 
-    `references` are WFDB annotation files, CSV tables, the simulator's JSON, or folders that hold
-    them. With none, each recording's own folder is searched. `annotators` names the extensions
-    of the annotation files to take from a folder, in place of the usual files.
+    Parameters
+    ----------
+    results
+        Result files, or folders of them.
+    references
+        WFDB annotation files, CSV tables, the simulator's JSON, or folders that hold them. With
+        none, each recording's own folder is searched.
+    annotators
+        The extensions of the annotation files to take from a folder, in place of the usual files.
+    rules
+        How to score. The default is EC57's.
+
+    Examples
+    --------
+    >>> evaluate("holter-demo/results").gross["beats"].f1 > 0.99
+    True
     """
     rules = rules or Rules()
     records, problems = _read_records(_paths(results))

@@ -41,7 +41,20 @@ class _Event(NamedTuple):
 
 
 def read_event_table(path: str | PathLike[str]) -> dict[str, Reference]:
-    """Each record's events, by its name. A table with no record column has the one key ""."""
+    """Each record's events, by its name. A table with no record column has the one key "".
+
+    Parameters
+    ----------
+    path
+        A CSV table with times in seconds. `docs/evaluate.md` lists its columns.
+
+    Examples
+    --------
+    >>> with open("turns.csv", "w") as file:
+    ...     print("record,time_s", "p1,310", sep="\\n", file=file)
+    >>> read_event_table("turns.csv")["p1"].changes[0].time_s
+    310.0
+    """
     table = read_table(path, {"time_s or start_s": ("time_s", "start_s")})
     by_record: dict[str, list[_Event]] = defaultdict(list)
     for event in _events(table):

@@ -63,7 +63,18 @@ def ratio(part: float, whole: float) -> float:
 
 
 def gross(scores: Iterable[Score]) -> Score:
-    """The sum over records, in which every event weighs the same."""
+    """The sum over records, in which every event weighs the same.
+
+    Parameters
+    ----------
+    scores
+        One for each record.
+
+    Examples
+    --------
+    >>> gross([Score(9, 1, 9, 0), Score(0, 10, 0, 1)]).sensitivity
+    0.45
+    """
     return Score(*(sum(counts) for counts in zip(*scores, strict=True)))
 
 
@@ -90,7 +101,20 @@ def pair_times(
 def match_times(
     reference_s: ArrayLike, detected_s: ArrayLike, *, tolerance_s: float = BEAT_TOLERANCE_S
 ) -> Matching:
-    """Match beats or position changes. A second detection of one event is false."""
+    """Match beats or position changes. A second detection of one event is false.
+
+    Parameters
+    ----------
+    reference_s, detected_s
+        The times of the true and of the detected events, in seconds.
+    tolerance_s
+        How far apart a pair may lie, in seconds.
+
+    Examples
+    --------
+    >>> match_times([1.0, 2.0], [1.1, 2.5]).score
+    Score(found=1, missed=1, correct=1, false=1)
+    """
     found, correct = np.zeros(np.size(reference_s), bool), np.zeros(np.size(detected_s), bool)
     rows, columns = pair_times(reference_s, detected_s, tolerance_s=tolerance_s)
     found[rows] = correct[columns] = True
@@ -100,7 +124,20 @@ def match_times(
 def match_episodes(
     reference: Sequence[Interval], detected: Sequence[Interval], *, any_overlap: bool = False
 ) -> Matching:
-    """Match ST episodes: one counts where the other side covers half of it, or its extremum."""
+    """Match ST episodes: one counts where the other side covers half of it, or its extremum.
+
+    Parameters
+    ----------
+    reference, detected
+        The true and the detected episodes, with their times in seconds.
+    any_overlap
+        Whether any overlap is enough, as it is for fibrillation.
+
+    Examples
+    --------
+    >>> match_episodes([Interval(0, 100)], [Interval(80, 110)]).score
+    Score(found=0, missed=1, correct=1, false=0)
+    """
     return Matching(
         covered(reference, detected, any_overlap), covered(detected, reference, any_overlap)
     )

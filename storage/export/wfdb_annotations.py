@@ -49,10 +49,11 @@ def write_wfdb_annotations(result: Result, folder: str | PathLike[str]) -> Path:
 
     Examples
     --------
-    >>> with open_result("results/100.h5") as result:  # doctest: +SKIP
-    ...     write_wfdb_annotations(result, "notes")
-    >>> wfdb.rdann("notes/100", "holter").symbol[-2:]  # doctest: +SKIP
-    ['N', 'N']
+    >>> with open_result("holter-demo/results/demo.h5") as result:
+    ...     write_wfdb_annotations(result, "notes").name
+    'demo.holter'
+    >>> "N" in wfdb.rdann("notes/demo", "holter").symbol
+    True
     """
     result = corrected(result)
     recording = result.recording
