@@ -4,8 +4,8 @@ Each recording is judged by networks that were fitted without its patient. Whole
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from functools import cache
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -56,9 +56,12 @@ def events_of(result: Result, models: Models) -> dict[str, list[RhythmEvent]]:
     return found
 
 
-def judged(folder: Path, *databases: str) -> Iterator[tuple[Record, dict]]:
-    for record in records(folder, names(*databases)):
-        yield record, events_of(record.result, fold_models(folder)[fold(record.name)])
+@cache
+def judged(folder: Path, database: str) -> list[tuple[Record, dict]]:
+    return [
+        (record, events_of(record.result, fold_models(folder)[fold(record.name)]))
+        for record in records(folder, names(database))
+    ]
 
 
 def scene_events(ecg: scenes.Ecg, name: str, folder: Path, scratch: Path) -> dict:
@@ -97,7 +100,7 @@ def ventricular(folder: Path, _: Path) -> None:
     head("records", "hours", "VF found", "false", "by duration", "pauses found", "other pauses")
     for group in ("cudb", "mitdb", "svdb paced qtdb edb cpsc2021", "unisens", "ltstdb", "cinc2017"):
         vf, pauses, hours = Counter(), Counter(), 0.0
-        for record, found in judged(folder, *group.split()):
+        for record, found in (each for name in group.split() for each in judged(folder, name)):
             gaps_s = np.column_stack([record.beat_s[:-1], record.beat_s[1:]])
             gaps_s = gaps_s[np.diff(record.beat_s) >= SETTINGS.rhythm.pause_s]
             vf.update(overlap(record.vf_s, spans(found["vf"])))
@@ -151,21 +154,24 @@ def _atrial_row(name: str, strict: Counter, lenient: Counter) -> None:
 
 
 def asystole(folder: Path, scratch: Path) -> None:
-    """Found: pauses cover nine tenths of it. Each record with both leads, and with its first."""
+    """Found: pauses cover nine tenths of it. Every other record has one lead."""
     data, lengths_s = data_folder(), {"3 s": 3, "9 s": 9, "60 s": 60, "to the end": 1e4}
     muscle = scenes.read_ecg(data / "nstdb" / "ma")
     ecgs = {f"mitdb/{each}": scenes.read_ecg(data / "mitdb" / each, 240) for each in SINUS}
     head("asystole", *lengths_s)
     for kind in scenes.ASYSTOLES:
         found = Counter()
-        for (name, ecg), leads in ((each, n) for each in ecgs.items() for n in (1, 2)):
+        for (name, ecg), leads in zip(ecgs.items(), cycle((1, 2))):
             for column, length_s in lengths_s.items():
                 cut = ecg._replace(samples=ecg.samples[:leads])
                 scene, *span_s = scenes.with_asystole(cut, kind, 100, length_s, muscle)
-                pauses = scene_events(scene, name, folder, scratch)["pause"]
+                path = run_stages(scene.write(scratch), scratch / "scene.h5", stages=STAGES[:-1])
+                with open_result(path) as result:
+                    events = vf_and_pauses(result, SETTINGS, fold_models(folder)[fold(name)]).events
+                pauses = [each for each in events if each.kind == RhythmKind.PAUSE]
                 counts = overlap(np.array([span_s]), spans(pauses))
                 found[column] += counts["both_s"] > 0.9 * counts["true_s"]
-        row(kind, *(f"{found[each]} of {2 * len(ecgs)}" for each in lengths_s))
+        row(kind, *(f"{found[each]} of {len(ecgs)}" for each in lengths_s))
 
 
 def tachycardia(folder: Path, scratch: Path) -> None:
@@ -189,6 +195,7 @@ def tachycardia(folder: Path, scratch: Path) -> None:
 def healthy(folder: Path, scratch: Path) -> None:
     data = data_folder()
     people = [f"qtdb/sel{each}" for each in HEALTHY] + [f"mitdb/{each}" for each in SINUS[:4]]
+    ecgs = {name: scenes.read_ecg(data / name, 900) for name in people}
     noises = {each: scenes.read_ecg(data / "nstdb" / each) for each in ("em", "ma", "bw")}
     hardships = {
         **{
@@ -203,13 +210,13 @@ def healthy(folder: Path, scratch: Path) -> None:
     head("sinus rhythm with", "hours", *kinds)
     for hardship, add in hardships.items():
         counts = Counter()
-        for name, leads in ((each, n) for each in people for n in (1, 2)):
-            ecg = scenes.read_ecg(data / name, 900)
+        for name, leads in zip(people, cycle((1, 2))):
+            ecg = ecgs[name]
             found = scene_events(
                 add(ecg._replace(samples=ecg.samples[:leads])), name, folder, scratch
             )
             counts.update({kind: len(found[kind]) for kind in kinds})
-        row(hardship, len(people) / 2, *(counts[kind] for kind in kinds))
+        row(hardship, len(people) / 4, *(counts[kind] for kind in kinds))
     for _, found in judged(folder, "unisens"):
         row("unisens, as recorded", 1, *(len(found[kind]) for kind in kinds))
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import wfdb
 from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
 from sklearn.neural_network import MLPClassifier
 
 from benchmarks import data_folder
@@ -110,8 +111,14 @@ def atrial_examples(record: Record, rng) -> Examples | None:
     p_waves = p_waves_in(result, intervals.windows_s, conducted)
     odds = np.where(irregular, 0, -np.inf)
     _, atrial = fibrillation.atrial_features(intervals, odds, p_waves)
-    answers = af_answers(intervals, record.af_s, record.atrial_flutter_s)[irregular]
-    return sampled(record.name, np.hstack([of_intervals, atrial]), answers, {0: 300, 1: 300}, rng)
+    answers = af_answers(intervals, record.af_s, record.atrial_flutter_s)
+    if record.name.startswith(
+        "svdb"
+    ):  # it holds unmarked AF, but no premature beat is marked there
+        premature_s = record.beat_s[record.beat_symbol == "S"]
+        answers[np.diff(np.searchsorted(premature_s, intervals.windows_s))[:, 0] < 2] = -1
+    features = np.hstack([of_intervals, atrial])
+    return sampled(record.name, features, answers[irregular], {0: 300, 1: 300}, rng)
 
 
 def training_set(scratch: Path) -> TrainingSet:
@@ -135,7 +142,7 @@ def fit(features, answers, hidden: int, penalty: float) -> Layers:
             alpha=penalty,
             batch_size=512,
             learning_rate_init=4e-3,
-            max_iter=max(30, 1_000_000 // len(answers)),
+            max_iter=25,
             random_state=seed,
         )
         for seed in range(MEMBERS)
@@ -161,18 +168,16 @@ def train(examples: TrainingSet, without_fold: int | None = None) -> Models:
     intervals = fit(np.vstack([times, of_intervals]), np.r_[times_answers, answers], 16, 0.1)
     odds = outputs(of_intervals, intervals)[:, 0]
     atrial[:, 0], suspect = odds.clip(max=2 * fibrillation.SURE), odds > fibrillation.SUSPECT_ODDS
+    line = LogisticRegression(class_weight="balanced", max_iter=500)
+    line.fit(atrial[suspect], answers[suspect])
     return Models(
         waveform=fit(*stacked(examples.waveform), 24, 0.3),
         intervals=intervals,
-        atrial=fit(atrial[suspect], answers[suspect], 8, 0.3),
+        atrial=[np.vstack([line.coef_.T, line.intercept_], dtype=np.float32)],
     )
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--results", type=Path, help="keep the analysed recordings in this folder")
-    with tempfile.TemporaryDirectory() as scratch:
-        models = train(training_set(parser.parse_args().results or Path(scratch)))
+def save(models: Models) -> None:
     layers = {
         f"{name}{depth}": layer
         for name, network in models._asdict().items()
@@ -180,6 +185,14 @@ def main() -> None:
     }
     np.savez(MODELS_PATH, **layers)
     print(f"{sum(layer.size for layer in layers.values())} weights in {MODELS_PATH.name}")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--results", type=Path, help="keep the analysed recordings in this folder")
+    with tempfile.TemporaryDirectory() as scratch:
+        models = train(training_set(parser.parse_args().results or Path(scratch)))
+    save(models)
 
 
 if __name__ == "__main__":

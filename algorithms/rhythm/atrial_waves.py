@@ -8,25 +8,29 @@ from .traces import Traces, qrs_sizes
 STEP_S = 0.02
 # Before the middle of the QRS. The second suits a long PR interval or a wide complex.
 SPANS_S = ((-0.24, -0.08), (-0.34, -0.14))
+QRS_SPAN_S = (-0.08, 0.08)
 NEIGHBOURS = 6  # on each side
 MEASURES = 5
 
 
 def p_wave_measures(traces: Traces, beat_s: FloatArray) -> Float32Array:
-    """(beats, measures), in the lead and the span where the beats around each agree best.
+    """(beats, measures) of the beats around each, in the lead where they agree best.
 
-    They are: the beat's correlation with those beats, their mean correlation in each span, and
-    the logarithms of the common wave's size and of the remainder's, as shares of the QRS.
+    They are: the mean correlation of the waves before those beats, in each span; the logarithms of
+    the common wave's size and of the remainder's, as shares of the QRS; and the logarithm of how
+    unlike one another the QRS complexes are, which tells noise from a lack of P waves.
     """
     qrs_uv = _around(qrs_sizes(traces, beat_s)[0]) + 1
-    likeness, agreement, common, rest = np.stack(
-        [_compare(_slopes(traces, beat_s, span_s), qrs_uv) for span_s in SPANS_S], axis=1
-    )
+    agreement, size_uv = np.stack([_compare(_slopes(traces, beat_s, s)) for s in SPANS_S], axis=1)
     best = agreement.reshape(-1, beat_s.size).argmax(axis=0), np.arange(beat_s.size)
-    likeness, common, rest = (
-        each.reshape(-1, beat_s.size)[best] for each in (likeness, common, rest)
-    )
-    columns = [likeness, *agreement.max(axis=1), np.log(common + 2e-3), np.log(rest + 2e-3)]
+    share = (size_uv / qrs_uv).reshape(-1, beat_s.size)[best]
+    common = agreement.max(axis=(0, 1)).clip(0, 1)
+    columns = [
+        *agreement.max(axis=1),
+        np.log(share * common + 2e-3),
+        np.log(share * np.sqrt(1 - common * common) + 2e-3),
+        np.log(1.05 - _compare(_slopes(traces, beat_s, QRS_SPAN_S))[0].max(axis=0)),
+    ]
     return np.stack(columns, axis=1, dtype=np.float32)
 
 
@@ -42,16 +46,16 @@ def _slopes(traces: Traces, beat_s: FloatArray, span_s: tuple[float, float]) -> 
     return centred
 
 
-def _compare(slopes: Float32Array, qrs_uv: Float32Array) -> Float32Array:
-    """(4, leads, beats). Each beat weighs the same, so a burst of noise spoils only its own."""
+def _compare(slopes: Float32Array) -> Float32Array:
+    """(2, leads, beats): the mean correlation with the neighbours, and the typical size.
+
+    Each beat weighs the same, so a burst of noise spoils only its own.
+    """
     size_uv = np.sqrt(np.square(slopes).sum(axis=0))
     unit = slopes / (size_uv + 1)
-    others = _around(unit) - unit / (2 * NEIGHBOURS + 1)
+    others = _around(unit) - unit / min(2 * NEIGHBOURS + 1, slopes.shape[-1])
     likeness = (unit * others).sum(axis=0) / (np.sqrt(np.square(others).sum(axis=0)) + 0.01)
-    agreement = _around(likeness)
-    share = np.exp(_around(np.log(size_uv + 1))) / qrs_uv
-    rest = share * np.sqrt(1 - np.square(agreement.clip(0, 1)))
-    return np.stack([likeness, agreement, share * agreement.clip(0), rest])
+    return np.stack([_around(likeness), np.exp(_around(np.log(size_uv + 1)))])
 
 
 def _around(values: Float32Array) -> Float32Array:

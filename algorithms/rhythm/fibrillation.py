@@ -77,10 +77,8 @@ def atrial_features(
     suspect = odds > SUSPECT_ODDS
     own = intervals.first[suspect, None] + np.arange(intervals.size)
     beat = intervals.beat[own]
-    likeness = p_waves[beat, 0]
     columns = [
         odds[suspect].clip(max=2 * SURE),
-        *_quartiles(likeness),
         *p_waves[beat].mean(axis=1).T,
         np.log(intervals.end_s[own] - intervals.start_s[own]).mean(axis=1),
         intervals.size / (beat[:, -1] - beat[:, 0] + 1),  # low among noise and ectopic beats

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import BoolArray, ByteArray, Float32Array, FloatArray
+from ...core.arrays import BoolArray, ByteArray, Float32Array, FloatArray, IntArray
 from ...core.spans import runs, union
 from ..trends import median
 from .traces import Traces, cut, qrs_sizes
@@ -16,9 +16,11 @@ AFTER_BEAT_S, BEFORE_BEAT_S = 0.8, 0.4  # the T wave, and the filters' reach
 
 # Shares of the range of the lead's QRS, in `waves` and in `sharp`. A P wave stays under them.
 QUIET_SHARES = (0.55, 0.35)
+LARGEST_QUIET_UV = 700.0
 TELLING_SHARE = 0.4  # of the largest lead's QRS: a smaller one is no witness
 FLAT_UV = 1.5  # the stored signal is rounded to 1 µV
 DISPLACED_UV = 2500.0  # from the baseline: an amplifier at the end of its range
+JOLT_S, JOLT_SHARE = 2.5, 2.0
 LONGEST_BLIP_S = 2.0  # of noise within a long pause
 SURELY_ALIVE_S = 10.0  # an electrode that lets go seldom comes back this soon without a jolt
 
@@ -49,6 +51,8 @@ class Reference(NamedTuple):
     qrs_uv: Float32Array
     """(2, leads), as `qrs_sizes` gives them."""
     baseline_uv: FloatArray
+    jolted: bool
+    """Whether every lead swings wide around the last of them, as when an electrode is pulled."""
 
 
 class Pause(NamedTuple):
@@ -80,7 +84,7 @@ def p_waves_among(waves_uv: Float32Array, sharp_uv: Float32Array) -> BoolArray:
     return found
 
 
-def _until_beats_resume(small: BoolArray, sharp_uv: Float32Array, limit_uv: float) -> np.ndarray:
+def _until_beats_resume(small: BoolArray, sharp_uv: Float32Array, limit_uv: float) -> IntArray:
     """The faint waves before the first row of beats that are not."""
     reach = 4 * RESUMING_BEATS
     while True:
@@ -92,10 +96,12 @@ def _until_beats_resume(small: BoolArray, sharp_uv: Float32Array, limit_uv: floa
 
 
 def reference_of(traces: Traces, beat_s: FloatArray) -> Reference:
-    """From a few beats, in every lead."""
+    """From a few beats, in every lead. The traces end a second after the last."""
     before = traces.nearest(beat_s - CELL_S / 2).clip(0, traces.level.shape[1] - 1)
     baseline_uv = median(traces.level[:, before].astype(float))
-    return Reference(np.median(qrs_sizes(traces, beat_s), axis=2), baseline_uv)
+    qrs_uv = np.median(qrs_sizes(traces, beat_s), axis=2)
+    swing_uv = np.ptp(traces.level[:, -round(JOLT_S * traces.rate_hz) :], axis=1)
+    return Reference(qrs_uv, baseline_uv, not (swing_uv < JOLT_SHARE * qrs_uv[0]).any())
 
 
 def judge_cells(traces: Traces, time_s: FloatArray, reference: Reference) -> ByteArray:
@@ -103,7 +109,7 @@ def judge_cells(traces: Traces, time_s: FloatArray, reference: Reference) -> Byt
     size = round(1.5 * CELL_S * traces.rate_hz)  # they overlap, so that one holds a whole QRS
     first = traces.nearest(time_s - CELL_S / 4)
     level, waves, sharp = (cut(band, first, size) for band in traces[:3])
-    limits_uv = reference.qrs_uv * np.array(QUIET_SHARES)[:, None]
+    limits_uv = (reference.qrs_uv * np.array(QUIET_SHARES)[:, None]).clip(max=LARGEST_QUIET_UV)
     telling = (reference.qrs_uv[1] >= TELLING_SHARE * reference.qrs_uv[1].max())[:, None]
 
     missing = np.isnan(level).any(axis=2)
@@ -123,9 +129,9 @@ def judge_cells(traces: Traces, time_s: FloatArray, reference: Reference) -> Byt
     return np.select(list(verdicts.values()), list(verdicts), Cell.NOISY).astype(np.uint8)
 
 
-def cell_times(start_s: float, end_s: float) -> FloatArray:
-    """Where the cells between two beats start."""
-    return np.arange(start_s + AFTER_BEAT_S, end_s - BEFORE_BEAT_S - CELL_S / 2, CELL_S)
+def cell_count(start_s: float, end_s: float) -> int:
+    """The cells between two beats. The first starts `AFTER_BEAT_S` after the first beat."""
+    return round((end_s - BEFORE_BEAT_S - start_s - AFTER_BEAT_S) / CELL_S)
 
 
 def pauses_between(
@@ -158,7 +164,7 @@ def pauses_between(
             yield Pause(from_s, to_s, not sure or to_s - from_s > SURELY_ALIVE_S)
 
 
-def _across_blips(silent: np.ndarray, cells: ByteArray) -> np.ndarray:
+def _across_blips(silent: IntArray, cells: ByteArray) -> IntArray:
     """Join silent runs across a moment of noise. Short ones may lie between missed beats."""
     long = silent[np.diff(silent).ravel() * CELL_S >= LONGEST_BLIP_S]
     joined = np.zeros(cells.size, bool)

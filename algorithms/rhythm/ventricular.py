@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from ...core.arrays import BoolArray, Float32Array, FloatArray
-from ...core.spans import union, within
+from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
+from ...core.spans import union, within, without
+from ..trends import running_median
 from .models import Layers, outputs
 from .traces import Traces, cut
 from .waveform import TINY, WINDOW_S, Waveform, describe_windows
@@ -26,12 +27,14 @@ VF_EVIDENCE = 18.0  # summed log odds: five sure windows
 BURST_EVIDENCE = 7.0
 ENDING_EVIDENCE = 20.0  # of an ECG between two stretches of fibrillation
 NOISE_COST = 0.3  # so that a minute of noise ends an episode too
+LONGEST_UNSEEN_S = 30.0
 EDGE_S = 1.5  # a window that reads as fibrillation holds it this far from its centre
 
 REGULAR = 0.7  # the correlation of a window with itself a cycle later
 LOST_S = 1.5  # with no beat: several cycles of a tachycardia
-SLOWEST_BURST_BPM = 150.0
+SLOWEST_BURST_BPM, SLOWEST_FLUTTER_BPM = 150.0, 200.0
 STEADY_CHANGE = 0.12  # of the RR interval
+PACE_BEATS = 5  # on each side
 
 
 class Windows(NamedTuple):
@@ -78,8 +81,8 @@ def suspect_windows(traces: Traces, time_s: FloatArray, beat_s: FloatArray) -> S
     lost = _beatless(time_s, beat_s)
     suspect = (live & ((total > RESTLESS * size_uv) | lost)).any(axis=0)
     live, first = live[:, suspect], first[suspect]
-    waves, sharp = (cut(band, first, size)[live] for band in (traces.waves, traces.sharp))
-    waveform = describe_windows(waves, sharp, traces.rate_hz)
+    level, waves, sharp = (cut(band, first, size)[live] for band in traces[:3])
+    waveform = describe_windows(level, waves, sharp, traces.rate_hz)
     return Suspects(time_s[suspect], size_uv[:, suspect], live, waveform)
 
 
@@ -113,29 +116,31 @@ def ventricular_episodes(
     windows: Windows, beat_s: FloatArray, duration_s: float
 ) -> tuple[list[Episode], list[Episode]]:
     """The episodes of fibrillation or flutter, and the tachycardias outside them."""
-    fibrillation, bursts = [], []
+    fibrillation, fast = [], []
     for part in _stretches(windows):
-        evidence = _greatest_sum(windows.time_s[part], windows.vf_odds[part])
-        start_s, end_s = windows.time_s[part][[0, -1]] + (-EDGE_S, EDGE_S)
-        if evidence >= VF_EVIDENCE:
+        evidence, first_s = _weighed(windows.time_s[part], windows.vf_odds[part])
+        start_s, end_s = first_s - EDGE_S, windows.time_s[part][-1] + EDGE_S
+        rate_bpm = _rate_bpm(windows, start_s, end_s)
+        if evidence < BURST_EVIDENCE or _beats_march_through(beat_s, start_s, end_s):
+            continue
+        if evidence >= VF_EVIDENCE and not _is_tachycardia(beat_s, start_s, end_s, rate_bpm):
             fibrillation.append((start_s, end_s))
-        elif evidence >= BURST_EVIDENCE and (windows.rate_bpm[part] > SLOWEST_BURST_BPM).any():
-            bursts.append((start_s, end_s))
+        elif evidence >= VF_EVIDENCE or rate_bpm > SLOWEST_BURST_BPM:
+            fast.append((start_s, end_s))
+    vf_s = _joined_where_beatless(union(fibrillation), beat_s)
+    fast += _lost_tachycardias(windows, beat_s, vf_s)
 
     def episodes(spans_s: FloatArray) -> list[Episode]:
         return [
             Episode(*_snapped(start_s, end_s, duration_s), _rate_bpm(windows, start_s, end_s))
             for start_s, end_s in spans_s.tolist()
-            if not _beats_march_through(beat_s, start_s, end_s)
         ]
 
-    found = episodes(union(fibrillation))
-    spans_s = [(each.start_s, each.end_s) for each in found]
-    tachycardias = union([*bursts, *_lost_tachycardias(windows, beat_s, spans_s)], gap_s=1.0)
-    return found, episodes(tachycardias)
+    fast_s = without(union(fast, gap_s=1.0), vf_s)
+    return episodes(vf_s), [each for each in episodes(fast_s) if each.rate_bpm > 0]
 
 
-def _window_means(values: Float32Array | BoolArray, first: np.ndarray, size: int) -> FloatArray:
+def _window_means(values: Float32Array | BoolArray, first: IntArray, size: int) -> FloatArray:
     sums = np.zeros((len(values), values.shape[1] + 1))
     np.cumsum(values, axis=1, out=sums[:, 1:])
     means: FloatArray = (sums[:, first + size] - sums[:, first]) / size
@@ -162,37 +167,56 @@ def _stretches(windows: Windows) -> Iterator[slice]:
         yield slice(part[0], part[-1] + 1)
 
 
-def _greatest_sum(time_s: FloatArray, odds: Float32Array) -> float:
-    """Of the log odds of successive windows. One that was not judged counts as an ECG."""
-    each = np.full(round(time_s[-1] - time_s[0]) + 2, -SURE)
+def _weighed(time_s: FloatArray, odds: Float32Array) -> tuple[float, float]:
+    """The greatest sum of successive windows' log odds, and where the first notable sum begins."""
+    each = np.full(round(time_s[-1] - time_s[0]) + 2, -SURE)  # an unjudged window is an ECG
     each[np.rint(time_s - time_s[0]).astype(int) + 1] = odds
     sums = np.cumsum(each)
-    return float((sums - np.minimum.accumulate(sums)).max())
+    rises = sums - np.minimum.accumulate(sums)
+    notable = int(np.argmax(rises >= min(BURST_EVIDENCE, rises.max())))
+    return float(rises.max()), float(time_s[0] + sums[: notable + 1].argmin())
+
+
+def _joined_where_beatless(spans_s: FloatArray, beat_s: FloatArray) -> FloatArray:
+    """A shock or a gap in the signal does not end fibrillation, unless beats follow."""
+    between_s = np.column_stack([spans_s[:-1, 1], spans_s[1:, 0]])
+    beats = np.diff(np.searchsorted(beat_s, between_s))[:, 0]
+    joined = (beats < 3) & (np.diff(between_s)[:, 0] < LONGEST_UNSEEN_S)
+    return union(np.vstack([spans_s, between_s[joined]]))
 
 
 def _lost_tachycardias(
-    windows: Windows, beat_s: FloatArray, vf_s: list[tuple[float, float]]
+    windows: Windows, beat_s: FloatArray, vf_s: FloatArray
 ) -> Iterator[tuple[float, float]]:
     """The stretches of large, fast and regular waves in which the beats stop."""
-    regular = np.isfinite(windows.rate_bpm) & ~within(windows.time_s, np.add(union(vf_s), (-2, 2)))
-    time_s = windows.time_s[regular]
+    beside_vf = within(windows.time_s, np.add(vf_s, (-WINDOW_S / 2, WINDOW_S / 2)))
+    time_s = windows.time_s[np.isfinite(windows.rate_bpm) & ~beside_vf]
     lost_s = time_s[_beatless(time_s, beat_s)]
     for first_s, last_s in union(np.column_stack([time_s, time_s]), gap_s=2.0):
-        if np.searchsorted(lost_s, last_s, "right") - np.searchsorted(lost_s, first_s) >= 2:
+        lost = np.searchsorted(lost_s, last_s, "right") - np.searchsorted(lost_s, first_s)
+        if lost >= 2 and not _beats_march_through(beat_s, first_s - EDGE_S, last_s + EDGE_S):
             yield first_s - EDGE_S, last_s + EDGE_S
 
 
+def _is_tachycardia(beat_s: FloatArray, start_s: float, end_s: float, rate_bpm: float) -> bool:
+    """Whether the waves are too slow for flutter, and the detector counts them all."""
+    rr_s = np.diff(beat_s[slice(*np.searchsorted(beat_s, [start_s, end_s]))])
+    counted_s = rr_s[np.abs(rr_s * rate_bpm / 60 - 1) < 2 * STEADY_CHANGE].sum()
+    return bool(rate_bpm < SLOWEST_FLUTTER_BPM and counted_s > 0.85 * (end_s - start_s))
+
+
 def _beats_march_through(beat_s: FloatArray, start_s: float, end_s: float) -> bool:
-    """Whether the heart keeps the pace that it had before. Then the waves are an artifact."""
-    first, stop = np.searchsorted(beat_s, [start_s - WINDOW_S, end_s])
-    if stop - first < 6 or beat_s[first] > start_s - 1:
+    """Whether the heart keeps its pace, from before the waves to their end, as in an artifact."""
+    first, inside, stop = np.searchsorted(beat_s, [start_s - 2 * WINDOW_S, start_s, end_s])
+    if inside - first < 4:
         return False
-    rr_s = np.diff(beat_s[first:stop])
-    steady = np.abs(np.log(rr_s / np.median(rr_s[:4]))) < STEADY_CHANGE
-    pace_s = np.median(rr_s[:4])
-    return bool(
-        pace_s > 60 / SLOWEST_BURST_BPM and rr_s[steady].sum() > 0.8 * (end_s - beat_s[first])
-    )
+    rr_s = np.diff(beat_s[first : stop + 1])
+    pace_s = running_median(rr_s, PACE_BEATS)
+    steady = np.abs(rr_s / pace_s - 1) < STEADY_CHANGE
+    jumps = np.abs(np.log(pace_s[PACE_BEATS:] / pace_s[:-PACE_BEATS])) > 2 * STEADY_CHANGE
+    steady_s = (rr_s * steady)[inside - first - 1 :].sum()
+    is_slow = pace_s[0] > 60 / SLOWEST_BURST_BPM
+    return bool(is_slow and not jumps.any() and steady_s > 0.8 * (end_s - start_s))
 
 
 def _snapped(start_s: float, end_s: float, duration_s: float) -> tuple[float, float]:

@@ -23,9 +23,12 @@ class Waveform(NamedTuple):
     cycle_s: Float32Array
 
 
-def describe_windows(waves: Float32Array, sharp: Float32Array, rate_hz: float) -> Waveform:
-    """Measure (windows, samples) of `Traces.waves` and `Traces.sharp`, which hold no gap."""
+def describe_windows(
+    level: Float32Array, waves: Float32Array, sharp: Float32Array, rate_hz: float
+) -> Waveform:
+    """Measure (windows, samples) of the three bands of `Traces`. They must hold no gap."""
     size = waves.shape[1]
+    wander = (level - waves).std(axis=1) / (waves.std(axis=1) + TINY)
     waves, sharp = _unit_power(waves), _unit_power(sharp)
     slope = _unit_power(np.diff(waves))
     taper = np.sqrt(np.hanning(size), dtype=np.float32)
@@ -41,6 +44,7 @@ def describe_windows(waves: Float32Array, sharp: Float32Array, rate_hz: float) -
         *_steadiness(waves),
         *_steadiness(sharp),
         *_spectrum(power[:, frequency_hz < BAND_EDGES_HZ[-1]], frequency_hz),
+        np.log(wander + 0.3),  # a moving electrode shifts the baseline too
         repetition,
         likeness[:, : round(CYCLE_S[1] * rate_hz)].min(axis=1),
         likeness[:, round(CYCLE_S[1] * rate_hz) :].max(axis=1),

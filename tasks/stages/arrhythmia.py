@@ -12,8 +12,8 @@ from ...algorithms.rhythm.atrial_waves import MEASURES, p_wave_measures
 from ...algorithms.rhythm.models import Models, shipped_models
 from ...algorithms.rhythm.traces import Traces, chosen_leads, make_traces, qrs_sizes
 from ...algorithms.rhythm.waveform import WINDOW_S
-from ...core.arrays import ByteArray, Float32Array, FloatArray
-from ...core.spans import union, within, without
+from ...core.arrays import BoolArray, ByteArray, Float32Array, FloatArray
+from ...core.spans import touches, union, within, without
 from ...core.times import duration
 from ...core.vocabulary import BeatClass, RhythmKind
 from ...settings import Settings
@@ -87,7 +87,7 @@ def atrial_fibrillation(
     return Findings(tuple(events), tuple(_af_unjudged(intervals, int(counted.sum()))))
 
 
-def p_waves_in(result: Result, spans_s: FloatArray, conducted: np.ndarray) -> Float32Array:
+def p_waves_in(result: Result, spans_s: FloatArray, conducted: BoolArray) -> Float32Array:
     """(beats, measures) of `p_wave_measures`, for the conducted beats in these spans."""
     beat_s = result.beats.time_s
     measures = np.zeros((beat_s.size, MEASURES), np.float32)
@@ -152,7 +152,7 @@ def _pauses(
     result: Result,
     settings: Settings,
     wave_s: FloatArray,
-    is_p_wave: np.ndarray,
+    is_p_wave: BoolArray,
     busy_s: FloatArray,
 ) -> Iterator[RhythmEvent]:
     """The pauses between the beats, the fibrillation and the ends of the recording."""
@@ -161,42 +161,52 @@ def _pauses(
         return
     starts_s = np.sort(np.r_[0, beat_s, busy_s[:, 1]])
     ends_s = np.sort(np.r_[beat_s, busy_s[:, 0], result.recording.duration_s])
-    for place in np.flatnonzero(ends_s - starts_s >= limits.pause_s).tolist():
+    # The edges of fibrillation are known only to a second or so.
+    doubt_s = ventricular.EDGE_S * touches(starts_s - 1, ends_s + 1, busy_s)
+    for place in np.flatnonzero(ends_s - starts_s >= limits.pause_s + doubt_s).tolist():
         start_s, end_s = float(starts_s[place]), float(ends_s[place])
+        reference = _reference(result, beat_s, start_s)
         for pause in pauses.pauses_between(
             start_s,
             end_s,
-            _cells(result, beat_s, start_s, end_s),
+            _cells(result, reference, start_s, end_s),
             beat_before=place > 0,
             beat_after=place < len(ends_s) - 1,
             pause_s=limits.pause_s,
             long_pause_s=limits.long_pause_s,
         ):
             p_waves = np.diff(np.searchsorted(p_wave_s, [pause.start_s, pause.end_s]))[0]
+            note = ONLY_P_WAVES if p_waves >= 5 else LOST_LEAD if pause.doubtful else ""
             yield RhythmEvent(
                 kind=RhythmKind.PAUSE,
                 start_s=pause.start_s,
                 end_s=pause.end_s,
                 urgent=pause.end_s - pause.start_s >= limits.long_pause_s,
-                note=ONLY_P_WAVES if p_waves >= 5 else LOST_LEAD if pause.doubtful else "",
+                note=LOST_LEAD if reference.jolted else note,
             )
 
 
-def _cells(result: Result, beat_s: FloatArray, start_s: float, end_s: float) -> ByteArray:
-    """What every lead shows between two times, against the last beats before them."""
+def _reference(result: Result, beat_s: FloatArray, start_s: float) -> pauses.Reference:
+    """The last beats before this time, or else the first after it."""
     last = np.searchsorted(beat_s, start_s, "right") - 1
     from_s = beat_s[last] - REFERENCE_S if last >= 0 else beat_s[0]
     near_s = beat_s[slice(*np.searchsorted(beat_s, [from_s, from_s + REFERENCE_S + 0.01]))]
     beside = read_traces(result, near_s[0], near_s[-1], all_leads=True)
-    reference = pauses.reference_of(beside, near_s)
-    time_s = pauses.cell_times(start_s, end_s)
-    parts = np.array_split(time_s, int(time_s.size * pauses.CELL_S / SEGMENT_S) + 1)
-    return np.concatenate(
-        [
-            pauses.judge_cells(read_traces(result, at[0], at[-1], all_leads=True), at, reference)
-            for at in parts
-        ]
-    )
+    return pauses.reference_of(beside, near_s)
+
+
+def _cells(result: Result, reference: pauses.Reference, start_s: float, end_s: float) -> ByteArray:
+    """What the leads show between two times. All of them are looked at."""
+    cells = np.full(pauses.cell_count(start_s, end_s), pauses.Cell.MISSING, np.uint8)
+    signal, size = result.corrected_signal, round(SEGMENT_S / pauses.CELL_S)
+    firsts = np.arange(0, cells.size, size)
+    starts_s = start_s + pauses.AFTER_BEAT_S + firsts * pauses.CELL_S
+    held = touches(starts_s, starts_s + SEGMENT_S, signal.spans / signal.fs_hz)
+    for first, from_s in zip(firsts[held], starts_s[held], strict=True):
+        time_s = from_s + pauses.CELL_S * np.arange(min(size, cells.size - first))
+        traces = read_traces(result, time_s[0], time_s[-1], all_leads=True)
+        cells[first : first + size] = pauses.judge_cells(traces, time_s, reference)
+    return cells
 
 
 def _segments(start_s: float, end_s: float) -> Iterator[tuple[float, float]]:
