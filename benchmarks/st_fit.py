@@ -47,11 +47,10 @@ SIGNS = {
         "new_level": 1,
         "qrs_change": -1,
         "rate_rise": 1,
-        "odd_opening": 1,
         "explained": -1,
     },
 }
-THRESHOLDS = {"step": 0.4, "alarm": 0.2}
+THRESHOLDS = {"step": 0.4, "alarm": 0.25}
 
 
 class Example(NamedTuple):

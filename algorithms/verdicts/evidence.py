@@ -158,7 +158,6 @@ def alarm_features(
         "new_level": float(np.clip(np.sign(size_uv) * (size_uv - known_uv), 0, 150)),
         "qrs_change": float(np.log(np.clip(qrs_uv / max(trends.qrs.wobble_uv, 1), 0.5, 8))),
         "rate_rise": float(np.clip(rate_bpm - resting_bpm(trends, start_s, end_s), 0, 40)),
-        "odd_opening": float(np.clip(abs(trends.at_opening(trends.deviation_uv)), QUIET_UV, 75)),
     }
 
 

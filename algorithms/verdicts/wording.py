@@ -21,10 +21,6 @@ FACTS = {
     ),
     "qrs_change": ("The QRS kept its shape", "The QRS changed shape too"),
     "rate_rise": ("The heart rate stayed near rest", "The heart rate was {:.0f} bpm above rest"),
-    "odd_opening": (
-        "The recording began at the resting level",
-        "The recording began away from the resting level",
-    ),
     "explained": (
         "Posture, noise and drift don't account for it",
         "Posture, noise or drift can account for it",
