@@ -80,6 +80,7 @@ def schedule(
         _only_schedule(folder),
         closing(LocalServer(home, port)) if home else nullcontext() as server,
         prefect_session(server) as address,
+        closing(Reminder(folder)) as reminder,
     ):
         from prefect.client.orchestration import get_client
 
@@ -99,7 +100,7 @@ def schedule(
             say(f"Prefect's UI: {address.removesuffix('/api')}")
             say(f"Serving {overnight_flow.name}/{names[0]} at '{cron}', {when.timezone} time.")
             say(f"Serving {patient_flow.name}/{names[1]} on demand. Ctrl-C stops both.")
-            _serve(dispatchers, Reminder(folder), server, say)
+            _serve(dispatchers, reminder, server, say)
 
 
 @contextmanager
