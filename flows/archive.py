@@ -57,10 +57,35 @@ def analyze(
 ) -> RunReport:
     """Analyse the recordings that are new or stale, and leave the other results untouched.
 
-    A recording that fails is named in the report, and the rest go on: check `report.ok`.
-    `HolterError` is raised only if the run as a whole can't go on. A recording written in the last
-    `settle_s` seconds is left for the next run. `manifest` is a CSV table of recordings and their
-    patients; a `manifest.csv` at the top of a folder is used without being named.
+    Parameters
+    ----------
+    paths : path or iterable of paths
+        Recordings, and folders of them.
+    out : path
+        The folder of results.
+    settings : Settings or dict, optional
+        The defaults, unless given. A patient's own settings lie over them.
+    manifest : path, optional
+        A CSV table of recordings and their patients. By default, a folder's own `manifest.csv`.
+    patient_rule : {"folder", "name"}, optional
+        What names a patient where neither the manifest nor the file does.
+    settle_s : float
+        A recording written in the last so many seconds is left for the next run.
+    execution : Execution, optional
+        The number of workers, a Dask cluster, and a stage's time limit.
+    progress : Progress, optional
+        Is told of each recording as it ends.
+
+    Returns
+    -------
+    RunReport
+        A recording that fails is named in it, and the rest go on: check `report.ok`.
+        `HolterError` is raised only if the run as a whole can't go on.
+
+    Examples
+    --------
+    >>> analyze("holter-demo/recordings", "results").ok  # doctest: +SKIP
+    True
     """
     paths, settings = given_paths(paths), as_settings(settings)
     folder, progress = OutputFolder(Path(out).resolve()), progress or Progress()
@@ -97,7 +122,7 @@ def do_work(
     width = min(execution.workers or default_workers(), len(work)) if work else 0
     requests = [
         replace(
-            each[0],
+            each.job,
             threads=1 if execution.dask else threads_each(width, len(work) - begun),
             stage_timeout_s=execution.stage_timeout_s,
         )

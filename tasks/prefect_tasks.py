@@ -38,7 +38,17 @@ def _options(name: str, draft: str) -> dict[str, Any]:
 
 @task(**_options("begin", "draft"))
 def begin(draft: OpenDraft) -> StageOutput:
-    """Lock the result, find its stale stages, and start the draft with the others."""
+    """Lock the result, find its stale stages, and start the draft with the others.
+
+    Parameters
+    ----------
+    draft
+        What `open_draft` returned.
+
+    Examples
+    --------
+    >>> read = stage.read(begin(draft))  # doctest: +SKIP
+    """
     return StageOutput(draft, f"Stages to run: {', '.join(draft.begin().stages) or 'none'}.")
 
 
@@ -60,7 +70,17 @@ stage = _StageTasks(**{name: _stage_task(name) for name in STAGES})
 
 @task(**_options("publish", "summary.draft"))
 def publish(summary: StageOutput) -> Outcome:
-    """Put the finished draft in the result's place."""
+    """Put the finished draft in the result's place, and return the recording's `Outcome`.
+
+    Parameters
+    ----------
+    summary : StageOutput
+        The last stage's. `HolterError` is raised if a stale stage has not been run.
+
+    Examples
+    --------
+    >>> publish(stage.summary(verdicts, hrv, intervals)).entry.result  # doctest: +SKIP
+    """
     outcome = summary.draft.publish()
     get_run_logger().info(
         "Wrote %s.h5." if outcome.stages else "Kept %s.h5.", summary.draft.request.label

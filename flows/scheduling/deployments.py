@@ -14,11 +14,11 @@ from prefect.client.schemas.objects import State
 from prefect.runtime import flow_run
 
 from holter.core.errors import HolterError
+from holter.core.text import printable
 from holter.flows.archive import ARCHIVE_FLOW, PATIENT_FLOW, analyze, conclude
 from holter.flows.options import SETTLE_S, STAGE_TIMEOUT_S, Execution
 from holter.flows.patient import reprocess
 from holter.flows.run_report import RunReport
-from holter.flows.wording import printable
 from holter.settings import Settings
 from holter.settings.loading import apply_changes
 from holter.tasks.faults import Stopped
@@ -45,7 +45,27 @@ def overnight_flow(
     dask: str | None = None,
     stage_timeout_s: float = STAGE_TIMEOUT_S,
 ) -> State[Any]:
-    """Analyse the archive's recordings that are new or stale."""
+    """Analyse the archive's recordings that are new or stale. The run fails if any of them does.
+
+    Parameters
+    ----------
+    archive, out : str
+        The folder of recordings, and that of results.
+    settings : str
+        Changes to the default settings, as JSON.
+    manifest, patient_rule, settle_s
+        As for `analyze`.
+    workers : int
+        Recordings at a time. 0 takes one for each core.
+    dask : str, optional
+        The address of a Dask scheduler.
+    stage_timeout_s : float
+        The longest that one stage may take, in seconds.
+
+    Examples
+    --------
+    >>> overnight_flow("/data/holter", "results", '{"st": {"protocol": "edb"}}')  # doctest: +SKIP
+    """
     return _concluded(
         RunReport(Path(out), _overnight_title()),
         lambda: analyze(
@@ -73,11 +93,28 @@ def patient_flow(
 ) -> State[Any]:
     """Redo one patient's recordings.
 
-    Args:
-        patient: As `holter status` names them.
-        assignments: Settings that the patient keeps, such as ["st.protocol=edb"].
-        from_stage: Redo this stage, even if it is up to date.
-        reset: Drop the patient's own settings first.
+    Parameters
+    ----------
+    patient : str
+        As `holter status` names them.
+    out : str
+        The folder of results.
+    assignments : list of str, optional
+        Settings that the patient keeps, such as ["st.protocol=edb"].
+    from_stage : str, optional
+        Redo this stage, even if it is up to date.
+    reset : bool
+        Drop the patient's own settings first.
+    workers : int
+        Recordings at a time. 0 takes one for each core.
+    dask : str, optional
+        The address of a Dask scheduler.
+    stage_timeout_s : float
+        The longest that one stage may take, in seconds.
+
+    Examples
+    --------
+    >>> patient_flow("P-017", "results", ["st.protocol=edb"])  # doctest: +SKIP
     """
     return _concluded(
         RunReport(Path(out), _patient_title()),

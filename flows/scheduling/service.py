@@ -49,10 +49,36 @@ def schedule(
 ) -> None:
     """Serve two Prefect deployments until interrupted: `analyze` by `cron`, and `reprocess`.
 
-    It joins the server in `PREFECT_API_URL` or the active profile, or else starts one with its UI
-    on loopback, at `port` (by default 4200, or any if that is taken). `timezone` is the machine's
-    unless given. `say` gets each line for the user. `history` is a local folder for the server's
-    database, which can't lie on a network share; by default it lies in `out`.
+    It joins the server in `PREFECT_API_URL` or the active profile, or else starts one on loopback.
+
+    Parameters
+    ----------
+    archive, out : path
+        The folder of recordings, and that of results.
+    cron : str
+        When to run: minute, hour, day, month and weekday.
+    timezone : str, optional
+        Such as "Europe/Madrid". The machine's, unless given.
+    settings : Settings or dict, optional
+        The defaults, unless given. A patient's own settings lie over them.
+    manifest : path, optional
+        A CSV table of recordings and their patients. By default, a folder's own `manifest.csv`.
+    patient_rule : {"folder", "name"}, optional
+        What names a patient where neither the manifest nor the file does.
+    settle_s : float
+        A recording written in the last so many seconds is left for the next run.
+    execution : Execution, optional
+        The number of workers, a Dask cluster, and a stage's time limit.
+    port : int, optional
+        Of the server that it starts. By default 4200, or any if that is taken.
+    say : callable
+        Gets each line for the user.
+    history : path, optional
+        A local folder for that server's database, which can't lie on a share. By default, in `out`.
+
+    Examples
+    --------
+    >>> schedule("/data/holter", "results", cron="0 2 * * *")  # doctest: +SKIP
     """
     if not Path(archive).is_dir():
         raise HolterError(f"{archive}: no such folder. Is the archive mounted?")

@@ -10,7 +10,7 @@ from holter.tasks.workers.pool import WorkerPool
 from tests.flows.support import PATIENCE_S, Command, Saboteur, wait_for
 
 
-@pytest.fixture(scope="session", autouse=True)
+@pytest.fixture(scope="module", autouse=True)
 def shared_workers():
     """Runs in this process reuse their workers, which take longer to start than to analyse.
 

@@ -13,7 +13,7 @@ from holter.flows import Execution, analyze
 from holter.flows.cluster import unfit_because
 from holter.storage import read_status
 from holter.tasks.faults import release
-from tests.flows.support import assert_whole, leftovers, place, wait_for
+from tests.flows.support import WORKER, assert_whole, leftovers, place, wait_for
 
 pytest.importorskip("prefect_dask", reason="needs the extra: holter-flow[dask]")
 
@@ -39,7 +39,7 @@ def dask(tmp_path, saboteur):
 
 
 def test_a_cluster_finishes_the_archive_though_a_worker_is_killed(
-    records, archive, out, tmp_path, dask, holter, saboteur
+    records, archive, out, tmp_path, dask, holter, saboteur, api
 ):
     for number in range(4):
         place(records[number % 2], archive, f"p{number}")
@@ -47,6 +47,7 @@ def test_a_cluster_finishes_the_archive_though_a_worker_is_killed(
     saboteur.plan_in_a_stage("kill", "kill-parent", r"p2\.dat")
     for process in ("distributed", "worker_process"):
         saboteur.plan("catalogue", "note", "sqlite", event="sqlite3.connect", process=process)
+    saboteur.plan("held", "wait", r"held\.dat")
     contact = tmp_path / "scheduler.json"
     dask("dask_scheduler", "--port", 0, "--scheduler-file", contact)
     wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
@@ -62,6 +63,21 @@ def test_a_cluster_finishes_the_archive_though_a_worker_is_killed(
     assert [each.state for each in read_status(out).recordings].count("done") == 4
     assert_whole(out)
     assert leftovers(out) == []
+
+    def states(name):
+        named = {"flow_runs": {"name": {"any_": [name]}}}
+        return {run["state_type"] for run in api.post("/flow_runs/filter", json=named).json()}
+
+    assert "RUNNING" not in states("p2")
+
+    # Ctrl-C reaches the stage on a node.
+    command = holter("analyze", place(records[0], archive, "held"), "--out", out, "--dask", address)
+    command.wait_for(lambda: saboteur.strikes("held"))
+    (stage,) = [each for each in saboteur.alive() if WORKER in " ".join(each.cmdline())]
+    command.process.send_signal(signal.SIGINT)
+    command.finish(code=130)
+    wait_for(lambda: stage not in saboteur.alive())
+    assert states("held") == {"CANCELLED"}
 
 
 def test_a_scheduler_that_does_not_answer_is_one_line(records, out, monkeypatch):

@@ -131,8 +131,8 @@ def test_the_server_shows_the_graph_with_true_times(records, archive, out, sabot
 def test_a_recording_is_cancelled_alone_and_then_the_whole_run(
     records, archive, out, saboteur, find, monkeypatch
 ):
-    def cancel(run):
-        state = {"state": {"type": "CANCELLING"}}
+    def cancel(run, to):
+        state = {"state": {"type": to}}
         find.api.post(f"/flow_runs/{run['id']}/set_state", json=state).raise_for_status()
 
     monkeypatch.setattr(cancelling, "LOOK_EVERY_S", 0.3)
@@ -141,11 +141,11 @@ def test_a_recording_is_cancelled_alone_and_then_the_whole_run(
     saboteur.plan("held", "wait", r"\.dat", times=2)
     running = in_background(analyze, archive, out, execution=Execution(workers=1))
     wait_for(lambda: saboteur.strikes("held") or running.done())
-    cancel(*find("flow_runs", name="c1"))
+    cancel(*find("flow_runs", name="c1"), "CANCELLED")
     wait_for(lambda: saboteur.strikes("held") == 2 or running.done())
     (second,) = find("flow_runs", name="c2")
     (parent,) = find("task_runs", id=second["parent_task_run_id"])
-    cancel({"id": parent["flow_run_id"]})
+    cancel({"id": parent["flow_run_id"]}, "CANCELLING")
     with pytest.raises(HolterError, match="The run was cancelled"):
         running.result()
 
