@@ -48,7 +48,24 @@ _Group = TypeVar("_Group", bound=Group)
 
 
 def open_result(path: str | PathLike[str]) -> "Result":
-    """Open a result for reading. Use it in a `with` block, or close it."""
+    """Open a result for reading. Use it in a `with` block, or close it.
+
+    Parameters
+    ----------
+    path
+        A `NAME.h5` that `analyze` wrote, of this release or an earlier one.
+
+    Returns
+    -------
+    Result
+        It reads each part on first use. Times are in seconds, and amplitudes in µV.
+
+    Examples
+    --------
+    >>> with open_result("holter-demo/results/demo.h5") as result:
+    ...     result.recording.duration_s
+    3600.0
+    """
     path = Path(path)
     try:
         file = _open_shared(path)
