@@ -18,6 +18,7 @@ from .methods import BeatMethod
 from .network import Layers, Networks, log_odds, shipped_networks
 from .neurokit import neurokit_beats
 from .sequence import REFRACTORY_S, choose_beats
+from .spikes import are_bare_spikes
 from .templates import cut_complexes, usual_shapes
 from .unusable import are_strays, dead_spans, in_pure_noise, noise_features, unusable_spans
 from .ventricular_runs import template_sources
@@ -46,10 +47,30 @@ class DetectedBeats(NamedTuple):
 def detect_beats(
     signal: ArrayLike, fs_hz: float, *, method: BeatMethod = "holter"
 ) -> DetectedBeats:
-    """Find, align and label the beats of `signal`: (leads, samples) or (samples,), in µV.
+    """Find, align and label the beats of an ECG.
 
-    NaN marks a gap. `method` is "holter" or the name of one of NeuroKit2's detectors, which then
-    runs on the best lead; its beats are aligned and labelled like ours.
+    Parameters
+    ----------
+    signal
+        (leads, samples) or (samples,), in µV. NaN marks a gap.
+    fs_hz
+        The sampling rate, in Hz.
+    method
+        "holter", or the name of one of NeuroKit2's detectors, which then runs on the best lead.
+        Its beats are aligned and labelled like ours.
+
+    Returns
+    -------
+    DetectedBeats
+        The beats' times in seconds, their labels, and the time in which none could be found.
+
+    Examples
+    --------
+    >>> import wfdb
+    >>> record = wfdb.rdrecord("holter-demo/recordings/demo", sampto=15_000)
+    >>> found = detect_beats(1000 * record.p_signal.T, record.fs)
+    >>> bool(50 < 60 / np.diff(found.time_s).mean() < 100)
+    True
     """
     return detect_with(shipped_networks(), _checked(signal, fs_hz, method), fs_hz, method)
 
@@ -89,6 +110,8 @@ def segment_beats(
         beat_s = neurokit_beats(samples[best_lead], fs_hz, method)
         beat_s = beat_s[np.searchsorted(unusable_s.ravel(), beat_s, "right") % 2 == 0]
     at = snap_to_match(band, envelope, evidence.match, beat_s * band.rate_hz)
+    best_leads = envelope.weight[WHOLE][:, envelope.cell_of(at)].argmax(axis=0)
+    at = at[~are_bare_spikes(samples, fs_hz, at / band.rate_hz, best_leads)]
     at, label = _align_and_label(band, envelope, at)
     return DetectedBeats(at / band.rate_hz, label, dead_spans(band))
 
@@ -121,13 +144,12 @@ def join_segments(parts: Iterable[DetectedBeats], duration_s: float) -> Detected
 
 def _checked(signal: ArrayLike, fs_hz: float, method: str) -> np.ndarray:
     samples = np.atleast_2d(as_real("signal", signal))
+    if samples.ndim == 2 and len(samples) > samples.shape[1] > 0:
+        raise ValueError(f"signal must be (leads, samples), got {samples.shape}. Transpose it.")
     if samples.ndim != 2 or not 1 <= len(samples) <= MOST_LEADS:
         raise ValueError(
             f"signal must be (leads, samples) with 1 to {MOST_LEADS} leads, got {samples.shape}"
-            + (". Transpose it." if samples.ndim == 2 and len(samples) > samples.shape[1] else "")
         )
-    if len(samples) > samples.shape[1] > 0:
-        raise ValueError(f"signal must be (leads, samples), got {samples.shape}. Transpose it.")
     require_between("fs_hz", fs_hz, *RATES_HZ)
     require_choice("method", method, get_args(BeatMethod))
     if samples.size:

@@ -225,3 +225,19 @@ def test_each_detector_can_be_chosen_and_finds_no_beat_in_a_gap(method):
 def test_a_wrong_argument_is_named(arguments, message):
     with pytest.raises(ValueError, match=message):
         detect_beats(**{"signal": ECG, "fs_hz": FS_HZ, **arguments})
+
+
+def test_a_short_transposed_array_is_refused():
+    with pytest.raises(ValueError, match="Transpose"):
+        detect_beats(ECG[:, :60].T, FS_HZ)
+
+
+@on_one_and_three_leads
+@pytest.mark.parametrize("compressions_uv", [0, 400])
+def test_pacing_spikes_that_capture_nothing_are_no_beats(leads, compressions_uv):
+    spike_s = beat_times(DURATION_S, spread=0)
+    captured = spike_s < 60
+    ecg = draw(spike_s[captured], DURATION_S, PACED)
+    ecg += draw(spike_s[~captured], DURATION_S, PACED[:1])
+    ecg += compressions_uv * (TIME_S > 61) * np.sin(2 * np.pi * 1.83 * TIME_S)
+    assert errors(spike_s[captured], detect_beats(noisy(ecg)[:leads], FS_HZ)) <= 2
