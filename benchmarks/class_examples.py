@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from holter.algorithms.rhythm.classes import model
+from holter.algorithms.rhythm.classes.segment import SEGMENT_S
 from holter.algorithms.rhythm.classes.shapes import group_beats
 from holter.algorithms.rhythm.classes.waves import cut_waves
 from holter.core import BeatLabel
@@ -22,7 +23,7 @@ ANNOTATED = ("mitdb", "svdb", "paced", "cpsc2021", "edb")
 SYMBOLS = {model.N: "NLRBejn", model.S: "AaJS", model.V: "VEr", model.F: "F"}  # as EC57 has them
 UNSCORED = -1
 NORMAL_STRIPS = 300
-SEGMENT_S = 900.0
+SLOWER = 1.35  # the second lead's intervals are stretched: few patients here have a slow heart
 SHORT_S, SHORT_EVERY_S = 20.0, 150.0  # so that the model also meets recordings with little context
 
 
@@ -71,6 +72,7 @@ def cases(data: Path) -> Iterator[Case]:
 
 def examples(case: Case, *, short: bool = False) -> Iterator[Example]:
     duration_s = case.samples.shape[1] / case.fs_hz
+    pace = SLOWER if case.channel == 2 else 1.0
     length_s = SHORT_S if short else duration_s / max(round(duration_s / SEGMENT_S), 1)
     for start_s in np.arange(0, duration_s - length_s + 1, SHORT_EVERY_S if short else length_s):
         own = slice(*np.searchsorted(case.beat_s, [start_s, start_s + length_s]))
@@ -78,17 +80,24 @@ def examples(case: Case, *, short: bool = False) -> Iterator[Example]:
         if beat_s.size:
             usual = label == BeatLabel.NORMAL
             waves = cut_waves(case.samples, case.fs_hz, beat_s * case.fs_hz, usual)
-            evidence = model.gather_evidence(waves, group_beats(waves, usual), beat_s, label)
+            groups = group_beats(waves, usual)
+            evidence = model.gather_evidence(waves, groups, pace * beat_s, label)
             yield Example(case.patient, evidence, case.answer[own], label)
 
 
-def _case(header: Path, channel: int, annotations: Path | None) -> Case:
+def first_stages(header: Path, folder: Path, channel: int = 0) -> Path:
+    """A result with all that the `rhythm` stage needs."""
     settings = load_settings(assignments=[f"read.channels={channel}"] if channel else [])
-    with tempfile.TemporaryDirectory() as scratch:
-        path = run_stages(header, Path(scratch, "r.h5"), settings, ("read", "beats", "baseline"))
-        with open_result(path) as result:
-            signal, beats = result.corrected_signal, result.beats
-            samples = signal.read(0, signal.n_samples)
+    return run_stages(header, folder / "result.h5", settings, ("read", "beats", "baseline"))
+
+
+def _case(header: Path, channel: int, annotations: Path | None) -> Case:
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        open_result(first_stages(header, Path(scratch), channel)) as result,
+    ):
+        signal, beats = result.corrected_signal, result.beats
+        samples = signal.read(0, signal.n_samples)
     answer = np.full(beats.time_s.size, model.Q if annotations else model.N)
     if annotations:
         reference = read_annotations(annotations)

@@ -16,12 +16,13 @@ from holter.core import BeatLabel
 
 HIDDEN = (48, 24)
 NETWORKS = 3
-PENALTY = 0.3
+PENALTY = 0.2
 LEARNING_RATES = [4e-3] * 4 + [1e-3] * 2 + [2e-4]  # one pass each
 PLAIN_SHARE = 0.1  # of the normal beats that are plainly so, only this many are kept
 # A class weighs no more in one segment than this many beats, so that no patient rules it.
 MOST_BEATS = {model.N: 600, model.S: 100, model.V: 100, model.F: 20, model.Q: 20}
 CLASS_WEIGHT = {model.N: 1.0, model.S: 2.0, model.V: 1.5, model.F: 1.0, model.Q: 1.0}
+RUN_WEIGHT = 3.0  # ventricular beats in a row are rare, and matter most
 
 
 def training_set(all_cases: Iterable[Case]) -> list[Example]:
@@ -57,6 +58,8 @@ def _weights(example: Example, rng: np.random.Generator) -> np.ndarray:
     for column, most in MOST_BEATS.items():
         own = example.answer == column
         weight[own] = CLASS_WEIGHT[column] * min(most / max(own.sum(), 1), 1) ** 0.7
+    ventricular = example.answer == model.V
+    weight[ventricular & (np.roll(ventricular, 1) | np.roll(ventricular, -1))] *= RUN_WEIGHT
     steady = np.abs(np.log(example.evidence.rr_s / np.roll(example.evidence.rr_s, 1))) < 0.06
     plain = (example.answer == model.N) & (example.label == BeatLabel.NORMAL)
     share = np.where(plain, np.where(steady, PLAIN_SHARE, 3 * PLAIN_SHARE), 1)

@@ -4,17 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...algorithms.rhythm.classes.outline import LOWEST_RATE_HZ
 from ...core.arrays import BoolArray, FloatArray
+from ...core.spans import union
 from ...core.times import duration
 from ...core.vocabulary import BeatClass
 from ..result.groups.cautions import Caution
 from ..result.groups.rhythm import Rhythm
 
-LOWEST_RATE_HZ = 100.0
+PASSING_WIDER_MS = 20.0
 # Either of these is enough to hold a finding: a share of the beats, or a time.
 NOTABLE_SHARE, NOTABLE_S = 0.05, 600.0
-MOST_SHARE = 0.5  # beyond it a caution concerns the whole recording
-LONGEST_BEAT_S = 2.0
+MOST_SHARE = 0.8  # beyond it a caution concerns the whole recording
+LONGEST_BEAT_S, FILLED_GAP_S = 2.0, 10.0
 KINDS = ("paced", "wide_qrs", "unclassed", "low_rate")
 
 
@@ -33,7 +35,10 @@ def rhythm_cautions(
         )
     qrs_ms = np.array([each.qrs_ms for each in rhythm.templates])[rhythm.beat_template.astype(int)]
     wide = (rhythm.beat_class == BeatClass.N) & (qrs_ms > wide_qrs_ms)
-    if _is_notable(wide, beat_s):
+    if wide.sum() <= np.count_nonzero(rhythm.beat_class == BeatClass.N) / 2:
+        # Severe ischemia widens the QRS a little for a while, and must not be excused by that.
+        wide &= qrs_ms > wide_qrs_ms + PASSING_WIDER_MS
+    if _is_notable(wide & rhythm.measurable, beat_s):
         yield _about(
             wide,
             beat_s,
@@ -53,14 +58,16 @@ def rhythm_cautions(
         yield Caution(
             kind="low_rate",
             text=f"At {fs_hz:g} samples a second the QRS width and pacing can't be judged, and "
-            "ventricular beats are told from the others less surely.",
+            "a long ventricular run may be reported as a plain tachycardia.",
         )
 
 
 def _about(beats: BoolArray, beat_s: FloatArray, kind: str, text: str) -> Caution:
+    """Its span excuses an ST level, so it is only the longest stretch that such beats fill."""
     if beats.mean() > MOST_SHARE:
         return Caution(kind=kind, text=text)
-    start_s, end_s = beat_s[beats][[0, -1]].tolist()
+    spans_s = union(np.repeat(beat_s[beats], 2), gap_s=FILLED_GAP_S)
+    start_s, end_s = spans_s[np.diff(spans_s).argmax()].tolist()
     return Caution(kind=kind, text=text, start_s=start_s, end_s=end_s)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...algorithms.rhythm import patterns, rate
 from ...core.arrays import BoolArray, ByteArray, FloatArray, IntArray
 from ...core.spans import union, within
-from ...core.vocabulary import RhythmKind
+from ...core.vocabulary import BeatClass, RhythmKind
 from ...settings.rhythm import RhythmSettings
 from ..result.groups.rhythm import RhythmEvent
 
@@ -19,6 +19,8 @@ TACHYCARDIA_BPM = 100.0  # a slower ventricular run is an idioventricular rhythm
 CAPTURE_S = 2.0  # a captured beat or a moment of noise does not end a sustained run
 CUT_RUN_S = 5.0  # a run this long that an end of the recording cuts may be a sustained one
 EDGE_S = 1.5
+LEAST_CONDUCTED_BEATS = 5
+NO_COMPARISON = "or a wide supraventricular rhythm: no normal beat to compare"
 FILLING_SHARE = 0.7  # of a recording: the first and last beat lie within its ends
 
 
@@ -100,18 +102,35 @@ def united_runs(runs: Sequence[RhythmEvent]) -> list[RhythmEvent]:
     return united
 
 
-def with_urgency(
-    runs: Sequence[RhythmEvent], duration_s: float, settings: RhythmSettings
+def judged_runs(
+    runs: Sequence[RhythmEvent], timeline: Timeline, settings: RhythmSettings
 ) -> Iterator[RhythmEvent]:
-    """Ventricular runs, the sustained ones marked urgent."""
+    """Ventricular runs, the sustained ones marked urgent. Runs close together count as one."""
+    conducted = np.count_nonzero(timeline.beat_class <= BeatClass.S)
+    doubt = NO_COMPARISON if conducted < LEAST_CONDUCTED_BEATS else ""
     episodes_s = union([(run.start_s, run.end_s) for run in runs], gap_s=CAPTURE_S)
     for run in runs:
         start_s, end_s = episodes_s[np.searchsorted(episodes_s[:, 0], run.start_s, "right") - 1]
         limit_s = settings.sustained_run_s / (3 if run.rate_bpm >= settings.fast_run_bpm else 1)
-        if (start_s < EDGE_S or end_s > duration_s - EDGE_S) and run.rate_bpm >= TACHYCARDIA_BPM:
+        is_cut = start_s < EDGE_S or end_s > timeline.duration_s - EDGE_S
+        if is_cut and run.rate_bpm >= TACHYCARDIA_BPM:
             limit_s = min(limit_s, CUT_RUN_S)
-        # Many short runs close together, as in a salvo after each sinus beat, count as one.
-        yield replace(run, urgent=run.urgent or bool(end_s - start_s >= limit_s))
+        urgent = run.urgent or bool(end_s - start_s >= limit_s)
+        yield replace(run, urgent=urgent, note=run.note or doubt)
+
+
+def as_added(event: RhythmEvent, timeline: Timeline, settings: RhythmSettings) -> RhythmEvent:
+    """A reviewer's event, with its beats, its rate and its urgency."""
+    event = replace(event, from_classes=False)
+    if event.kind == RhythmKind.VF:
+        return replace(event, urgent=True)
+    if event.kind == RhythmKind.PAUSE:
+        is_long = event.end_s - event.start_s >= settings.long_pause_s
+        return replace(event, urgent=event.urgent or is_long)
+    event = timeline.measured(event)
+    if event.kind == RhythmKind.VENTRICULAR_RUN:
+        return next(judged_runs([event], timeline, settings))
+    return event
 
 
 def _events(kind: RhythmKind, ranges: IntArray, timeline: Timeline) -> Iterator[RhythmEvent]:

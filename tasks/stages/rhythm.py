@@ -8,6 +8,7 @@ import numpy as np
 from ...algorithms.rhythm.classes import segment, sustained, templates
 from ...algorithms.rhythm.classes.model import Model, shipped_model
 from ...algorithms.rhythm.classes.segment import ClassedBeats
+from ...algorithms.rhythm.classes.supraventricular import with_whole_runs
 from ...algorithms.rhythm.classes.timing import intervals_s
 from ...core.arrays import BoolArray, FloatArray
 from ...core.vocabulary import BeatClass, BeatLabel, RhythmKind
@@ -37,7 +38,7 @@ def run(draft: Draft, settings: Settings, model: Model | None = None) -> Rhythm:
     wide = sustained.wide_rhythms(classed, likeness, rr_s)
     beat_class = classed.beat_class.copy()
     beat_class[wide.ventricular & (beat_class != BeatClass.Q)] = BeatClass.V
-    beat_class[sustained.paroxysms(beat_class, rr_s)] = BeatClass.S
+    beat_class = with_whole_runs(beat_class, rr_s)
     af = arrhythmia.atrial_fibrillation(draft, settings, beat_class, found.spans_s(RhythmKind.VF))
     beat_class = classes_under(af.events, beat_s, beat_class)
 

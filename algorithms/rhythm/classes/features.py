@@ -15,6 +15,7 @@ from .timing import running_quantiles, shifted
 from .waves import TINY, Waves, dot, p_wave, qrs, t_wave
 
 USUAL_BEATS = 12
+COHERENT_BEATS = 5  # fewer are like their own mean by chance
 SLOW_QUANTILE = 0.85  # the beats after the longest intervals are sinus beats even among runs
 
 Features: TypeAlias = dict[str, Float32Array]
@@ -124,6 +125,8 @@ def _p_features(
     beat = _compare(p_uv, usual_p_uv, weight)
     sinus = _compare(p_uv, p_uv[slow].mean(axis=0), weight)
     group = _compare(p_wave(group_uv), p_wave(groups.uv[groups.conducted]), weight)
+    coherence = groups.mean(_compare(p_uv, p_wave(group_uv), weight).correlation)
+    coherence[groups.size[groups.of_beat] < COHERENT_BEATS] = 0
     distance, correlation = _log(beat.distance), beat.correlation
     step = np.append(np.float32(1), _compare(p_uv[1:], p_uv[:-1], weight[1:]).correlation)
     return {
@@ -139,6 +142,7 @@ def _p_features(
         "sinus P coherence": np.full_like(distance, np.median(sinus.correlation[slow])),
         "group P correlation": group.correlation,
         "group P size": group.log_size,
+        "group P coherence": coherence,
     }
 
 

@@ -11,8 +11,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ....core.arrays import ByteArray, Float32Array, FloatArray
-from ....core.vocabulary import BeatClass
+from ....core.arrays import BoolArray, ByteArray, Float32Array, FloatArray
+from ....core.vocabulary import BeatClass, BeatLabel
 from .features import Features, shape_features
 from .shapes import Groups
 from .timing import intervals_s, running_quantiles, shifted, sinus_features, timing_features
@@ -23,6 +23,7 @@ MODEL_PATH = Path(__file__).with_name("model.npz")
 # To the model, Q is a wave that is no beat. Pacing is found by rule.
 CLASSES = np.array([BeatClass.N, BeatClass.S, BeatClass.V, BeatClass.F, BeatClass.Q], np.uint8)
 N, S, V, F, Q = range(len(CLASSES))
+LIKELY_VENTRICULAR, SURE_VENTRICULAR = 0.4, 0.8  # probabilities
 
 Networks: TypeAlias = Sequence[Float32Array]
 """The layers, each (networks, inputs + 1, outputs): the weights, then a row of biases."""
@@ -65,6 +66,23 @@ def class_probabilities(evidence: Evidence, model: Model) -> Float32Array:
     """(beats, classes), in the order of `CLASSES`."""
     first = probabilities(evidence.features, model.first)
     return probabilities(second_features(evidence, first), model.second)
+
+
+def decide(odds: Float32Array, conducted: BoolArray, label: ByteArray) -> ByteArray:
+    """Each beat's `BeatClass`.
+
+    A beat with the shape of those around it needs strong evidence to be ventricular: between two
+    ventricular beats, its intervals alone would make it the middle of a run. If its group is
+    `conducted` too, it is never ventricular.
+    """
+    usual_shape = (label == BeatLabel.NORMAL) | (label == BeatLabel.PREMATURE)
+    needed = np.where(usual_shape, SURE_VENTRICULAR, LIKELY_VENTRICULAR)
+    needed[usual_shape & conducted] = np.inf
+    column = np.where(
+        odds[:, V] > needed, V, np.where(CLASSES == BeatClass.V, 0, odds).argmax(axis=1)
+    )
+    classes: ByteArray = CLASSES[column]
+    return classes
 
 
 def second_features(evidence: Evidence, first: Float32Array) -> Float32Array:

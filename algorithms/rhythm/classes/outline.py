@@ -7,6 +7,7 @@ import numpy as np
 
 from ....core.arrays import Float32Array, FloatArray
 
+LOWEST_RATE_HZ = 100.0  # at less, every QRS complex is wide
 BEFORE_S, AFTER_S = 0.3, 0.5
 STEP_MS = 4.0
 GRID_MS = np.arange(-272.0, 201.0, STEP_MS)

@@ -8,7 +8,7 @@ from ....core.arrays import ByteArray, Float32Array, FloatArray, IntArray
 from ....core.vocabulary import BeatClass, BeatLabel
 from . import model
 from .noise import without_noise
-from .outline import AFTER_S, BEFORE_S, Outline, outline
+from .outline import AFTER_S, BEFORE_S, LOWEST_RATE_HZ, Outline, outline
 from .pacing import with_pacing
 from .shapes import group_beats
 from .waves import cut_waves, dot, windows
@@ -18,6 +18,7 @@ MARGIN_S = 20.0
 TYPICAL_BEATS = 16  # the cleanest of a shape make its waveform
 OUTLINED_BEATS = 5  # a smaller group is no rhythm
 WAVEFORM_HZ = 250.0  # a faster signal is brought down to between this and twice it
+P_WAVE, CLEAR_P_S = 0.6, 0.65  # after a shorter interval, the last T wave passes for a P wave
 MOST_SHAPES = 24
 NO_SHAPE = -1
 
@@ -73,10 +74,13 @@ def class_segment(
     outlines = {
         group: outline(typical(groups.of_beat == group)[1], fs_hz)
         for group in np.flatnonzero(groups.size >= OUTLINED_BEATS).tolist()
+        if fs_hz >= LOWEST_RATE_HZ
     }
-    beat_class = model.CLASSES[odds.argmax(axis=1)]
+    led = np.isin(groups.of_beat, [g for g, each in outlines.items() if each.p_wave >= P_WAVE])
+    conducted = (groups.of_beat == groups.conducted) | (led & (evidence.rr_s > CLEAR_P_S))
+    beat_class = model.decide(odds, conducted | (fs_hz < LOWEST_RATE_HZ), label)
     beat_class = with_pacing(beat_class, waves, groups, outlines, evidence.rr_s, has_pacemaker)
-    beat_class = without_noise(beat_class, odds.max(axis=1), waves, usual)
+    beat_class = without_noise(beat_class, odds.max(axis=1), waves, usual, evidence.rr_s)
 
     shape = np.full(at.size, NO_SHAPE)
     shapes: list[Shape] = []

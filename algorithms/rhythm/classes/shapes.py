@@ -44,7 +44,8 @@ def group_beats(waves: Waves, usual: BoolArray) -> Groups:
 
     def near(shapes_uv: Float32Array, beats: IntArray) -> BoolArray:
         apart = _mismatches(weighted[beats], weight[beats], energy[beats], shapes_uv)
-        return np.less(apart, limit[beats])
+        alike: BoolArray = apart < limit[beats]
+        return alike
 
     def gather(members: IntArray, left: IntArray) -> BoolArray:
         taken: BoolArray = near(shape_uv[members].mean(axis=0, keepdims=True), left)[0]

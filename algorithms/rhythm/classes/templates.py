@@ -8,7 +8,7 @@ import numpy as np
 
 from ....core.arrays import ByteArray, Float32Array, FloatArray, IntArray
 from ....core.vocabulary import BeatClass
-from .outline import BEFORE_S, outline
+from .outline import BEFORE_S, LOWEST_RATE_HZ, outline
 from .segment import NO_SHAPE, ClassedBeats, Shape, waveform_step
 
 MOST_TEMPLATES = {
@@ -62,6 +62,11 @@ class Likeness:
         band = _band(fs_hz, shapes[0].uv.shape[1])
         self._uv = np.array([each.uv.astype(np.float32) @ band for each in shapes])
         self._energy = np.square(self._uv).sum(axis=(1, 2)) + np.float32(1)
+        power = np.square(np.diff(self._uv)).sum(axis=1) + 1e-6
+        power /= power.sum(axis=1, keepdims=True)
+        time_s = COMPARED_S[1:]
+        self.spread = np.sqrt((power @ time_s**2 - (power @ time_s) ** 2).clip(1e-6))
+        """A measure of each one's width that a T wave close by hardly moves."""
 
     def mismatch(self, one: int, others: IntArray) -> Float32Array:
         """0 where alike, 1 where unrelated."""
@@ -108,7 +113,8 @@ def _described(
     uv = np.average(shapes_uv, axis=0, weights=count[members]).astype(np.float32)
     # A shape's own example may since have been given another class.
     example_s = beat_s[np.abs(beat_s - classed.shapes[members[0]].example_s).argmin()]
-    qrs_ms = np.nan if mixed else outline(uv[None], waveform_clock(fs_hz)[0]).qrs_ms
+    unmeasured = mixed or fs_hz < LOWEST_RATE_HZ
+    qrs_ms = np.nan if unmeasured else outline(uv[None], waveform_clock(fs_hz)[0]).qrs_ms
     return uv, example_s, qrs_ms, mixed
 
 

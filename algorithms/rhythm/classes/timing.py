@@ -55,7 +55,14 @@ def timing_features(rr_s: FloatArray) -> dict[str, Float32Array]:
     for side, way in (("began", 1), ("ends", -1)):
         step, beats = _end_of_run(rr[::way])
         features[f"run {side} by"], features[f"run {side} in"] = step[::way], beats[::way]
+    # Bigeminy and trigeminy repeat, as fibrillation does not.
+    repeats = np.min([np.abs(rr - shifted(rr, lag)) for lag in (1, 2, 3)], axis=0)
+    disorder = running_quantiles(repeats, 33, (0.5,))[0]
+    cycles = np.min([np.abs(rr - shifted(rr, lag)) for lag in (-3, -2, 2, 3)], axis=0)
     return features | {
+        "disorder": np.log(disorder + np.float32(0.01)),
+        "coupling": np.log(cycles + np.float32(0.01)),
+        "to both neighbours": _squashed(rr - np.minimum(before, after)),
         "interval": rr,
         "calm": np.log(calm + np.float32(0.01)),
         "irregularity": np.log(unrest + np.float32(0.01)),
@@ -95,8 +102,11 @@ def running_quantiles(
     values: NDArray[_Value], width: int, quantiles: Sequence[float]
 ) -> list[NDArray[_Value]]:
     """Centred, of odd width, and mirrored at the ends."""
-    place = np.arange(-(width // 2), values.size + width // 2) % (2 * values.size)
-    mirrored = values[np.minimum(place, 2 * values.size - 1 - place)]
+    reach = width // 2
+    if values.size > reach:
+        mirrored = np.concatenate([values[reach - 1 :: -1], values, values[: -reach - 1 : -1]])
+    else:
+        mirrored = np.pad(values, reach, "symmetric")
     ordered = np.sort(sliding_window_view(mirrored, width))
     return [ordered[:, round(each * (width - 1))] for each in quantiles]
 

@@ -14,6 +14,7 @@ P_S = np.arange(-18, -3) * 0.016
 T_S = np.arange(4, 13) * 0.028
 NOISE_S = np.r_[-0.18:-0.125:0.012, 0.15:0.205:0.012]
 BEFORE_S, AFTER_S = 0.34, 0.40
+WHOLE_S = 0.08
 PHASE_S = 0.002  # beats are aligned at least this well
 MOST_LEADS = 3
 SAMPLED_BEATS = 24  # from which the leads are chosen
@@ -102,9 +103,21 @@ def _cut(samples: Float32Array, rows: IntArray, fs_hz: float, at: FloatArray) ->
     for each in range(phases):
         own = phase == each
         raw = windows(samples, rows, first[own] - round(BEFORE_S * fs_hz), size)
+        raw = _with_edges_held(raw, fs_hz)
         cut[own] = (raw.reshape(-1, size) @ filters[each]).reshape(-1, rows.size, outputs)
     cut[~np.isfinite(cut[..., 0])] = 0
     return cut
+
+
+def _with_edges_held(raw: Float32Array, fs_hz: float) -> Float32Array:
+    """Beside a gap, a beat keeps its QRS complex if that is whole."""
+    broken = np.isnan(raw[..., 0] + raw[..., -1])
+    if broken.any():
+        first, last = (round((BEFORE_S + each_s) * fs_hz) for each_s in (-WHOLE_S, WHOLE_S))
+        part = raw[broken]
+        held = part[:, np.arange(part.shape[1]).clip(first, last)]
+        raw[broken] = np.where(np.isnan(part), held, part)
+    return raw
 
 
 @cache
