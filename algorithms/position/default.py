@@ -4,6 +4,7 @@ import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from ...core.spans import within
+from ...core.threads import in_threads
 from . import steps
 from .aliasing import ALIASED_BELOW_HZ, remove_phase_ripple
 from .changes import NO_WITNESS, BeatNoise, Candidate, Detection, Objection, Shapes, Witness
@@ -40,20 +41,23 @@ def detect(
     noise_stage: bool = True,
     min_score: float = 1.0,
     witness: Witness = NO_WITNESS,
+    threads: int = 1,
 ) -> Detection:
     """Every step that scores `min_score` or was witnessed, each with any objection to it."""
     statistic = np.zeros(seconds, np.float32)
-    candidates: list[Candidate] = []
-    for start in range(0, seconds, SEGMENT_S):
+
+    def examine(start: int) -> list[Candidate]:
         stop = min(start + SEGMENT_S, seconds)
         first, last = max(start - MARGIN_S, 0), min(stop + MARGIN_S, seconds)
         if not np.ptp(np.searchsorted(shapes.time_s, (first, last))):
-            continue
+            return []
         segment = _Segment(shapes, first, last, detector)
         statistic[start:stop] = segment.statistic[start - first : stop - first]
         found = segment.candidates(noise, noise_stage, min_score, witness)
-        candidates += [each for each in found if start <= each.time_s < stop]
-    return Detection(statistic, PEAK_THRESHOLD, candidates)
+        return [each for each in found if start <= each.time_s < stop]
+
+    parts = in_threads(examine, range(0, seconds, SEGMENT_S), threads)
+    return Detection(statistic, PEAK_THRESHOLD, [each for part in parts for each in part])
 
 
 class _Segment:

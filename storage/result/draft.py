@@ -23,6 +23,7 @@ _WINDOWS_A_CHUNK = 16
 class Draft(Result):
     """Reads what the earlier stages wrote, and takes the next stage's output."""
 
+    _trusted = True
     given: "Recording | None" = None
     """The recording, where it is in memory and not in the file that `source` names."""
 

@@ -15,6 +15,7 @@ from ...core.kernel import kernel
 
 _ZLIB_HEADER = b"\x78\x01"
 _RAW_DEFLATE = -15
+_STORED_HEADER_BYTES = 5
 
 
 def pack(samples: Float32Array, start: int, width: int) -> bytes:
@@ -38,7 +39,16 @@ def unpack(chunk: bytes, width: int, skip: int, samples: Float32Array, start: in
     except isal_zlib.error as error:  # type: ignore[misc]  # its stub has an instance
         raise ValueError(f"a chunk does not inflate: {error}") from error
     planes = np.frombuffer(content, np.uint8).reshape(2, len(samples), width)
-    _join_bytes(planes, skip, samples, start)
+    _join_bytes(planes[0], 0, planes[1], skip, samples, start)
+
+
+def unpack_own(chunk: bytes, width: int, skip: int, samples: Float32Array, start: int) -> None:
+    """As `unpack`, for a chunk known to be as `pack` made it: no checksum, and no copy."""
+    leads, content = len(samples), np.frombuffer(chunk, np.uint8)[len(_ZLIB_HEADER) :]
+    stored = leads * (_STORED_HEADER_BYTES + width)
+    high = isal_zlib.decompress(content[stored:].data, wbits=_RAW_DEFLATE, bufsize=leads * width)
+    planes = content[:stored].reshape(leads, -1), np.frombuffer(high, np.uint8).reshape(leads, -1)
+    _join_bytes(planes[0], _STORED_HEADER_BYTES, planes[1], skip, samples, start)
 
 
 @kernel
@@ -59,9 +69,11 @@ def _split_bytes(samples: Float32Array, start: int, planes: ByteArray) -> None:
 
 
 @kernel
-def _join_bytes(planes: ByteArray, skip: int, samples: Float32Array, start: int) -> None:
+def _join_bytes(
+    lows: ByteArray, margin: int, highs: ByteArray, skip: int, samples: Float32Array, start: int
+) -> None:
     for lead in range(len(samples)):
-        low, high = planes[0, lead, skip:], planes[1, lead, skip:]
+        low, high = lows[lead, margin + skip :], highs[lead, skip:]
         row = samples[lead, start : start + len(low)]
         for i in range(len(row)):
             code = np.int16(low[i] | (high[i] << 8))

@@ -114,6 +114,8 @@ def _check_format(file: h5py.File, path: Path) -> None:
 class Result:
     """One recording's analysis: a property for each stage, read on first use."""
 
+    _trusted = False
+
     def __init__(self, file: h5py.File, path: Path) -> None:
         self._file = file
         self.path = path
@@ -349,7 +351,12 @@ class Result:
             )
         recording = self.recording
         return StoredSignal(
-            self._item(name), recording.fs_hz, leads, recording.n_samples, recording.spans
+            self._item(name),
+            recording.fs_hz,
+            leads,
+            recording.n_samples,
+            recording.spans,
+            self._trusted,
         )
 
     def _lacks(self, stage: str) -> bool:

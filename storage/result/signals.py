@@ -31,11 +31,14 @@ class StoredSignal:
     n_samples: int
     spans: IntArray
     """A chunk that touches none of them need not be stored."""
+    trusted: bool = False
+    """A draft's chunks were just written, or copied from a result whose seal was checked."""
 
     def read(self, start: int, stop: int) -> Float32Array:
         """Samples `start` to `stop` as (leads, samples), in µV, with NaN in gaps."""
-        from .packing import unpack  # not at the top: listing findings must not wait for numba
+        from . import packing  # not at the top: listing findings must not wait for numba
 
+        unpack = packing.unpack_own if self.trusted else packing.unpack
         if not 0 <= start <= stop <= self.n_samples:
             raise ValueError(
                 f"start and stop must lie in 0 to {self.n_samples}, got {start}, {stop}"

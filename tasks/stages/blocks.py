@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import NamedTuple, TypeVar
 
@@ -11,9 +10,12 @@ import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray, Signal
 from ...core.spans import touches
+from ...core.threads import in_threads
 from ...settings.run import RunSettings
+from ...storage.result.signals import StoredBeats
 
 MAX_THREADS = 4
+WINDOWS_AT_A_TIME = 256
 NEAR_S = 1.0  # a beat's knot or window may begin this far into a gap
 
 _Output = TypeVar("_Output")
@@ -66,15 +68,7 @@ def map_blocks(
         samples = signal.read(first, min(stop + margin, signal.n_samples))
         return work(Block(samples, first, start, stop, signal.fs_hz))
 
-    threads = run.threads or min(usable_cores(), MAX_THREADS)
-    pending: deque[Future[_Output]] = deque()
-    with ThreadPoolExecutor(threads) as pool:
-        for start in starts.tolist():
-            pending.append(pool.submit(read_and_work, start))
-            if len(pending) > 2 * threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+    return in_threads(read_and_work, starts.tolist(), threads_for(run))
 
 
 def each_block(
@@ -82,6 +76,24 @@ def each_block(
 ) -> None:
     """As `map_blocks`, for work that stores its own output. It skips gaps."""
     deque(map_blocks(work, signal, run, margin_s=margin_s, skip_gaps=True), maxlen=0)
+
+
+def map_windows(
+    work: Callable[[slice, Float32Array], _Output], beats: StoredBeats, run: RunSettings
+) -> list[_Output]:
+    """`work(windows, their averaged beats)` for a few hundred windows at a time, in threads."""
+
+    def read_and_work(start: int) -> _Output:
+        stop = start + WINDOWS_AT_A_TIME
+        return work(slice(start, stop), beats.read(start, stop))
+
+    return list(
+        in_threads(read_and_work, range(0, len(beats), WINDOWS_AT_A_TIME), threads_for(run))
+    )
+
+
+def threads_for(run: RunSettings) -> int:
+    return run.threads or min(usable_cores(), MAX_THREADS)
 
 
 @cache

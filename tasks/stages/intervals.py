@@ -8,17 +8,18 @@ from ...algorithms.vcg import informative_leads
 from ...algorithms.waves import qt
 from ...algorithms.waves.delineation import delineate
 from ...algorithms.waves.slow_waves import TEndRule, find_slow_waves
-from ...core.arrays import BoolArray, FloatArray
+from ...core.arrays import BoolArray, Float32Array, FloatArray
 from ...core.spans import within
 from ...core.times import duration
 from ...core.vocabulary import BeatClass, RhythmKind
 from ...settings import Settings
+from ...settings.run import RunSettings
 from ...storage.result.draft import Draft
 from ...storage.result.groups.cautions import Caution
 from ...storage.result.groups.intervals import IntervalHour, Intervals, QtFinding
 from ...storage.result.reading import Result
+from .blocks import map_windows
 
-WINDOWS_AT_A_TIME = 256
 MIN_FS_HZ = 100.0
 WIDE_QRS_MS = 120.0
 MAX_PR_JUMP_MS = 30.0
@@ -31,7 +32,11 @@ MEDIANS = ("rr_ms", "pr_ms", "qrs_ms", "qt_ms", "qtc_fridericia_ms", "qtc_bazett
 def run(draft: Draft, settings: Settings) -> Intervals:
     average, duration_s = draft.average, draft.recording.duration_s
     why = _reason_to_skip(draft)
-    points_ms = np.full((4, len(average.time_s)), np.nan) if why else wave_points_ms(draft)
+    points_ms = (
+        np.full((4, len(average.time_s)), np.nan)
+        if why
+        else wave_points_ms(draft, run=settings.run)
+    )
     paced = _paced(draft)
     columns = _columns(draft, points_ms, paced)
     wide = paced | (qt.steadied(columns["qrs_ms"], window_s=average.window_s) >= WIDE_QRS_MS)
@@ -67,18 +72,20 @@ def run(draft: Draft, settings: Settings) -> Intervals:
     )
 
 
-def wave_points_ms(result: Result, rule: TEndRule | None = None) -> FloatArray:
+def wave_points_ms(
+    result: Result, rule: TEndRule | None = None, run: RunSettings | None = None
+) -> FloatArray:
     """(4, windows): the P onset, QRS onset, QRS end and T end, from the fiducial point."""
     average, fs_hz = result.average, result.recording.fs_hz
     rows = _leads(result)
     rr_ms = 60_000 / average.heart_rate_bpm.astype(float)
     next_beat_ms = _next_beat_ms(result)
     points_ms = np.full((4, len(rr_ms)), np.nan)
-    for start in range(0, len(rr_ms), WINDOWS_AT_A_TIME):
-        own = slice(start, start + WINDOWS_AT_A_TIME)
+
+    def work(own: slice, beats: Float32Array) -> None:
         if not average.n_beats[:, own].any():
-            continue
-        beats = result.averaged_beats.read(own.start, own.stop).take(rows, axis=1)
+            return
+        beats = beats.take(rows, axis=1)
         qrs = delineate(beats, fs_hz=fs_hz, fiducial_index=average.fiducial_index)
         qrs_ms = np.array([qrs.qrs_onset_ms, qrs.j_point_ms])
         waves = find_slow_waves(
@@ -92,6 +99,8 @@ def wave_points_ms(result: Result, rule: TEndRule | None = None) -> FloatArray:
             rule=rule or TEndRule(),
         )
         points_ms[:, own] = waves.p_onset_ms, *qrs_ms, waves.t_end_ms
+
+    map_windows(work, result.averaged_beats, run or RunSettings())
     return points_ms
 
 

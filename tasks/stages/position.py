@@ -1,6 +1,7 @@
 """The `position` stage: the step test, the decision and the noise stage."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -18,11 +19,13 @@ from ...algorithms.position.movement import NEAR_S
 from ...algorithms.position.objections import CHANCE_DB
 from ...core.arrays import FloatArray
 from ...core.spans import union, within
+from ...core.threads import in_threads
 from ...core.vocabulary import RhythmKind
 from ...settings import Settings
 from ...settings.position import PositionSettings
 from ...storage.result.groups.position import Position, PositionChange
 from ...storage.result.reading import Result
+from .blocks import threads_for
 
 RHYTHM_REACH_S = WINDOW / 2
 # A lost lead does not leave the loop turned this far, and otherwise as it was.
@@ -33,7 +36,9 @@ def run(draft: Result, settings: Settings) -> Position:
     seconds = math.ceil(draft.recording.duration_s)
     if reason := draft.kl.skipped or (f"shorter than {WINDOW} s" if seconds < WINDOW else ""):
         return Position(statistic=np.empty(0, np.float32), threshold=math.nan, skipped=reason)
-    statistic, threshold, candidates = _detect(draft, settings.position, seconds)
+    statistic, threshold, candidates = _detect(
+        draft, settings.position, seconds, threads_for(settings.run)
+    )
     spoilt_s = _spoilt_by_rhythm(draft)
     candidates = [
         each._replace(objection=Objection.ARRHYTHMIA) if within(each.time_s, spoilt_s) else each
@@ -55,7 +60,7 @@ def _spoilt_by_rhythm(result: Result) -> FloatArray:
     return union(spans_s)
 
 
-def _detect(result: Result, settings: PositionSettings, seconds: int) -> Detection:
+def _detect(result: Result, settings: PositionSettings, seconds: int, threads: int) -> Detection:
     kl, quality = result.kl, result.quality
     shapes = Shapes(kl.time_s, kl.qrs, kl.stt, result.recording.fs_hz, result.vcg.orthogonal)
     noise = BeatNoise(
@@ -74,11 +79,13 @@ def _detect(result: Result, settings: PositionSettings, seconds: int) -> Detecti
         detector=detector,
         noise_stage=noise_stage,
         min_score=settings.min_score,
+        threads=threads,
         witness=Witness(
             np.array([t.time_s for t in result.motion.turns], np.int64), result.motion.still
         ),
     )
-    return found._replace(candidates=[_check_leads(result, shapes, c) for c in found.candidates])
+    checked = in_threads(partial(_check_leads, result, shapes), found.candidates, threads)
+    return found._replace(candidates=list(checked))
 
 
 def _check_leads(result: Result, shapes: Shapes, candidate: Candidate) -> Candidate:
