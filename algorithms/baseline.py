@@ -73,6 +73,32 @@ def spline_baseline(
 
     Each run of knots has a natural cubic spline. Departures: knots more than `max_gap_s` apart
     are joined by a line, where a cubic would swing wide, and the level is held beyond the ends.
+
+    Parameters
+    ----------
+    knot_s
+        The knots' times, rising, in seconds from sample 0.
+    knot_uv
+        Their levels as (leads, knots), in µV.
+    fs_hz
+        The sampling rate, in Hz.
+    start
+        The first sample wanted.
+    stop
+        The sample after the last.
+    max_gap_s
+        In seconds.
+
+    Returns
+    -------
+    Float32Array
+        The baseline as (leads, samples), in µV.
+
+    Examples
+    --------
+    >>> knot_s, knot_uv = np.array([0.0, 1, 2]), np.array([[0, 100, 200]], np.float32)
+    >>> spline_baseline(knot_s, knot_uv, 250, 0, 500)[0, 125].round().item()
+    50.0
     """
     require_shape("knot_uv", np.shape(knot_uv), (None, len(knot_s)), "(leads, knots)")
     baseline = np.zeros((len(knot_uv), stop - start), np.float32)

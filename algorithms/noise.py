@@ -42,7 +42,21 @@ def stable_noise(
 ) -> FloatArray:
     """Symmetric α-stable noise, by the method of Chambers, Mallows and Stuck.
 
-    `alpha` is 2 for Gaussian noise and 1 for Cauchy's. `rng` is a generator or a seed.
+    Parameters
+    ----------
+    shape
+        Of the array returned.
+    alpha
+        From 0.1 to 2. It is 2 for Gaussian noise and 1 for Cauchy's: the lower, the more impulsive.
+    dispersion
+        γ, in the noise's unit to the power α.
+    rng
+        A generator, or a seed.
+
+    Examples
+    --------
+    >>> round(stable_noise(100_000, alpha=2, dispersion=2, rng=0).std())
+    2
     """
     require_between("alpha", alpha, 0.1, 2)
     require_positive("dispersion", dispersion)
@@ -57,6 +71,16 @@ def fit_stable(noise: ArrayLike) -> StableFit:
     """α and γ of noise centred on zero, from the moments of log |x| (Pander, eqs. 27 and 28).
 
     Departures: zeros, which have no logarithm, are left out, and α is at most 2.
+
+    Parameters
+    ----------
+    noise
+        Samples in any unit. NaN is left out.
+
+    Examples
+    --------
+    >>> round(fit_stable(stable_noise(100_000, alpha=1.5, rng=0)).alpha, 1)
+    1.5
     """
     logs = _log_sizes(noise)
     alpha = 1 / math.sqrt(max(6 * float(logs.var()) / math.pi**2 - 0.5, 0.25))
@@ -67,6 +91,20 @@ def dispersion_gsnr_db(clean: ArrayLike, dispersion: float, *, scaling: float = 
     """The signal's variance over `scaling` times γ (M-filter paper, eq. 29), in dB.
 
     With the scaling of 2 it is the usual SNR for Gaussian noise. Otherwise it depends on the unit.
+
+    Parameters
+    ----------
+    clean
+        The true signal, in any unit.
+    dispersion
+        The noise's γ, in the signal's unit to the power α.
+    scaling
+        The factor of γ.
+
+    Examples
+    --------
+    >>> round(dispersion_gsnr_db([-10, 10], dispersion=0.5))
+    20
     """
     require_positive("dispersion", dispersion)
     require_positive("scaling", scaling)
@@ -77,6 +115,18 @@ def geometric_gsnr_db(amplitude: float, noise: ArrayLike) -> float:
     """A signal's amplitude against the noise's geometric power (myriad paper, eq. 12), in dB.
 
     With the signal's standard deviation for `amplitude`, it is the usual SNR for Gaussian noise.
+
+    Parameters
+    ----------
+    amplitude
+        The signal's size, in the noise's unit.
+    noise
+        Samples of the noise alone.
+
+    Examples
+    --------
+    >>> round(geometric_gsnr_db(10, np.random.default_rng(0).normal(size=100_000)))
+    20
     """
     require_positive("amplitude", amplitude)
     geometric_power = math.exp(_log_sizes(noise).mean())
@@ -84,13 +134,44 @@ def geometric_gsnr_db(amplitude: float, noise: ArrayLike) -> float:
 
 
 def mse(clean: ArrayLike, estimate: ArrayLike) -> float:
-    """The mean squared error, over the samples that are NaN in neither."""
+    """The mean squared error, over the samples that are NaN in neither.
+
+    Parameters
+    ----------
+    clean
+        The true signal, in any unit.
+    estimate
+        Its estimate, of the same shape and unit. Samples that are NaN in either are left out.
+
+    Returns
+    -------
+    float
+        In the square of the signals' unit.
+
+    Examples
+    --------
+    >>> mse([0, 0], [1, 3])
+    5.0
+    """
     truth, guess = _paired(clean, estimate)
     return float(np.mean((guess - truth) ** 2))
 
 
 def nmse_percent(clean: ArrayLike, estimate: ArrayLike) -> float:
-    """The squared error as a share of the clean signal's energy (M-filter paper, eq. 30)."""
+    """The squared error as a share of the clean signal's energy (M-filter paper, eq. 30).
+
+    Parameters
+    ----------
+    clean
+        The true signal, in any unit.
+    estimate
+        Its estimate, of the same shape and unit. Samples that are NaN in either are left out.
+
+    Examples
+    --------
+    >>> nmse_percent([2, -2], [1, -1])
+    25.0
+    """
     truth, guess = _paired(clean, estimate)
     if not truth.any():
         raise ValueError("clean must not be all zero: the error is measured against its energy")
@@ -98,13 +179,41 @@ def nmse_percent(clean: ArrayLike, estimate: ArrayLike) -> float:
 
 
 def snr_db(clean: ArrayLike, estimate: ArrayLike) -> float:
-    """The clean signal's variance over the error's (M-filter paper, eq. 32). No error gives inf."""
+    """The clean signal's variance over the error's (M-filter paper, eq. 32). No error gives inf.
+
+    Parameters
+    ----------
+    clean
+        The true signal, in any unit.
+    estimate
+        Its estimate, of the same shape and unit. Samples that are NaN in either are left out.
+
+    Examples
+    --------
+    >>> snr_db([10, -10], [11, -11])
+    20.0
+    """
     truth, guess = _paired(clean, estimate)
     return _decibels(float(truth.var()), float((guess - truth).var()))
 
 
 def snr_improvement_db(clean: ArrayLike, noisy: ArrayLike, filtered: ArrayLike) -> float:
-    """How much a filter raised `snr_db` (M-filter paper, eq. 33)."""
+    """How much a filter raised `snr_db` (M-filter paper, eq. 33).
+
+    Parameters
+    ----------
+    clean
+        The true signal, in any unit.
+    noisy
+        The filter's input, of the same shape and unit.
+    filtered
+        Its output.
+
+    Examples
+    --------
+    >>> snr_improvement_db([0, 0], noisy=[10, -10], filtered=[1, -1])
+    20.0
+    """
     truth, before, after = _paired(clean, noisy, filtered)
     return _decibels(float((before - truth).var()), float((after - truth).var()))
 

@@ -83,6 +83,29 @@ def synthesise_vcg(
     """X, Y and Z of a baseline-free (leads, samples) signal in µV.
 
     In each frame of 2 to 4 s, leads that are flat or hold a gap are left out (see `vcg_matrix`).
+
+    Parameters
+    ----------
+    signal
+        (leads, samples), in µV.
+    leads
+        The name of each row, such as "V5".
+    fs_hz
+        The sampling rate, in Hz.
+    method
+        The inverse Dower transform, that of Kors, or the measured Frank leads.
+
+    Returns
+    -------
+    Float32Array
+        X, Y and Z as (3, samples), in µV.
+
+    Examples
+    --------
+    >>> leads = ["I", "II", "V1", "V2", "V3", "V4", "V5", "V6"]
+    >>> signal_uv = np.random.default_rng(0).normal(0, 100, (8, 1000))
+    >>> synthesise_vcg(signal_uv, leads, 250).shape
+    (3, 1000)
     """
     if available_method(leads, method) != method:
         needed = FRANK_LEADS if method == "frank" else INDEPENDENT_LEADS

@@ -22,7 +22,22 @@ def load_settings(
     *,
     base: Settings | None = None,
 ) -> Settings:
-    """The defaults (or `base`), changed by a TOML file and then by each `stage.name=value`."""
+    """The defaults (or `base`), changed by a TOML file and then by each `stage.name=value`.
+
+    Parameters
+    ----------
+    file
+        A TOML file with a table for each stage, as for `--settings`.
+    assignments
+        Each as for `--set`. A setting's name ends in its unit.
+    base
+        The settings to start from.
+
+    Examples
+    --------
+    >>> load_settings(assignments=["rhythm.pause_s=3"]).rhythm.pause_s
+    3.0
+    """
     settings = base or Settings()
     if file is not None:
         settings = apply_changes(settings, read_toml(Path(file)), origin=str(file))

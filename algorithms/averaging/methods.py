@@ -50,6 +50,25 @@ def weighted_average(beats: ArrayLike, *, method: str = DEFAULT_METHOD) -> Weigh
     falls with its distance from the average in units of that level, as under Student's t noise.
     It fills a beat's gaps (NaN or infinity) with the other beats' median, if they are a fifth of it
     or less. A beat with more, or a flat line among real beats, is left out with a weight of 0.
+
+    Parameters
+    ----------
+    beats
+        Aligned beats as (beats, samples), in any unit.
+    method
+        A value of the setting `average.method`.
+
+    Returns
+    -------
+    WeightedAverage
+        The averaged beat, in the beats' unit, and each beat's weight.
+
+    Examples
+    --------
+    >>> beats_uv = [[0, 100, 0], [2, 102, 2], [-2, 98, -2], [1, 99, -1], [500, 600, 500]]
+    >>> average = weighted_average(beats_uv)
+    >>> round(average.beat[1]), round(average.weights[-1], 2).item()
+    (100, 0.0)
     """
     require_choice("method", method, tuple(METHODS))
     return METHODS[method](beats)
@@ -73,6 +92,32 @@ def wacfm_average(
     |z| = `knee`, which is 1 in print, and here by default the quietest beat's typical |z|. A beat
     that makes up over a tenth of the average has its own pull on it discounted, or it would take
     all the weight.
+
+    Parameters
+    ----------
+    beats
+        Aligned beats as (beats, samples), in any unit. One with a NaN is left out.
+    cost
+        What a residual z costs: z², |z|, a blend of the two, or |z| to the power `p`.
+    p
+        From 1 to 2.
+    m
+        From 1.01 to 10.
+    knee
+        In the beats' unit.
+    per_sample
+        Whether each sample has a weight of its own.
+
+    Returns
+    -------
+    WeightedAverage
+        The averaged beat, in the beats' unit, and each beat's weight.
+
+    Examples
+    --------
+    >>> beats_uv = [[0, 100, 0], [2, 102, 2], [-2, 98, -2], [1, 99, -1], [500, 600, 500]]
+    >>> round(wacfm_average(beats_uv, cost="l1").beat[1], -1).item()
+    100.0
     """
     require_choice("cost", cost, get_args(Cost))
     require_between("p", p, 1, 2)
@@ -97,18 +142,68 @@ def wacfm_average(
 
 
 def trimmed_mean_average(beats: ArrayLike, *, trim: float = 0.25) -> WeightedAverage:
-    """Each sample's mean over the beats, less the share `trim` of them at both ends together."""
+    """Each sample's mean over the beats, less the share `trim` of them at both ends together.
+
+    Parameters
+    ----------
+    beats
+        Aligned beats as (beats, samples), in any unit. One with a NaN is left out.
+    trim
+        From 0, which gives the mean, to 1, which gives the median.
+
+    Returns
+    -------
+    WeightedAverage
+        The averaged beat, in the beats' unit, and each beat's weight.
+
+    Examples
+    --------
+    >>> trimmed_mean_average([[0], [2], [4], [90]], trim=0.5).beat.tolist()
+    [3.0]
+    """
     require_between("trim", trim, 0, 1)
     return _of_whole_beats(beats, partial(_trimmed_mean, trim=trim))
 
 
 def mean_average(beats: ArrayLike) -> WeightedAverage:
-    """Each sample's mean over the beats."""
+    """Each sample's mean over the beats.
+
+    Parameters
+    ----------
+    beats
+        Aligned beats as (beats, samples), in any unit. One with a NaN is left out.
+
+    Returns
+    -------
+    WeightedAverage
+        The averaged beat, in the beats' unit, and each beat's weight.
+
+    Examples
+    --------
+    >>> mean_average([[0, 100], [2, 104]]).beat.tolist()
+    [1.0, 102.0]
+    """
     return trimmed_mean_average(beats, trim=0)
 
 
 def median_average(beats: ArrayLike) -> WeightedAverage:
-    """Each sample's median over the beats."""
+    """Each sample's median over the beats.
+
+    Parameters
+    ----------
+    beats
+        Aligned beats as (beats, samples), in any unit. One with a NaN is left out.
+
+    Returns
+    -------
+    WeightedAverage
+        The averaged beat, in the beats' unit, and each beat's weight.
+
+    Examples
+    --------
+    >>> median_average([[0, 100], [2, 104], [90, 900]]).beat.tolist()
+    [2.0, 104.0]
+    """
     return trimmed_mean_average(beats, trim=1)
 
 

@@ -27,6 +27,26 @@ def amf_filter(signal: ArrayLike, *, window: int = 5, b: float = _SHORT_B) -> Fl
 
     `b` is 1 or more, as in the paper. The cost is then convex, and Newton's method finds its one
     minimum to within 1e-4 of the range. For a smaller K use `myriad_filter`.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        An odd number of samples.
+    b
+        K as a multiple of the window's range. The larger it is, the nearer the output to the mean.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> noise_uv = np.random.default_rng(0).normal(0, 20, 2000)
+    >>> bool(amf_filter(noise_uv, window=17).std() < 8)
+    True
     """
     return amf(window, b)(signal)
 
@@ -46,6 +66,30 @@ def amh_filter(
 
     That test takes a narrow or notched QRS for noise, and flattens it. `restore` is our remedy: it
     puts back what was removed wherever that stands above the noise, a large impulse too.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    fs_hz
+        The sampling rate, in Hz.
+    windows_ms
+        The short and the long window, in ms.
+    threshold
+        Of the Hampel test, in robust σ.
+    restore
+        Whether to put a flattened QRS back.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> noise_uv = np.random.default_rng(0).normal(0, 20, 2000)
+    >>> bool(amh_filter(noise_uv, 400, restore=True).std() < 10)
+    True
     """
     return amh(fs_hz, windows_ms, threshold, restore)(signal)
 
@@ -61,6 +105,29 @@ def amz_filter(
 
     Departure: eq. 5 prints the signed Z. Its size is compared with the thresholds, so that a
     trough is treated as a peak is.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    fs_hz
+        The sampling rate, in Hz.
+    windows_ms
+        The short, the middle and the long window, in ms.
+    thresholds
+        Two sizes of Z, from 0 to 1. Under the first the long window is used, and over the second
+        the short one.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> noise_uv = np.random.default_rng(0).normal(0, 20, 2000)
+    >>> bool(amz_filter(noise_uv, 400).std() < 10)
+    True
     """
     return amz(fs_hz, windows_ms, thresholds)(signal)
 

@@ -28,12 +28,55 @@ _QRS_ACTIVITY = 0.35
 
 
 def daw_filter(signal: ArrayLike, fs_hz: float, *, window_ms: float = LONGEST_MS) -> Float32Array:
-    """A parabola fitted over `window_ms`, or over less as the Wing function nears its extreme."""
+    """A parabola fitted over `window_ms`, or over less as the Wing function nears its extreme.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    fs_hz
+        The sampling rate, in Hz.
+    window_ms
+        The longest window, in ms.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> beat_uv = 1000 * np.exp(-0.5 * (np.arange(-200, 200) / 5) ** 2)
+    >>> noisy_uv = beat_uv + np.random.default_rng(0).normal(0, 20, 400)
+    >>> bool(np.std(daw_filter(noisy_uv, 400) - beat_uv) < 12)
+    True
+    """
     return daw(fs_hz, window_ms)(signal)
 
 
 def darn_filter(signal: ArrayLike, fs_hz: float, *, window_ms: float = LONGEST_MS) -> Float32Array:
-    """A parabola fitted over `window_ms`, and in the QRS over one that grows with the noise."""
+    """A parabola fitted over `window_ms`, and in the QRS over one that grows with the noise.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    fs_hz
+        The sampling rate, in Hz.
+    window_ms
+        The longest window, in ms.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> noise_uv = np.random.default_rng(0).normal(0, 20, 2000)
+    >>> bool(darn_filter(noise_uv, 400).std() < 15)
+    True
+    """
     return darn(fs_hz, window_ms)(signal)
 
 

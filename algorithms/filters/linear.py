@@ -13,12 +13,53 @@ from .windows import WindowFilter, series, window_weights
 def mean_filter(
     signal: ArrayLike, *, window: int = 21, weights: ArrayLike | None = None
 ) -> Float32Array:
-    """The mean of each window of samples, or with `weights` its weighted mean."""
+    """The mean of each window of samples, or with `weights` its weighted mean.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        An odd number of samples.
+    weights
+        One for each sample of the window. None weighs them equally.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> mean_filter([0, 0, 9, 0, 0], window=3).round().tolist()
+    [0.0, 3.0, 3.0, 3.0, 0.0]
+    """
     return mean(window, weights)(signal)
 
 
 def savgol_filter(signal: ArrayLike, *, window: int = 35, order: int = 2) -> Float32Array:
-    """The centre of the least-squares polynomial through each window (Savitzky and Golay)."""
+    """The centre of the least-squares polynomial through each window (Savitzky and Golay).
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        An odd number of samples.
+    order
+        The polynomial's degree, 0 to 10.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> parabola = np.arange(7.0) ** 2
+    >>> round(savgol_filter(parabola, window=5)[3].item(), 3)
+    9.0
+    """
     return savgol(window, order)(signal)
 
 

@@ -33,10 +33,29 @@ class Method(NamedTuple):
 def denoise(
     signal: ArrayLike, fs_hz: float, *, method: str = DEFAULT_METHOD, window_ms: float | None = None
 ) -> Float32Array:
-    """Filter a signal, 1-D or (leads, samples), as the pipeline's `denoise.method` would.
+    """Filter a signal as the `denoise` stage does.
 
-    `window_ms` is the method's longest window, and its others keep their proportion to that. None
-    takes the duration that its paper's window has at its paper's rate.
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    fs_hz
+        The sampling rate, in Hz.
+    method
+        A value of the setting `denoise.method`, other than "none".
+    window_ms
+        The method's longest window, in ms. Its other windows keep their proportion. None takes the
+        method's own.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> denoise([0, 1, 2, 90, 4, 5, 6], fs_hz=250).tolist()
+    [0.0, 1.0, 2.0, 4.0, 4.0, 5.0, 6.0]
     """
     return design(method, fs_hz, window_ms)(signal)
 
@@ -44,7 +63,30 @@ def denoise(
 def denoise_stream(
     fs_hz: float, *, method: str = DEFAULT_METHOD, window_ms: float | None = None
 ) -> FilterStream:
-    """As `denoise`, for a signal that arrives in blocks."""
+    """As `denoise`, for a signal that arrives in blocks.
+
+    Parameters
+    ----------
+    fs_hz
+        The sampling rate, in Hz.
+    method
+        A value of the setting `denoise.method`, other than "none".
+    window_ms
+        The method's longest window, in ms. Its other windows keep their proportion. None takes the
+        method's own.
+
+    Returns
+    -------
+    FilterStream
+        It gives the samples of `denoise`, `delay_samples` late.
+
+    Examples
+    --------
+    >>> stream = denoise_stream(250)
+    >>> parts = [stream.push([0, 1, 2, 90]), stream.push([4, 5, 6]), stream.flush()]
+    >>> np.concatenate(parts).tolist()
+    [0.0, 1.0, 2.0, 4.0, 4.0, 5.0, 6.0]
+    """
     return FilterStream(design(method, fs_hz, window_ms))
 
 

@@ -51,6 +51,33 @@ def myriad_filter(
     Its constants depend on the signal's unit. With `k=None`, K is each window's robust σ, and with
     `cutoff=None` the parabola keeps the samples within 3 σ of the median. The paper's own settings
     are `k=adaptive_k(signal)`, `cutoff=10` and weights of 1 / `window`.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        An odd number of samples.
+    k
+        K, in the signal's unit.
+    weights
+        One for each sample of the window. None weighs them equally.
+    search
+        How the least cost is sought: see above.
+    iterations
+        The steps of a fixed-point search.
+    cutoff
+        For the polynomial search, in the signal's unit.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> round(myriad_filter([0, 1, 2, 90, 4, 5, 6], window=5)[3].item())
+    3
     """
     return myriad(window, k, weights, search, iterations, cutoff)(signal)
 
@@ -61,6 +88,23 @@ def adaptive_k(signal: ArrayLike, *, window: int = 21) -> float:
     It is in the inverse of the signal's unit, and suits only signals near 1, such as an ECG in mV.
     Departure: flat windows, on which it would divide by zero, are passed over. If all are flat,
     every K gives the same output, and 1 is returned.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        An odd number of samples.
+
+    Returns
+    -------
+    float
+        K for `myriad_filter`.
+
+    Examples
+    --------
+    >>> adaptive_k([0, 1, 2, 4, 8], window=3)
+    0.5
     """
     from scipy.ndimage import maximum_filter1d, minimum_filter1d
 

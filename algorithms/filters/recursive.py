@@ -57,6 +57,28 @@ def huber_filter(
 
     Departures: it starts at the first sample, not at 0, with the median of the errors seen so far.
     On a flat stretch the variance reaches zero, so a weight has a floor of 0.001.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        An odd number of samples, 3 or more.
+    forgetting
+        The share of the past that the mean keeps at each sample, 0 to 1.
+    variance_forgetting
+        The same for the estimate of the noise's variance.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> noise_uv = np.random.default_rng(0).normal(0, 20, 2000)
+    >>> bool(huber_filter(noise_uv).std() < 10)
+    True
     """
     return huber(window, forgetting, variance_forgetting)(signal)
 
@@ -66,6 +88,24 @@ def rls_filter(signal: ArrayLike, *, window: int = 21) -> Float32Array:
 
     The paper names only the length. Ours predicts the distance from the window's mean, forgets
     nothing, and keeps the output within the range of the window and the sample.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        How many earlier samples predict each one.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> wave = np.sin(np.arange(500) / 10)
+    >>> bool(np.abs(rls_filter(wave) - wave)[100:].max() < 0.05)
+    True
     """
     return rls(window)(signal)
 

@@ -20,12 +20,51 @@ def median_filter(
     """The median of each window of samples, or with `weights` its weighted median.
 
     Where the weights split exactly in half between two samples, the output is the greater.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        An odd number of samples.
+    weights
+        One for each sample of the window. None weighs them equally.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> median_filter([0, 1, 2, 90, 4, 5, 6], window=3).tolist()
+    [0.0, 1.0, 2.0, 4.0, 5.0, 5.0, 6.0]
     """
     return median(window, weights)(signal)
 
 
 def hampel_filter(signal: ArrayLike, *, window: int = 11, threshold: float = 3.0) -> Float32Array:
-    """Replace a sample by its window's median if it lies over `threshold` robust σ from it."""
+    """Replace a sample by its window's median if it lies over `threshold` robust σ from it.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        An odd number of samples.
+    threshold
+        In robust σ: 1.4826 times the window's median absolute deviation.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> hampel_filter([0, 1, 2, 90, 4, 5, 6], window=5).tolist()
+    [0.0, 1.0, 2.0, 4.0, 4.0, 5.0, 6.0]
+    """
     return hampel(window, threshold)(signal)
 
 
@@ -40,6 +79,27 @@ def meridian_filter(
 
     The cost is concave between samples, so the cheapest sample is the exact minimum. `delta` is in
     the signal's unit; None takes each window's robust σ.
+
+    Parameters
+    ----------
+    signal
+        1-D or (leads, samples), in any unit. NaN marks a gap, and stays.
+    window
+        An odd number of samples.
+    delta
+        δ, in the signal's unit.
+    weights
+        One for each sample of the window. None weighs them equally.
+
+    Returns
+    -------
+    Float32Array
+        The filtered signal, in the shape and unit of `signal`.
+
+    Examples
+    --------
+    >>> meridian_filter([0, 1, 2, 90, 4, 5, 6], window=5)[3].item()
+    4.0
     """
     return meridian(window, delta, weights)(signal)
 
