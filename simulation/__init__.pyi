@@ -2,11 +2,12 @@ from .cases import CASES, case_scene
 from .hearts import real_heart
 from .noise import real_noise
 from .rendering import Simulation
-from .scene import Fidget, Ischemia, Replay, Scene, Turn, everyday_scene
+from .scene import Arrhythmia, Fidget, Ischemia, Replay, Scene, Turn, everyday_scene
 from .writing import truth, write_simulation
 
 __all__ = [
     "CASES",
+    "Arrhythmia",
     "Fidget",
     "Ischemia",
     "Replay",

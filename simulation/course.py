@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 from ..algorithms.vcg import DOWER, INDEPENDENT_LEADS, INVERSE_DOWER, LIMB_LEADS
 from ..core.arrays import BoolArray, FloatArray
 from ..core.vocabulary import STANDARD_LEADS
+from .rhythm import splice
 from .scene import Ischemia, Scene
 
 # (12, 8): the standard leads in terms of the independent ones.
@@ -39,6 +40,8 @@ def plan_course(scene: Scene, resting_rr_s: float) -> Course:
     time_s, rr_s = _sinus_beats(scene, scene.heart_rate_bpm or 60 / resting_rr_s, rng)
     ventricular = rng.random(len(time_s)) < scene.ectopic_fraction
     time_s = time_s - ventricular * _PREMATURITY * rr_s
+    for arrhythmia in scene.arrhythmias:
+        time_s, ventricular, rr_s = splice(arrhythmia, time_s, ventricular, rr_s, scene, rng)
 
     rotation_deg = np.outer(np.sin(2 * np.pi * _BREATH_HZ * time_s), (0.3, 0.4, 1.0))
     st_uv, qrs_change = np.zeros((len(time_s), 8)), np.zeros(len(time_s))

@@ -51,6 +51,21 @@ def real_heart(record: str | PathLike[str]) -> Heart:
     """The usual beats of a resting 12-lead WFDB record in mV, such as one of the PTB database.
 
     They are found without the pipeline's detector, so that it can be scored on them.
+
+    Parameters
+    ----------
+    record
+        The record's header, with or without `.hea`.
+
+    Returns
+    -------
+    Heart
+        For `Simulation`.
+
+    Examples
+    --------
+    >>> heart = real_heart("ptbdb/patient001/s0010_re")  # doctest: +SKIP
+    >>> simulation = Simulation(everyday_scene(), heart=heart)  # doctest: +SKIP
     """
     leads_uv = _read_independent_leads(str(record).removesuffix(".hea"))
     band = signal.butter(2, (8, 30), "bandpass", fs=BEAT_FS_HZ, output="sos")

@@ -37,6 +37,23 @@ def real_noise(folder: str | PathLike[str], fs_hz: float) -> Noise:
     """The records `ma`, `em` and `bw` of the MIT-BIH Noise Stress Test Database.
 
     The first two are high-passed (2 Hz, 0.5 Hz), so that each level sets one kind of noise.
+
+    Parameters
+    ----------
+    folder
+        Where the three records lie.
+    fs_hz
+        The simulation's sampling rate, in Hz.
+
+    Returns
+    -------
+    Noise
+        For `Simulation`.
+
+    Examples
+    --------
+    >>> noise = real_noise("nstdb", 250)  # doctest: +SKIP
+    >>> simulation = Simulation(everyday_scene(), fs_hz=250, noise=noise)  # doctest: +SKIP
     """
 
     def loop(name: str, above_hz: float) -> Float32Array:

@@ -11,12 +11,14 @@ from ..core.vocabulary import STANDARD_LEADS
 from .course import TO_STANDARD, plan_course, ramp
 from .hearts import BEAT_FS_HZ, BEAT_MS, Heart, dipole_heart, ventricular_beat
 from .noise import Noise, model_noise
+from .rhythm import f_waves_uv, in_fibrillation
 from .scene import Fidget, Scene, Turn
 
 # A scripted ST shift sets in as the QRS ends, is level over the ST segment, and fades with the T.
 _ST_SHAPE = ramp(BEAT_MS, 15, 35) - ramp(BEAT_MS, 200, 150)
 # Ischemia slows conduction, which shows in the later part of the QRS.
 _QRS_SHAPE = ramp(BEAT_MS, -25, 30) - ramp(BEAT_MS, 40, 25)
+_WITHOUT_P = ramp(BEAT_MS, -90, 25)
 _QRS_END_MS = 50.0
 _FIRST_MS, _LAST_MS = float(BEAT_MS[0]), float(BEAT_MS[-1])
 _MOTION_IN_A_BURST = 0.7
@@ -24,7 +26,24 @@ _BEAT_REACH_S = 1.5
 
 
 class Simulation:
-    """The signal of a scene: simulated, or semi-synthetic with a `real_heart` or `real_noise`."""
+    """The signal of a scene: simulated, or semi-synthetic with a `real_heart` or `real_noise`.
+
+    Parameters
+    ----------
+    scene
+        What happens, and when.
+    fs_hz
+        The sampling rate, in Hz.
+    heart
+        The beats to string together. None takes those of a model dipole.
+    noise
+        The noise to add, at the same rate. None takes filtered random noise.
+
+    Examples
+    --------
+    >>> Simulation(Scene(duration_s=10), fs_hz=500).read(0, 1000).shape
+    (12, 1000)
+    """
 
     leads = STANDARD_LEADS
 
@@ -48,6 +67,10 @@ class Simulation:
             self._beats = np.ascontiguousarray(signal.sosfiltfilt(anti_alias, self._beats))
         in_turn = np.arange(len(self.course.time_s)) % len(heart.beats_uv)
         self._which = np.where(self.course.ventricular, len(heart.beats_uv), in_turn)
+        without_p = in_fibrillation(scene, self.course.time_s)
+        if without_p.any():
+            self._which += without_p * len(self._beats)
+            self._beats = np.concatenate([self._beats, self._beats * _WITHOUT_P])
         self._qt_stretch = np.sqrt(self.course.rr_s / heart.rr_s)
 
     def read(self, start: int, stop: int) -> Float32Array:
@@ -75,6 +98,10 @@ class Simulation:
             course.st_uv[near],
             course.qrs_change[near],
         )
+        if self.scene.arrhythmias:
+            time_s = np.arange(start, stop) / self.fs_hz
+            during = in_fibrillation(self.scene, time_s)
+            leads[:, during] += f_waves_uv(time_s[during])
         return leads
 
     def _disturbance(self, start: int, stop: int) -> Float32Array:

@@ -1,10 +1,12 @@
 """The script of a simulated recording: what happens, and when."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from ..core.arrays import FloatArray
+from ..core.errors import HolterError
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,26 @@ class Replay:
     """(times, 8): the change in V1 to V6, I and II."""
 
 
+@dataclass(frozen=True)
+class Arrhythmia:
+    """Another rhythm, in place of the sinus beats from `start_s` to `end_s`."""
+
+    kind: Literal["ventricular_run", "pause", "af"]
+    """Wide beats at a steady rate, no beats, or irregular beats with f waves and no P wave."""
+    start_s: float
+    end_s: float
+    rate_bpm: float = 110.0
+    """The mean rate of the ventricles, up to 250. A pause has none."""
+
+    def __post_init__(self) -> None:
+        if self.kind not in ("ventricular_run", "pause", "af"):
+            raise HolterError(f"kind must be ventricular_run, pause or af, got {self.kind!r}.")
+        if not self.start_s < self.end_s:
+            raise HolterError(f"end_s must be after start_s, {self.start_s}, got {self.end_s}.")
+        if not 20 <= self.rate_bpm <= 250:
+            raise HolterError(f"rate_bpm must lie between 20 and 250, got {self.rate_bpm}.")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Scene:
     """Noise levels are RMS values in each of the eight independent leads."""
@@ -79,12 +101,26 @@ class Scene:
     """An ST level in `resting_lead` that belongs to the beat, and so turns and shrinks with it."""
     resting_lead: str = "V2"
     replays: tuple[Replay, ...] = ()
+    arrhythmias: tuple[Arrhythmia, ...] = ()
+    """They should not overlap."""
 
 
 def everyday_scene(duration_s: float = 3600.0, seed: int = 0) -> Scene:
     """In each hour: four turns, two of which shift the ST level, two fidgets, and ischemia.
 
     A scene under an hour holds the events of the first hour that fit.
+
+    Parameters
+    ----------
+    duration_s
+        Its length, in seconds.
+    seed
+        Sets the times and sizes of the events, and the noise.
+
+    Examples
+    --------
+    >>> len(everyday_scene(2 * 3600).turns)
+    8
     """
     rng = np.random.default_rng(seed)
     turns: list[Turn] = []

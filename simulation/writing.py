@@ -14,6 +14,7 @@ from ..core.errors import HolterError
 from ..core.vocabulary import STANDARD_LEADS
 from .course import TO_STANDARD, ischemic_depth, st_pattern
 from .rendering import Simulation
+from .scene import Arrhythmia
 
 _BLOCK_SAMPLES = 2**17
 _MARK = "Simulated by holter: not a patient."
@@ -27,6 +28,20 @@ def write_simulation(
     """Write NAME.hea, NAME.dat, the beats in NAME.atr and the rest in NAME.truth.json.
 
     Returns the header's path. Only an earlier simulation is overwritten.
+
+    Parameters
+    ----------
+    simulation
+        The signal to write.
+    path
+        The record's folder and NAME.
+    leads
+        Which of the 12 standard leads, by name.
+
+    Examples
+    --------
+    >>> write_simulation(Simulation(Scene(duration_s=20)), "sim/short", leads=["II"]).name
+    'short.hea'
     """
     base = Path(str(path).removesuffix(".hea"))
     header = Path(f"{base}.hea")
@@ -50,7 +65,25 @@ def write_simulation(
 
 
 def truth(simulation: Simulation, leads: Sequence[str] = STANDARD_LEADS) -> dict[str, Any]:
-    """What was scripted, named as in the JSON export. `st_episodes` are the ischemic ones."""
+    """What was scripted, named as in the JSON export. `st_episodes` are the ischemic ones.
+
+    Parameters
+    ----------
+    simulation
+        The signal to describe.
+    leads
+        The leads whose ST episodes are listed.
+
+    Returns
+    -------
+    dict[str, Any]
+        Times are in seconds, ST levels in µV and angles in degrees.
+
+    Examples
+    --------
+    >>> truth(Simulation(Scene(duration_s=60, turns=(Turn(30),))))["position_changes"]
+    [{'time_s': 30, 'rotation_deg': 14.0, 'st_step_uv': 0.0}]
+    """
     scene = simulation.scene
     episodes = []
     for episode in scene.ischemia:
@@ -82,7 +115,18 @@ def truth(simulation: Simulation, leads: Sequence[str] = STANDARD_LEADS) -> dict
         ],
         "fidgets": [{"time_s": fidget.time_s} for fidget in scene.fidgets],
         "st_episodes": episodes,
+        "rhythm_events": [_rhythm_event(each, simulation) for each in scene.arrhythmias],
     }
+
+
+def _rhythm_event(arrhythmia: Arrhythmia, simulation: Simulation) -> dict[str, Any]:
+    """A pause lasts from beat to beat, which is a little longer than scripted."""
+    start_s, end_s, beat_s = arrhythmia.start_s, arrhythmia.end_s, simulation.course.time_s
+    if arrhythmia.kind == "pause":
+        start_s = float(beat_s[beat_s < start_s].max(initial=0))
+        end_s = float(beat_s[beat_s > end_s].min(initial=simulation.scene.duration_s))
+    beats = int(np.sum((beat_s >= arrhythmia.start_s) & (beat_s <= arrhythmia.end_s)))
+    return {"kind": arrhythmia.kind, "start_s": start_s, "end_s": end_s, "beats": beats}
 
 
 def _write_samples(simulation: Simulation, base: Path, leads: Sequence[str]) -> str:
