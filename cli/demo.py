@@ -32,4 +32,5 @@ def command(
     program = "holter" if shutil.which("holter") else sys.argv[0]
     review = shlex.join([program, "review", str(demo.result.parent)])
     out.print("", table, "")
-    out.print(f"Picture: {demo.picture}\nReport:  {demo.report}\nReview:  {review}", soft_wrap=True)
+    out.print(f"Picture: {demo.picture}\nReport:  {demo.pdf} and {demo.report}", soft_wrap=True)
+    out.print(f"Review:  {review}", soft_wrap=True)
