@@ -12,6 +12,7 @@ import typer
 
 from ..core.errors import HolterError
 from .console import print_error
+from .help import PlainCommand, PlainGroup
 
 # Each is a module of this package with a function `command`. A module imports its heavy
 # dependencies inside that function, so that `--help` stays quick.
@@ -33,11 +34,12 @@ COMMANDS = (
 _EXIT_PATIENCE_S = 15.0
 
 app = typer.Typer(
+    cls=PlainGroup,
     help="Holter ECG analysis: rhythm, ST alarms and the position changes behind false ones, HRV "
     "and QT. Research software, not a medical device.",
     no_args_is_help=True,
     add_completion=False,
-    rich_markup_mode=None,  # the boxed help shows each flag's Python type
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
 
@@ -63,7 +65,7 @@ def _options(
 
 
 for _name in COMMANDS:
-    app.command(_name)(import_module(f"{__package__}.{_name}").command)
+    app.command(_name, cls=PlainCommand)(import_module(f"{__package__}.{_name}").command)
 
 
 def _exit_at_the_latest(code: int) -> None:

@@ -23,18 +23,25 @@ _FIGURES = range(3, 9)  # the table's columns that are set flush right
 
 OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder of results.")]
 StProtocol = Annotated[
-    str | None, typer.Option(metavar="P", help="Short for --set st.protocol=P.", show_default=False)
+    str | None,
+    typer.Option(
+        metavar="NAME",
+        help="What counts as an ST episode: clinical (the default), edb, ltst-a, ltst-b or ltst-c.",
+    ),
 ]
 Manifest = Annotated[
     Path | None,
     typer.Option(
-        metavar="FILE.csv", help="Each recording's patient. Else a folder's manifest.csv."
+        metavar="FILE.csv",
+        help="A table of each recording's patient. Default: manifest.csv, if the folder has one.",
     ),
 ]
 PatientFrom = Annotated[
     PatientRule | None,
     typer.Option(
-        help="What names the patient where no manifest or file does. For a new recording: folder."
+        metavar="folder|name",
+        help="Name the patient after the recording's folder or its file name, where neither a "
+        "manifest nor the file gives one. Default for a new recording: folder.",
     ),
 ]
 Workers = Annotated[

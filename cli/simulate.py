@@ -12,16 +12,24 @@ def command(
     record: Annotated[Path, typer.Argument(help="The WFDB record to write, such as sim/day.")],
     minutes: Annotated[
         float | None,
-        typer.Option(min=0.2, max=14 * 24 * 60, help="Its length.", show_default="60, or by case"),
+        typer.Option(
+            min=0.2, max=14 * 24 * 60, help="Its length.", show_default="60, or the case's own"
+        ),
     ] = None,
-    fs_hz: Annotated[int, typer.Option(min=50, max=2000, help="Its sampling rate.")] = 250,
+    fs_hz: Annotated[
+        int, typer.Option(min=50, max=2000, metavar="HZ", help="Its sampling rate.")
+    ] = 250,
     leads: Annotated[str, typer.Option(help="Such as II,V2,V5.", show_default="all 12")] = "",
     seed: Annotated[int, typer.Option(min=0, help="Another seed, another recording.")] = 0,
     beats_from: Annotated[
-        Path | None, typer.Option(help="A resting 12-lead WFDB record to take real beats from.")
+        Path | None,
+        typer.Option(
+            metavar="RECORD", help="A resting 12-lead WFDB record to take real beats from."
+        ),
     ] = None,
     noise_from: Annotated[
-        Path | None, typer.Option(help="A folder with the NSTDB noise records ma, em and bw.")
+        Path | None,
+        typer.Option(metavar="DIR", help="A folder with the NSTDB noise records ma, em and bw."),
     ] = None,
     case: Annotated[
         str | None,
