@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo install test lint docs constraints
+.PHONY: demo install test lint docs site constraints
 
 demo: install
 	$(BIN)/holter demo
@@ -17,8 +17,12 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-docs: install
+docs: .venv/installed-dev
 	$(BIN)/python -m docs.tables
+	$(MAKE) site
+
+site: .venv/installed-dev
+	$(BIN)/python -m mkdocs build --strict
 
 # Pin what is installed now. To upgrade: empty constraints.txt, remove .venv, make constraints.
 constraints: .venv/installed-dev

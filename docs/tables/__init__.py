@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from .cohort import cohort_columns
+from .commands import command_tables
 from .result import result_tables
 from .settings import settings_tables
 
@@ -15,6 +16,7 @@ def pages() -> dict[Path, str]:
     tables = {
         folder / "settings.md": settings_tables(),
         folder / "result.md": result_tables(),
+        folder / "commands.md": command_tables(),
         folder / "cohort.md": cohort_columns(),
     }
     return {
