@@ -21,10 +21,12 @@ TELLING_SHARE = 0.4  # of the largest lead's QRS: a smaller one is no witness
 FLAT_UV = 1.5  # the stored signal is rounded to 1 µV
 DISPLACED_UV = 2500.0  # from the baseline: an amplifier at the end of its range
 JOLT_S, JOLT_SHARE = 2.5, 2.0
+SHORTEST_SILENCE_S = 1.5
 LONGEST_BLIP_S = 2.0  # of noise within a long pause
 SURELY_ALIVE_S = 10.0  # an electrode that lets go seldom comes back this soon without a jolt
 
 P_WAVE_UV = 400.0  # no P wave is larger
+RIPPLE_UV = 60.0  # no QRS is smaller
 FAINT_SHARE = 0.4  # of the smallest usual QRS
 BLUNT = 0.55  # the range of `sharp` over that of `waves`: about 0.4 for P, and 0.8 for QRS
 USUAL_BEATS = 300
@@ -62,8 +64,8 @@ class Pause(NamedTuple):
     """Whether it may as well be a lost lead."""
 
 
-def p_waves_among(waves_uv: Float32Array, sharp_uv: Float32Array) -> BoolArray:
-    """Which detected beats are the P waves of a ventricular standstill, from each one's size.
+def false_beats(waves_uv: Float32Array, sharp_uv: Float32Array) -> BoolArray:
+    """Which detected beats are P waves or ripples in a ventricular standstill, by their sizes.
 
     The detector follows a falling amplitude, so it takes up the P waves after some seconds.
     They are small and blunt, and far smaller than any beat of the minutes before.
@@ -80,7 +82,8 @@ def p_waves_among(waves_uv: Float32Array, sharp_uv: Float32Array) -> BoolArray:
         faint = first + _until_beats_resume(small[first:], sharp_uv[first:], limit_uv)
         if faint.size:
             resumed = faint[-1] + 1
-            found[faint] = np.median(sharp_uv[faint] - BLUNT * waves_uv[faint]) < 0
+            blunt = np.median(sharp_uv[faint] - BLUNT * waves_uv[faint]) < 0
+            found[faint] = blunt or 0 < np.median(waves_uv[faint]) < RIPPLE_UV
     return found
 
 
@@ -144,9 +147,12 @@ def pauses_between(
     pause_s: float,
     long_pause_s: float,
 ) -> Iterator[Pause]:
-    """The pauses in a stretch without a beat. One that noise cuts short must be a long one."""
+    """The pauses in a stretch without a beat. One that noise cuts short must be a long one.
+
+    A flat one need not, since the detector passes over a beat that touches a flat line.
+    """
     silent = runs(cells <= Cell.FLAT)
-    if len(silent) > 1 and end_s - start_s >= long_pause_s:
+    if len(silent) > 1:
         silent = _across_blips(silent, cells)
     for first, stop in silent.tolist():
         own, whole = cells[first:stop], first == 0 and stop == cells.size
@@ -159,14 +165,14 @@ def pauses_between(
         if not beat_before and stop < cells.size:
             continue
         into_gap = first == 0 and (cells[stop : stop + 4] == Cell.MISSING).any()
-        if to_s - from_s >= (pause_s if whole or into_gap else long_pause_s):
+        if to_s - from_s >= (pause_s if whole or into_gap or flat else long_pause_s):
             sure = whole and beat_before and beat_after and np.mean(own == Cell.QUIET) > 0.8
             yield Pause(from_s, to_s, not sure or to_s - from_s > SURELY_ALIVE_S)
 
 
 def _across_blips(silent: IntArray, cells: ByteArray) -> IntArray:
     """Join silent runs across a moment of noise. Short ones may lie between missed beats."""
-    long = silent[np.diff(silent).ravel() * CELL_S >= LONGEST_BLIP_S]
+    long = silent[np.diff(silent).ravel() * CELL_S >= SHORTEST_SILENCE_S]
     joined = np.zeros(cells.size, bool)
     for first, stop in union(long, gap_s=LONGEST_BLIP_S / CELL_S).astype(int):
         joined[first:stop] = True

@@ -47,6 +47,8 @@ class Windows(NamedTuple):
     """The log odds of an ECG against fibrillation in the lead most like an ECG. 0 in noise."""
     rate_bpm: Float32Array
     """Of a large wave that repeats itself in most leads. NaN where there is none."""
+    spikes_apart: BoolArray
+    """Whether most leads show spikes at another pace than that wave's."""
 
 
 class Episode(NamedTuple):
@@ -93,7 +95,7 @@ def judge_windows(suspects: Suspects, qrs_uv: Float32Array, layers: Layers) -> W
     """
     time_s, size_uv, live, waveform = suspects
 
-    def by_lead(values: Float32Array, fill: float) -> Float32Array:
+    def by_lead(values: Float32Array | BoolArray, fill: float) -> Float32Array:
         table = np.full(live.shape, fill, np.float32)
         table[live] = values
         return table
@@ -109,7 +111,9 @@ def judge_windows(suspects: Suspects, qrs_uv: Float32Array, layers: Layers) -> W
     clearest = (repetition * large).argmax(axis=0), np.arange(time_s.size)
     regular &= large[clearest] & (repetition[clearest] > REGULAR)
     rate_bpm = np.where(regular, 60 / by_lead(waveform.cycle_s, np.nan)[clearest], np.nan)
-    return Windows(time_s, (best - against).clip(-SURE, SURE), against.clip(0, SURE), rate_bpm)
+    apart = 2 * by_lead(waveform.spikes_apart, 0).sum(axis=0) > live.sum(axis=0)
+    vf_odds, ecg_odds = (best - against).clip(-SURE, SURE), against.clip(0, SURE)
+    return Windows(time_s, vf_odds, ecg_odds, rate_bpm, apart & regular)
 
 
 def ventricular_episodes(
@@ -121,7 +125,7 @@ def ventricular_episodes(
         evidence, first_s = _weighed(windows.time_s[part], windows.vf_odds[part])
         start_s, end_s = first_s - EDGE_S, windows.time_s[part][-1] + EDGE_S
         rate_bpm = _rate_bpm(windows, start_s, end_s)
-        if evidence < BURST_EVIDENCE or _beats_march_through(beat_s, start_s, end_s):
+        if evidence < BURST_EVIDENCE or _is_artifact(windows, beat_s, start_s, end_s):
             continue
         if evidence >= VF_EVIDENCE and not _is_tachycardia(beat_s, start_s, end_s, rate_bpm):
             fibrillation.append((start_s, end_s))
@@ -194,7 +198,7 @@ def _lost_tachycardias(
     lost_s = time_s[_beatless(time_s, beat_s)]
     for first_s, last_s in union(np.column_stack([time_s, time_s]), gap_s=2.0):
         lost = np.searchsorted(lost_s, last_s, "right") - np.searchsorted(lost_s, first_s)
-        if lost >= 2 and not _beats_march_through(beat_s, first_s - EDGE_S, last_s + EDGE_S):
+        if lost >= 2 and not _is_artifact(windows, beat_s, first_s - EDGE_S, last_s + EDGE_S):
             yield first_s - EDGE_S, last_s + EDGE_S
 
 
@@ -205,8 +209,15 @@ def _is_tachycardia(beat_s: FloatArray, start_s: float, end_s: float, rate_bpm: 
     return bool(rate_bpm < SLOWEST_FLUTTER_BPM and counted_s > 0.85 * (end_s - start_s))
 
 
+def _is_artifact(windows: Windows, beat_s: FloatArray, start_s: float, end_s: float) -> bool:
+    """Whether the heart can be seen to beat on. Spikes count only at the pace of a runner."""
+    own = slice(*np.searchsorted(windows.time_s, [start_s, end_s]))
+    under_steps = windows.spikes_apart[own] & (windows.rate_bpm[own] < SLOWEST_FLUTTER_BPM)
+    return bool(under_steps.mean() > 0.7) or _beats_march_through(beat_s, start_s, end_s)
+
+
 def _beats_march_through(beat_s: FloatArray, start_s: float, end_s: float) -> bool:
-    """Whether the heart keeps its pace, from before the waves to their end, as in an artifact."""
+    """Whether the heart keeps its pace, from before the waves to their end."""
     first, inside, stop = np.searchsorted(beat_s, [start_s - 2 * WINDOW_S, start_s, end_s])
     if inside - first < 4:
         return False

@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from ...core.arrays import Float32Array
+from ...core.arrays import BoolArray, Float32Array
 
 WINDOW_S = 4.0
 BAND_EDGES_HZ = (0.0, 1.75, 2.75, 4.0, 6.5, 10.0, 15.0, 21.0)
 CYCLE_S = (0.14, 0.55)  # 430 to 110 a minute
 PARTS = 6
+SPIKY = 4.5  # kurtosis: 3 for noise
+LOCKED = 0.3  # the correlation of the spikes' power with itself a cycle later
 TINY = np.float32(1e-6)
 
 
@@ -21,6 +23,8 @@ class Waveform(NamedTuple):
     repetition: Float32Array
     """The correlation of each window with itself a cycle later."""
     cycle_s: Float32Array
+    spikes_apart: BoolArray
+    """Whether sharp spikes keep another pace, as the QRS does under an artifact."""
 
 
 def describe_windows(
@@ -50,7 +54,19 @@ def describe_windows(
         likeness[:, round(CYCLE_S[1] * rate_hz) :].max(axis=1),
     ]
     cycle_s = (cycle / rate_hz).astype(np.float32)
-    return Waveform(np.stack(columns, axis=1, dtype=np.float32), repetition, cycle_s)
+    features = np.stack(columns, axis=1, dtype=np.float32)
+    return Waveform(features, repetition, cycle_s, _spikes_apart(sharp, cycle))
+
+
+def _spikes_apart(sharp: Float32Array, cycle: Float32Array) -> BoolArray:
+    sharp = _unit_power(np.diff(sharp, 2))  # a large wave reaches into the lower part of the band
+    power = np.square(sharp[:, 2:]) + np.square(sharp[:, 1:-1]) + np.square(sharp[:, :-2])
+    power -= power.mean(axis=1, keepdims=True)
+    later = (np.arange(power.shape[1]) + np.rint(cycle).astype(int)[:, None]) % power.shape[1]
+    locked = (power * np.take_along_axis(power, later, axis=1)).sum(axis=1)
+    kurtosis = np.square(np.square(sharp)).mean(axis=1)
+    apart: BoolArray = (locked < LOCKED * np.square(power).sum(axis=1)) & (kurtosis > SPIKY)
+    return apart
 
 
 def _unit_power(windows: Float32Array) -> Float32Array:

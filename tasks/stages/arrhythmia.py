@@ -60,8 +60,10 @@ def vf_and_pauses(result: Result, settings: Settings, models: Models | None = No
     ]
     busy_s = union([(each.start_s, each.end_s) for each in events])
     outside = ~within(beat_s, busy_s)
-    is_p_wave = pauses.p_waves_among(*sizes_uv[:, outside])
-    events += _pauses(result, settings, beat_s[outside], is_p_wave, busy_s)
+    beat_s, (waves_uv, sharp_uv) = beat_s[outside], sizes_uv[:, outside]
+    false = pauses.false_beats(waves_uv, sharp_uv)
+    p_wave_s = beat_s[false & (waves_uv > pauses.RIPPLE_UV)]
+    events += _pauses(result, settings, beat_s[~false], p_wave_s, busy_s)
     return Findings(tuple(sorted(events, key=lambda each: each.start_s)))
 
 
@@ -151,12 +153,12 @@ def _scan(
 def _pauses(
     result: Result,
     settings: Settings,
-    wave_s: FloatArray,
-    is_p_wave: BoolArray,
+    beat_s: FloatArray,
+    p_wave_s: FloatArray,
     busy_s: FloatArray,
 ) -> Iterator[RhythmEvent]:
     """The pauses between the beats, the fibrillation and the ends of the recording."""
-    beat_s, p_wave_s, limits = wave_s[~is_p_wave], wave_s[is_p_wave], settings.rhythm
+    limits = settings.rhythm
     if not beat_s.size:
         return
     starts_s = np.sort(np.r_[0, beat_s, busy_s[:, 1]])

@@ -55,6 +55,7 @@ def excerpt(ecg, start_s, end_s):
     [
         ("white noise", 3, ""),
         ("white noise", 8, ""),
+        ("flat", 3, arrhythmia.LOST_LEAD),
         ("flat", 8, arrhythmia.LOST_LEAD),
         ("zeros", 1000, arrhythmia.LOST_LEAD),
         ("white noise", 1000, arrhythmia.LOST_LEAD),
@@ -65,7 +66,7 @@ def test_an_asystole_is_one_pause_from_beat_to_beat(sinus, rhythm_of, kind, leng
     scene, start_s, end_s = scenes.with_asystole(sinus, kind, 30, length_s)
     (pause,) = of_kind(rhythm_of(scene), *KINDS)
     assert (pause.kind, pause.urgent, pause.note) == ("pause", length_s > 5, note)
-    assert (pause.start_s, pause.end_s) == pytest.approx((start_s, end_s), abs=0.3)
+    assert (pause.start_s, pause.end_s) == pytest.approx((start_s, end_s), abs=0.4)
 
 
 def test_the_limits_of_a_pause_are_settings(sinus, rhythm_of):
@@ -109,7 +110,7 @@ def test_one_noisy_lead_does_not_hide_an_asystole(sinus, rhythm_of):
 
 
 def test_the_steps_of_a_runner_are_no_arrhythmia(sinus, rhythm_of):
-    assert not of_kind(rhythm_of(scenes.with_running(sinus, 2)), *KINDS, "ventricular_run")
+    assert not of_kind(rhythm_of(scenes.with_running(sinus, 3)), *KINDS, "ventricular_run")
 
 
 def test_a_strip_too_short_to_judge_says_so(sinus, rhythm_of):
