@@ -9,6 +9,7 @@ from typing import Any, Self
 
 from httpx import HTTPError
 from prefect.client.orchestration import get_client
+from prefect.client.schemas.objects import State
 from prefect.context import FlowRunContext
 from prefect.exceptions import PrefectException
 from prefect.settings import get_current_settings, temporary_settings
@@ -25,6 +26,7 @@ CONNECT_TIMEOUT_S = 10
 # Long enough for a batch system to replace every node.
 WITHOUT_WORKERS_S = 600.0
 _LOOK_EVERY_S = 2.0
+_STOPPED = "The run was stopped."
 _LOST = "Its Dask worker was lost. Another took the recording."
 
 
@@ -61,7 +63,7 @@ class Cluster:
         """
         context = FlowRunContext.get()
         assert context and context.flow_run
-        state = Cancelled(message="The run was stopped.") if error else Crashed(message=_LOST)
+        state: State[Any] = Cancelled(message=_STOPPED) if error else Crashed(message=_LOST)
         with self._held, suppress(HTTPError, PrefectException):
             if error is None or isinstance(error, HolterError):  # else the server may be gone
                 end_subflows(get_client(sync_client=True), context.flow_run.id, state)
