@@ -26,7 +26,7 @@ ELEVATION_LIMITS_UV = {
 OTHER_LEAD_LIMIT_UV = 350.0
 DEPRESSION_LIMIT_UV = 200.0
 DISCORDANT_SHARE = 0.25
-"""A wide QRS moves the ST level away from itself by up to this share (Smith et al. 2012)."""
+"""A wide QRS moves the ST level away from itself by up to this share, as in a bundle branch block."""
 URGENT_FACTOR = 1.5
 
 SUSTAINED_S = 300.0
@@ -86,7 +86,7 @@ def usual_level(level_uv: FloatArray, *, window_s: float) -> FloatArray:
 def level_limits(leads: Sequence[str], wide_qrs_uv: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The lowest and the highest level that is no finding, each (leads, windows).
 
-    `wide_qrs_uv` is the main deflection of the QRS where that is wide or paced, and 0 elsewhere.
+    `wide_qrs_uv` is the main deflection of the QRS where that is wide, and 0 elsewhere.
     """
     highest_uv = np.array([[ELEVATION_LIMITS_UV.get(each, OTHER_LEAD_LIMIT_UV)] for each in leads])
     expected_uv = -DISCORDANT_SHARE * wide_qrs_uv

@@ -21,7 +21,7 @@ BINS_A_KNOT = 5
 REACH_S = 7200.0
 QUANTILE = 0.65
 """Above the median, because most episodes are depressions."""
-RATE_SCALE_BPM, LEVEL_SCALE_UV, UNREST_SCALE_UV = 20.0, 100.0, 20.0
+RATE_SCALE_BPM, LEVEL_SCALE_UV, UNREST_SCALE_UV = 15.0, 100.0, 20.0
 """A minute's weight falls by e for each: heart rate, distance from zero, and movement."""
 STEADY_UV = 40.0
 """A level within this of another is the same level."""

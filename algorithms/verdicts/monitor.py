@@ -34,5 +34,5 @@ def judge_alarm(judge: Judge, named: LeadTrends | None, span: Span) -> Judgement
         return unjudged(f"No ST level could be measured at this time; {weighing.objection}.")
     size_uv, _ = trends.sustained(trends.deviation_uv, span.start_s, span.end_s)
     if abs(size_uv) < QUIET_UV:
-        return judge.judge(weighing, "ST stayed near its resting level")
+        return judge.judge(weighing, "No ST episode was found here")
     return judge.judge(weighing, f"ST {st_change(size_uv, trends.lead)} against its resting level")

@@ -22,12 +22,12 @@ from ...storage.result.groups.st import StFinding
 from ...storage.result.reading import Result
 
 
-def wide_spans_s(result: Result) -> FloatArray:
-    """(spans, 2): the time in which the beats are paced or wide."""
+def wide_spans_s(result: Result, kinds: tuple[str, ...] = ("paced", "wide_qrs")) -> FloatArray:
+    """(spans, 2): the time in which the beats are paced, or under a caution of these kinds."""
     cautioned_s = [
         (0, result.recording.duration_s) if math.isnan(each.start_s) else (each.start_s, each.end_s)
         for each in result.rhythm.cautions
-        if each.kind in ("paced", "wide_qrs")
+        if each.kind in kinds
     ]
     return union([*cautioned_s, *result.rhythm.spans_s(RhythmKind.PACED).tolist()])
 
@@ -35,26 +35,28 @@ def wide_spans_s(result: Result) -> FloatArray:
 def find_dangers(
     result: Result, level_uv: FloatArray, qrs_uv: FloatArray
 ) -> tuple[tuple[StFinding, ...], tuple[Caution, ...]]:
-    """The findings in time order, and a caution for a level that only a wide QRS excuses."""
+    """The findings in time order, and a caution for a level that wide or paced beats excuse."""
     leads, window_s = result.recording.leads, result.average.window_s
-    usual_uv = usual_level(level_uv, window_s=window_s)
+    paced = within(result.average.time_s, wide_spans_s(result, ("paced",)))
+    unpaced_uv = np.where(paced, np.nan, level_uv)
+    usual_uv = usual_level(unpaced_uv, window_s=window_s)
     wide = within(result.average.time_s, wide_spans_s(result))
     highest_uv, lowest_uv = qrs_uv.max(axis=1), qrs_uv.min(axis=1)
     main_uv = np.where(highest_uv > -lowest_uv, highest_uv, lowest_uv)
 
-    def sustained(wide_qrs_uv: FloatArray) -> list[Danger]:
-        return sustained_levels(level_uv, level_limits(leads, wide_qrs_uv), window_s=window_s)
+    def sustained(trend_uv: FloatArray, wide_qrs_uv: FloatArray) -> list[Danger]:
+        return sustained_levels(trend_uv, level_limits(leads, wide_qrs_uv), window_s=window_s)
 
     findings = []
-    for each in sustained(main_uv * wide):
+    for each in sustained(unpaced_uv, main_uv * wide):
         window = int(each.peak_s / window_s)
         before_uv = usual_uv[each.row, window]
         urgent = not wide[window] and is_urgent(leads[each.row], each.peak_uv, before_uv)
         words = f"ST {st_change(each.peak_uv, leads[each.row])} for {_length(each)}"
-        words += ", where the QRS is wide or paced" if wide[window] else ""
+        words += ", where the QRS is wide" if wide[window] else ""
         words += f"; the usual level there is {millimetres(before_uv)}"
         findings.append(_finding(result, "sustained_level", each, words, bool(urgent)))
-    for each in slow_changes(level_uv, usual_uv, window_s=window_s):
+    for each in slow_changes(unpaced_uv, usual_uv, window_s=window_s):
         before_uv = usual_uv[each.row, int(each.peak_s / window_s)]
         words = (
             f"ST in {leads[each.row]} moved {millimetres(each.peak_uv)} from its usual level of "
@@ -63,12 +65,13 @@ def find_dangers(
         )
         findings.append(_finding(result, "slow_change", each, words))
     reported_s = [(each.start_s, each.end_s) for each in findings]
-    excused = [each for each in sustained(0 * main_uv) if not within(each.peak_s, reported_s)]
+    beyond = sustained(level_uv, 0 * main_uv) if wide.any() else []
+    excused = [each for each in beyond if not within(each.peak_s, reported_s)]
     cautions = [
         Caution(
             kind="secondary_st",
-            text=f"ST {st_change(each.peak_uv, leads[each.row])} for {_length(each)} is in "
-            "proportion to the wide or paced QRS. Ischemia under it can't be ruled out.",
+            text=f"ST {st_change(each.peak_uv, leads[each.row])} for {_length(each)} can follow "
+            "from the wide or paced QRS. Ischemia under it can't be ruled out.",
         )
         for each in sorted(excused, key=lambda each: -abs(each.peak_uv))[:1]
     ]

@@ -132,6 +132,9 @@ def test_a_level_that_is_high_throughout_is_a_finding_and_keeps_an_alarm(tmp_pat
         assert (
             "during a sustained ST level" in explain_alarms(result, [MonitorAlarm(600)])[0].reason
         )
+        with_rhythm(result, cautions=(Caution(kind="paced", text=""),))
+        assert not result.st.findings
+        assert [each.kind for each in result.st.cautions] == ["secondary_st"]
         # The first release stored no findings.
         result.st = replace(result.st, findings=(), axis_uv=np.empty(0))
         assert (
