@@ -26,7 +26,7 @@ ELEVATION_LIMITS_UV = {
 OTHER_LEAD_LIMIT_UV = 350.0
 DEPRESSION_LIMIT_UV = 200.0
 DISCORDANT_SHARE = 0.25
-"""A wide QRS moves the ST level away from itself by up to this share, as in a bundle branch block."""
+"""A wide QRS, as in a bundle branch block, moves the ST level the other way by up to this share."""
 URGENT_FACTOR = 1.5
 
 SUSTAINED_S = 300.0
