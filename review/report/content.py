@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 
+from ...core.vocabulary import RhythmKind
+from ...storage.derived.concerns import DANGER
 from ...storage.result.reading import Result
 from ...storage.reviews.corrections import CorrectedResult
 from ...storage.reviews.decisions import automatic
@@ -33,8 +35,15 @@ ALLOWANCES = (
     *((n, True) for n in (24, 16, 12, 8, 6, 4, 3, 2, 1, 0)),
 )
 ROWS_A_STRIP = 4
-FURTHER_SHARE = 0.25
+FURTHER_SHARE = 1 / 6
 """A kind's second worst matters less than what a reviewer pinned or the patient felt."""
+MINOR = frozenset(RhythmKind) - frozenset(DANGER)
+LEGEND = (
+    "Strips show the ECG as recorded, and are true to scale when printed at 100 %. Above each are "
+    "a bar over the finding, the RR intervals in ms, and the beats' classes: "
+    + ", ".join(f"{each.sign} {each.label.lower()}" for each in wording.CLASSES.values())
+    + "."
+)
 
 
 def describe(result: Result, *, everything: bool = False) -> Document:
@@ -96,7 +105,9 @@ class _Parts:
         if entries:
             yield Heading("Findings and decisions")
             yield findings_table(result, entries[:rows])
-            yield Paragraph(Span("Of couplets and the like, only the longest is listed.", QUIET))
+        if any(each.stands and each.kind in MINOR for each in entries):
+            words = "Of couplets, bigeminy, trigeminy and pacing, only the longest is listed."
+            yield Paragraph(Span(words, QUIET))
         if rest := entries[rows:]:
             counts = Counter(e.name + ("" if e.stands else f" ({e.outcome.lower()})") for e in rest)
             words = ", ".join(f"{name} × {n:,}" for name, n in counts.items())
@@ -106,16 +117,19 @@ class _Parts:
 
     def _ecg(self, allowance: int, small: bool) -> Iterator[Block]:
         strips, further = self._strips, int(FURTHER_SHARE * allowance)
-        yield Heading("ECG strips")
-        chosen = [*strips.always, *strips.pinned[:allowance], *strips.diary[: allowance // 2]]
-        chosen += [strip for _, strip in strips.further[:further]]
-        yield from (figure for each in chosen if (figure := each(small)).drawings or figure.notes)
+        parts = {
+            "ECG strips": strips.always,
+            "Pinned strips": strips.pinned[:allowance],
+            "The diary's strips": strips.diary[: allowance // 2],
+            "Strips of further findings": strips.further[:further],
+        }
+        for title, chosen in parts.items():
+            figures = [each for strip in chosen if (each := strip(small)).drawings or each.notes]
+            yield from [Heading(title), *figures] if figures else []
         if not self._result.has_signals:
             yield Paragraph(Span(NO_SIGNALS, WARNING))
             return
-        classes = ", ".join(f"{e.sign} {e.label.lower()}" for e in wording.CLASSES.values())
-        legend = f"The ECG is as recorded. Above it: RR intervals in ms, and classes ({classes})."
-        yield Paragraph(Span(f"{legend} Print at 100 % to keep the scale.", QUIET))
+        yield Paragraph(Span(LEGEND, QUIET))
         missing = {
             "pinned": len(strips.pinned) - allowance,
             "of the diary": len(strips.diary) - allowance // 2,

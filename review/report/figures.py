@@ -5,6 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 
+from ...algorithms.st.episodes import PROTOCOLS
 from ...core.times import Timed, duration
 from ...core.vocabulary import BeatClass, RhythmKind
 from ...storage.derived.concerns import NAMES, describe_event
@@ -20,12 +21,15 @@ from .document import WARNING, Panel, Panels, Span, Text
 from .drawing import QUIET
 
 NOT_ANALYSED = "Not analysed"
-NOT_JUDGED = "Not judged: see the cautions"
-LIMITED = "None in what could be judged: see the cautions"
-# The cautions that concern each figure. Any kind that is not named here concerns them all.
-_ABOUT_ST = {"high_pass", "gain", "paced", "wide_qrs", "secondary_st", "no_st"}
-_ABOUT_QT = {"qt_not_judged"}
-_ABOUT_RHYTHM = {"unclassed", "low_rate", "wide_rhythm", "no_rhythm"}
+NOT_RULED_OUT = "Not ruled out: see the cautions"
+LIMITED = "None seen, but see the cautions"
+# The kinds of caution that concern one part of the analysis. Any other kind concerns them all.
+_ONLY_ABOUT = {
+    "st": {"high_pass", "gain", "paced", "wide_qrs", "secondary_st", "no_st"},
+    "qt": {"qt_not_judged"},
+    "af": {"no_af"},
+    "rhythm": {"unclassed", "low_rate", "wide_rhythm", "no_rhythm"},
+}
 
 Rows = dict[str, str]
 """The key of a sentence that stands alone is empty."""
@@ -78,7 +82,7 @@ def _rate(result: Result) -> Rows:
     unknown = rhythm.count(BeatClass.Q)
     window = f"Lowest and highest are means over {duration(rhythm.rate_window_s)}."
     return {
-        "Beats": number(summary.beats) + (f", {unknown:,} not classed" if unknown else ""),
+        "Beats": number(summary.beats) + (f" ({unknown:,} not classed)" if unknown else ""),
         "Mean": number(rhythm.mean_bpm, "bpm"),
         "Lowest": _at(number(rhythm.min_bpm, "bpm"), rhythm.min_bpm_s, result),
         "Highest": _at(number(rhythm.max_bpm, "bpm"), rhythm.max_bpm_s, result),
@@ -99,7 +103,7 @@ def _ventricular(result: Result) -> Rows:
         **_some(result, {RhythmKind.BIGEMINY: "Bigeminy", RhythmKind.TRIGEMINY: "Trigeminy"}),
         **_runs(result, runs),
     }
-    vf = NOT_JUDGED if _cautioned(result, "too_short") else _none_in_rhythm(result)
+    vf = _none(result, "rhythm", "too_short")
     return rows | {"VF or flutter": vf} | _some(result, {RhythmKind.VF: "VF or flutter"})
 
 
@@ -114,7 +118,7 @@ def _supraventricular(result: Result) -> Rows:
 def _fibrillation(result: Result) -> Rows:
     rhythm = result.rhythm
     if not (episodes := _of(result, RhythmKind.AF)):
-        none = LIMITED if _cautioned(result, "no_af") else _none_in_rhythm(result)
+        none = _none(result, "rhythm", "no_af")
         return {"Episodes": none if _looked(result) else NOT_ANALYSED}
     longest = max(episodes, key=_length_s)
     burden = f", {number(rhythm.af_percent, '%', '.1f')} of the analysed time"
@@ -133,12 +137,12 @@ def _pauses_and_pacing(result: Result) -> Rows:
     found = _of(result, RhythmKind.PAUSE)
     least_s = _setting(result, "rhythm", "pause_s")
     name = f"Pauses ≥ {least_s:g} s" if least_s else "Pauses"
-    rows = {name: number(len(found)) if found else _none_in_rhythm(result)}
+    rows = {name: number(len(found)) if found else _none(result, "rhythm")}
     if longest := max(found, key=_length_s, default=None):
         rows["Longest"] = _at(describe_event(longest), longest.start_s, result)
     paced = _beats(result, BeatClass.P)
     if not result.rhythm.count(BeatClass.P):
-        paced = NOT_JUDGED if _cautioned(result, "low_rate") else "None recognised"
+        paced = NOT_RULED_OUT if _cautioned(result, "low_rate") else "None recognised"
         paced += "; the file states a pacemaker" if result.recording.paced else ""
     return rows | {"Paced beats": paced}
 
@@ -147,7 +151,9 @@ def _st(result: Result) -> Rows:
     alarms = [episodes[0] for episodes in episodes_by_event(result.episodes).values()]
     if not (result.summary.analysable_s or alarms or result.st.findings):
         return {"": f"{NOT_ANALYSED}, so nothing is known of ischemia."}
-    none = _none(result, _ABOUT_RHYTHM | _ABOUT_QT | {"no_af"})
+    none = _none(result, "st", "secondary_st")
+    if result.recording.duration_s < PROTOCOLS[result.st.protocol].duration_s:
+        none = NOT_RULED_OUT
     standing = [each for each in alarms if each.verdict.stands]
     cleared = [each.verdict for each in alarms if not each.verdict.stands]
     rows = {"Alarms standing": _tally([each.verdict for each in standing]) or none}
@@ -189,7 +195,10 @@ def _intervals(result: Result) -> Rows:
     rows = {"PR / QRS / QT": f"{number(pr)} / {number(qrs)} / {number(qt)} ms"}
     if not math.isfinite(qt):
         return rows | {"QTc": "Not measured"}
-    long = _none(result, _ABOUT_RHYTHM | _ABOUT_ST | {"no_af"})
+    long = _none(result, "qt", "qt_not_judged")
+    limit_ms = _setting(result, "intervals", "long_qtc_ms")
+    if limit_ms and intervals.median_qtc_fridericia_ms >= limit_ms:
+        long = f"Not ruled out: the median is over {limit_ms:g} ms"
     if worst := max(intervals.findings, key=lambda each: each.qtc_ms, default=None):
         count = f"{len(intervals.findings)}, up to {number(worst.qtc_ms, 'ms')}"
         long = _at(count, worst.start_s, result)
@@ -218,7 +227,7 @@ def _variability(result: Result) -> Rows:
         return {"": f"Not measured. {sentence(why)}"}
     if result.rhythm.skipped:
         return rows | {"": "Not checked for AF or pacing, which would make these meaningless."}
-    return rows | {"NN intervals": f"{hrv.nn_count:,}, {number(hrv.nn_percent, '%')} of the time"}
+    return rows | {"NN intervals": f"{hrv.nn_count:,} ({number(hrv.nn_percent, '%')} of the time)"}
 
 
 def sentence(text: str) -> str:
@@ -233,12 +242,14 @@ def _cautioned(result: Result, kind: str) -> bool:
     return any(each.kind == kind for each in result.cautions)
 
 
-def _none(result: Result, unrelated: set[str]) -> str:
-    return LIMITED if {each.kind for each in result.cautions} - unrelated else "None found"
-
-
-def _none_in_rhythm(result: Result) -> str:
-    return _none(result, _ABOUT_ST | _ABOUT_QT | {"no_af"})
+def _none(result: Result, part: str, *blinding: str) -> str:
+    """What to say where nothing was found. `blinding` are the cautions that make that no news."""
+    if any(_cautioned(result, each) for each in blinding):
+        return NOT_RULED_OUT
+    elsewhere = {kind for name, kinds in _ONLY_ABOUT.items() if name != part for kind in kinds}
+    if part == "rhythm" and result.recording.duration_s - result.rhythm.analysed_s < 1:
+        elsewhere.add("lost_signal")  # only the ST level was lost
+    return LIMITED if {each.kind for each in result.cautions} - elsewhere else "None found"
 
 
 def _of(result: Result, kind: RhythmKind) -> list[RhythmEvent]:
@@ -248,14 +259,14 @@ def _of(result: Result, kind: RhythmKind) -> list[RhythmEvent]:
 def _some(result: Result, names: dict[RhythmKind, str]) -> Rows:
     """A row for each of these kinds that the recording has."""
     return {
-        name: f"{len(own):,}, {duration(sum(map(_length_s, own)))} in all"
+        name: f"{len(own):,} ({duration(sum(map(_length_s, own)))} in all)"
         for kind, name in names.items()
         if (own := _of(result, kind))
     }
 
 
 def _runs(result: Result, runs: Sequence[RhythmEvent]) -> Rows:
-    rows = {"Runs": number(len(runs))}
+    rows = {"Runs": number(len(runs)) if runs else _none(result, "rhythm")}
     if runs:
         longest = max(runs, key=_length_s)
         fastest = max(runs, key=lambda each: each.rate_bpm if each.rate_bpm > 0 else 0)

@@ -12,6 +12,7 @@ from ...storage.reviews.review import Review, ReviewState
 from .. import wording
 from ..cases import Docket
 from ..ecg import NO_SIGNALS
+from ..event_cases import is_pending
 from ..overview import warnings
 from .document import GOOD, URGENT, WARNING, Block, Box, Panel, Panels, Paragraph, Span, Text
 from .drawing import QUIET, shortened
@@ -24,25 +25,20 @@ OTHERS_NAMED = 3
 def front_page(
     result: CorrectedResult, review: Review, docket: Docket, entries: Sequence[Entry]
 ) -> list[Block]:
-    cautions = [*warnings(result), *filter(None, [docket.problem])]
+    cautions = [f"• {each}" for each in (*warnings(result), docket.problem) if each]
     urgent = [_concern(each, result) for each in result.concerns if each.urgent]
     conclusion: list[Text] = [*filter(str.strip, review.conclusion.splitlines())]
-    by = f", by {review.conclusion_by}" if conclusion else ""
+    findings = [*_findings(result, entries, bool(cautions)), *_withdrawn(result)]
     blocks = [
         urgent and Box("Urgent findings", urgent, "urgent"),
         _identity(result),
-        Box(
-            "Other findings" if urgent else "Findings",
-            [*_findings(result, entries, bool(cautions)), *_withdrawn(result)],
-        )
-        if len(urgent) < len(result.concerns) or not urgent or _apart(result, entries)
-        else None,
+        findings and Box("Other findings" if urgent else "Findings", findings),
         cautions and Box("Cautions: what could not be judged", cautions, "warning"),
         figure_panels(result, docket),
-        Box("Conclusion", [*conclusion, Span(f"Written{by[1:]}", QUIET)])
+        Box("Conclusion", [*conclusion, Span(f"Written by {review.conclusion_by}.", QUIET)])
         if conclusion
         else Box("Conclusion", [Span("No reviewer has written one.", QUIET)]),
-        Box("Signature", _signature(review)),
+        Box("Signature", _signature(review, docket, result)),
         None if result.has_signals else Paragraph(Span(NO_SIGNALS, WARNING)),
     ]
     return [each for each in blocks if each]
@@ -121,11 +117,6 @@ def _nothing_found(result: Result, cautioned: bool) -> Text:
     return f"No alarm stands on {done}, in the time analysed.", Span(limits, WARNING, bold=True)
 
 
-def _apart(result: CorrectedResult, entries: Sequence[Entry]) -> bool:
-    """Whether there is something to say besides the recording's concerns."""
-    return any(_withdrawn(result)) or any(each.is_monitors and each.stands for each in entries)
-
-
 def _withdrawn(result: CorrectedResult) -> Iterator[Text]:
     """What the analysis found, and the review has left nothing of."""
     left = {(each.kind, urgent) for each in result.concerns for urgent in (False, each.urgent)}
@@ -134,10 +125,14 @@ def _withdrawn(result: CorrectedResult) -> Iterator[Text]:
             yield Span(f"[automatic, changed in review: {each.text}]", QUIET)
 
 
-def _signature(review: Review) -> list[Text]:
+def _signature(review: Review, docket: Docket, result: CorrectedResult) -> list[Text]:
     lines: list[Text] = [state(review)._replace(text=f"{review.text}.")]
     if review.state != ReviewState.SIGNED:
         lines.append("No person has signed these findings as they stand.")
+    waiting = sum(case.pending and not case.repeated for case in docket.cases)
+    waiting += sum(map(is_pending, result.events))
+    if waiting and review.state != ReviewState.TO_REVIEW:
+        lines.append(f"Findings with no decision of their own, which stand as found: {waiting:,}.")
     if others := [each for each in review.reviewers if each != review.signed_by]:
         lines.append(f"Worked on by {_listed(others, 'and')}.")
     return lines

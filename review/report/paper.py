@@ -7,6 +7,7 @@ import numpy as np
 
 from ...algorithms.trends import median
 from ...core.arrays import FloatArray
+from ...core.times import Timed
 from ...core.vocabulary import BeatClass
 from ...storage.result.reading import Result
 from .. import wording
@@ -33,8 +34,12 @@ def draw_strip(
     parts: Sequence[tuple[str, float]],
     leads: Sequence[int],
     tallest_mm: int = TALLEST_MM,
+    marked: Timed | None = None,
 ) -> Drawing:
-    """One row of the ECG as recorded. `parts` share its width: each has a label and a start."""
+    """One row of the ECG as recorded, with a bar over the `marked` time.
+
+    `parts` share its width: each has a label and a start in s.
+    """
     width_mm = SQUARE_MM * ((WIDTH_MM + SQUARE_MM) / len(parts) // SQUARE_MM) - SQUARE_MM
     length_s = (width_mm - PULSE_MM) / MM_PER_S
     latest_s = max(result.recording.duration_s - length_s, 0)
@@ -57,6 +62,10 @@ def draw_strip(
             if np.isnan(y).all():
                 drawing.text(left + width_mm / 2, top + height / 2, "No signal", "middle", WARNING)
             top += height
+        if marked:
+            edges_s = np.clip([marked.start_s - start_s, marked.end_s - start_s], 0, length_s)
+            first, last = left + PULSE_MM + MM_PER_S * edges_s
+            drawing.patch(first, ABOVE_MM - 0.3, max(last, first), ABOVE_MM + 0.4, QUIET)
         _label_beats(drawing, result, start_s, length_s, left + PULSE_MM)
         time = f"{label} {wording.moment(start_s, result.recording)}".strip()
         drawing.text(left, bottom + 1.8, time, colour=INK)
@@ -133,8 +142,9 @@ def _label_beats(
         look = wording.CLASSES[BeatClass(code).name]
         sign = "·" if result.rhythm.skipped else look.sign
         drawing.text(x, ABOVE_MM / 2, sign, "middle", look.colour, bold=True)
-    for x, gap_mm in zip(x_mm, np.diff(x_mm), strict=False):
-        if gap_mm >= 7.5:
+    known = (result.rhythm.beat_class[own] != BeatClass.Q) | bool(result.rhythm.skipped)
+    for x, gap_mm, sure in zip(x_mm, np.diff(x_mm), known[:-1] & known[1:], strict=False):
+        if sure and gap_mm >= 7.5:
             rr_ms = f"{1000 * gap_mm / MM_PER_S:.0f}"
             drawing.text(x + gap_mm / 2, ABOVE_MM / 2, rr_ms, "middle", QUIET)
 

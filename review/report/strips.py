@@ -52,17 +52,17 @@ class Strips(NamedTuple):
     """The worst of each kind, the slowest, the fastest and an ordinary one."""
     pinned: list[Strip]
     diary: list[Strip]
-    further: list[tuple[Entry, Strip]]
+    further: list[Strip]
     """The other findings that stand, the most deserving first."""
 
 
 def choose_strips(result: CorrectedResult, review: Review, entries: Sequence[Entry]) -> Strips:
     pen = _Pen(result)
     worst: dict[str, Entry] = {}
-    further = []
+    further: list[Strip] = []
     for entry in entries:
         if entry.stands and worst.setdefault(entry.kind, entry) is not entry:
-            further.append((entry, cache(partial(pen.finding, entry))))
+            further.append(cache(partial(pen.finding, entry)))
     always: list[Strip] = [
         partial(pen.finding, each) for each in sorted(worst.values(), key=lambda each: each.rank)
     ]
@@ -77,7 +77,7 @@ def choose_strips(result: CorrectedResult, review: Review, entries: Sequence[Ent
 
 
 def _landmarks(result: CorrectedResult) -> list[tuple[str, str, float]]:
-    """The slowest and the fastest rate, and the commonest ectopic beats: name, words and time."""
+    """The slowest and the fastest rate, the fastest run and a lone ectopic beat of each class."""
     rhythm, time_s = result.rhythm, result.beats.time_s
     found = [
         ("Slowest", wording.number(rhythm.min_bpm, "bpm"), rhythm.min_bpm_s),
@@ -99,11 +99,14 @@ def _landmarks(result: CorrectedResult) -> list[tuple[str, str, float]]:
         found.append(("Fastest ventricular run", rate, fastest.start_s + 1))
     for each in (BeatClass.V, BeatClass.S):
         if len(own := np.flatnonzero(rhythm.beat_class == each)):
+            normal = np.r_[False, rhythm.beat_class == BeatClass.N, False]
+            alone = normal[own] & normal[own + 2]
+            own = own[alone] if alone.any() else own
             if len(rhythm.beat_template):
                 templates = rhythm.beat_template[own]
                 own = own[templates == np.bincount(templates).argmax()]
             name = f"{wording.CLASSES[each.name].label} beat"
-            found.append((name, "the commonest shape", time_s[own[len(own) // 2]]))
+            found.append((name, "an example", time_s[own[len(own) // 2]]))
     return [each for each in found if math.isfinite(each[2])]
 
 
@@ -175,7 +178,7 @@ class _Pen:
             return self._compared(entry, caption, sides, lead, small)
         rows = [[each] for each in _rows(entry)]
         one_lead = small or (len(rows) > 1 and entry.kind != RhythmKind.PAUSE)
-        return self._figure(caption, rows, self._leads(entry.leads, one_lead), small)
+        return self._figure(caption, rows, self._leads(entry.leads, one_lead), small, marked=entry)
 
     def _compared(
         self, entry: Entry, caption: Text, sides: Sequence[Side], lead: int, small: bool
@@ -210,11 +213,14 @@ class _Pen:
         small: bool,
         notes: Sequence[Text] = (),
         more: Sequence[Drawing] = (),
+        marked: Entry | None = None,
     ) -> Figure:
         drawings, tallest_mm = [], TIGHT_MM if small else TALLEST_MM
         try:
             if self._result.has_signals:
-                drawings = [draw_strip(self._result, each, leads, tallest_mm) for each in rows]
+                drawings = [
+                    draw_strip(self._result, each, leads, tallest_mm, marked) for each in rows
+                ]
         except ResultError:  # the findings must still be told
             notes = [*notes, Span("The result's ECG is damaged here. Analyse it again.", WARNING)]
         return Figure(caption, [*drawings, *more], notes)

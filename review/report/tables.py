@@ -27,7 +27,7 @@ DIARY_REACH_S = 120.0
 LISTED_GAPS = 12
 
 _HOURLY = (
-    *[("From", 10.0), ("Rhythm read, %", 10.5), ("Beats", 9.5)],
+    *[("Rhythm read, %", 10.5), ("Beats", 9.5)],
     *[("Min bpm", 7.0), ("Mean bpm", 8.0), ("Max bpm", 7.0)],
     *[("V beats", 8.5), ("V pairs", 7.5), ("V runs", 7.0), ("S beats", 8.5), ("S runs", 7.0)],
     *[("Pauses", 10.0), ("AF, min", 7.5), ("ST read, %", 9.0), ("ST alarms", 10.0)],
@@ -66,7 +66,7 @@ def hourly_table(result: Result, entries: Sequence[Entry]) -> list[Block]:
         "V: ventricular. S: supraventricular. A dash: not measured. A run or a pause counts in "
         "the hour in which it begins, and a standing ST alarm in every hour that it touches."
     )
-    table = Table([dated, *_HOURLY[1:]], rows, numbers=True)
+    table = Table([dated, *_HOURLY], rows, numbers=True)
     return [Heading("Hour by hour"), table, Paragraph(Span(legend, QUIET))]
 
 
