@@ -3,6 +3,6 @@
 `content` describes it as a `document.Document`. `pdf` and `web` only set that description.
 """
 
-from .writing import render_pdf, render_report, write_report
-
-__all__ = ["render_pdf", "render_report", "write_report"]
+from .writing import render_pdf as render_pdf
+from .writing import render_report as render_report
+from .writing import write_report as write_report

@@ -17,13 +17,14 @@ from ...storage.reviews.review import read_review
 from .. import wording
 from ..cases import read_docket
 from ..ecg import NO_SIGNALS
+from .diary import diary_rows, diary_table
 from .document import WARNING, Block, Document, Heading, Paragraph, Span
 from .drawing import QUIET
 from .findings import list_findings
 from .front_page import front_page, state
 from .pdf import count_pages
 from .strips import choose_strips
-from .tables import diary_table, findings_table, hourly_table, technical_part
+from .tables import findings_table, hourly_table, technical_part
 from .trends import trend_page
 
 PAGES_A_DAY = 12
@@ -70,12 +71,14 @@ class _Parts:
 
     def __init__(self, result: CorrectedResult) -> None:
         self._result = result
-        self._review = review = read_review(result)
+        review = read_review(result)
         docket = read_docket(result)
         self._entries = entries = list_findings(result, docket, review.added)
-        self._strips = choose_strips(result, review, entries)
+        self._diary = diary_rows(result, review.diary, entries)
+        self._strips = choose_strips(result, entries, review.pins, [e for e, _ in self._diary])
         self.few = len(entries) + len(review.pins) + len(review.diary) < 20
         self._end = technical_part(result)
+        trends = trend_page(result, entries, [each.time_s for each in review.diary])
         written = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
         names = [result.patient, result.id, wording.began(result.recording)]
         self._start = Document(
@@ -84,10 +87,7 @@ class _Parts:
             state=state(review),
             footer=f"{wording.DISCLAIMER}. Report written {written}.",
             front=front_page(result, review, docket, entries),
-            body=[
-                *trend_page(result, entries, [each.time_s for each in review.diary]),
-                *hourly_table(result, entries),
-            ],
+            body=[*trends, *hourly_table(result, entries, new_page=not trends)],
         )
 
     def document(self, allowance: int, small: bool) -> Document:
@@ -96,12 +96,12 @@ class _Parts:
         return replace(self._start, body=body)
 
     def _lists(self, rows: int) -> Iterator[Block]:
-        result, entries, diary = self._result, self._entries, self._review.diary
+        result, entries, diary = self._result, self._entries, self._diary
         if diary:
             yield Heading("Diary")
-            yield diary_table(result, diary[:rows], entries)
+            yield diary_table(diary[:rows])
             if len(diary) > rows:
-                yield _left_out(f"{len(diary) - rows:,} later diary entries")
+                yield _left_out(f"{len(diary) - rows:,} diary entries")
         if entries:
             yield Heading("Findings and decisions")
             yield findings_table(result, entries[:rows])

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from ...algorithms.st.episodes import PROTOCOLS
 from ...core.times import Timed, duration
 from ...core.vocabulary import BeatClass, RhythmKind
-from ...storage.derived.concerns import NAMES, describe_event
+from ...storage.derived.concerns import NAMES, UV_PER_MM, describe_event
 from ...storage.result.groups.rhythm import RhythmEvent
 from ...storage.result.reading import Result
 from ...storage.reviews.alarms import episodes_by_event
@@ -49,7 +49,7 @@ def figure_panels(result: CorrectedResult, docket: Docket) -> Panels:
             panel("Pauses and pacing", _pauses_and_pacing),
         ],
         [
-            st._replace(rows=[*st.rows, *_monitor(docket)]),
+            st._replace(rows=[*st.rows[:-1], *_monitor(docket), *st.rows[-1:]]),
             panel("Intervals, medians", _intervals),
             panel("Heart rate variability", _variability),
         ],
@@ -152,7 +152,8 @@ def _st(result: Result) -> Rows:
     if not (result.summary.analysable_s or alarms or result.st.findings):
         return {"": f"{NOT_ANALYSED}, so nothing is known of ischemia."}
     none = _none(result, "st", "secondary_st")
-    if result.recording.duration_s < PROTOCOLS[result.st.protocol].duration_s:
+    protocol = PROTOCOLS[result.st.protocol]
+    if result.recording.duration_s < protocol.duration_s:
         none = NOT_RULED_OUT
     standing = [each for each in alarms if each.verdict.stands]
     cleared = [each.verdict for each in alarms if not each.verdict.stands]
@@ -170,7 +171,9 @@ def _st(result: Result) -> Rows:
         if worst := max(own, key=lambda each: abs(each.size or 0), default=None):
             rows[name] = f"{len(own)}, up to {wording.st_size(worst.size)} in {worst.leads[0]}"
     turns = result.summary.position_changes
-    return rows | {"Position changes": NOT_ANALYSED if result.position.skipped else number(turns)}
+    rows["Position changes"] = NOT_ANALYSED if result.position.skipped else number(turns)
+    least = f"{protocol.threshold_uv / UV_PER_MM:g} mm ({protocol.threshold_uv:g} µV)"
+    return rows | {"": f"An alarm is a change of {least} for {protocol.duration_s:g} s."}
 
 
 def _monitor(docket: Docket) -> list[tuple[str, Text]]:
@@ -247,6 +250,7 @@ def _none(result: Result, part: str, *blinding: str) -> str:
     if any(_cautioned(result, each) for each in blinding):
         return NOT_RULED_OUT
     elsewhere = {kind for name, kinds in _ONLY_ABOUT.items() if name != part for kind in kinds}
+    elsewhere.add("marked_noise")  # much of it is `lost_signal` too
     if part == "rhythm" and result.recording.duration_s - result.rhythm.analysed_s < 1:
         elsewhere.add("lost_signal")  # only the ST level was lost
     return LIMITED if {each.kind for each in result.cautions} - elsewhere else "None found"

@@ -129,6 +129,8 @@ def _signature(review: Review, docket: Docket, result: CorrectedResult) -> list[
     lines: list[Text] = [state(review)._replace(text=f"{review.text}.")]
     if review.state != ReviewState.SIGNED:
         lines.append("No person has signed these findings as they stand.")
+    if relabelled := int(result.relabelled[0].sum()):
+        lines.append(f"Beats that reviewers classed: {relabelled:,}.")
     waiting = sum(case.pending and not case.repeated for case in docket.cases)
     waiting += sum(map(is_pending, result.events))
     if waiting and review.state != ReviewState.TO_REVIEW:

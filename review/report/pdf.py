@@ -4,6 +4,7 @@ import io
 import threading
 from collections.abc import Iterator, Sequence
 from html import escape
+from itertools import zip_longest
 from typing import Any
 
 from reportlab import platypus
@@ -127,7 +128,7 @@ def _front(document: Document) -> list[Flowable]:
 
 
 def _flow(blocks: Sequence[Block], *, blank: bool = False) -> Iterator[Flowable]:
-    for block, following in zip(blocks, [*blocks[1:], None], strict=True):
+    for block, following in zip_longest(blocks, blocks[1:]):
         match block:
             case Heading(text, new_page):
                 room = 30 * mm + (_height(following) if isinstance(following, Figure) else 0)
@@ -198,7 +199,7 @@ def _panel(panel: Panel, width: float) -> Flowable:
         if not name:
             style.append(("SPAN", (0, len(cells)), (1, len(cells))))
         cells.append([_text(Span(name, QUIET)), _text(value)] if name else [_text(value), ""])
-    return _grid(cells, [0.34 * width, 0.66 * width], style, splitInRow=1)
+    return _grid(cells, [0.34 * width, 0.66 * width], style, (0, 0.2 * mm), splitInRow=1)
 
 
 def _table(table: Table) -> Flowable:
@@ -220,6 +221,8 @@ def _table(table: Table) -> Flowable:
                 for cell, look in zip(row.cells, looks, strict=True)
             ]
         )
+        if row.notes:
+            style.append(("NOSPLIT", (0, len(cells) - 1), (-1, len(cells))))
         for note in row.notes:
             line = (0, len(cells)), (-1, len(cells))
             style += [("SPAN", *line), ("LEFTPADDING", *line, 4 * mm)]

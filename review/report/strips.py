@@ -14,15 +14,16 @@ from ...storage.result.groups.rhythm import RhythmEvent
 from ...storage.result.groups.st import StFinding
 from ...storage.reviews.alarms import Event
 from ...storage.reviews.corrections import CorrectedResult
+from ...storage.reviews.entries import Pin
 from ...storage.reviews.events import JudgedEvent
-from ...storage.reviews.review import Review
+from ...storage.reviews.review import DiaryEntry
 from .. import wording
 from ..cases import Case
 from ..ecg import clearest_leads
 from ..evidence import Side, compare, compare_finding, own_lead
 from ..rhythm_trends import intervals_ms
 from ..trends import around
-from .document import URGENT, WARNING, WIDTH_MM, Figure, Span, Text
+from .document import URGENT, WARNING, Figure, Span, Text
 from .drawing import INK, QUIET, Drawing
 from .findings import Entry
 from .paper import BEATS_A_ROW, ROW_S, TALLEST_MM, draw_averaged, draw_strip
@@ -56,7 +57,12 @@ class Strips(NamedTuple):
     """The other findings that stand, the most deserving first."""
 
 
-def choose_strips(result: CorrectedResult, review: Review, entries: Sequence[Entry]) -> Strips:
+def choose_strips(
+    result: CorrectedResult,
+    entries: Sequence[Entry],
+    pins: Sequence[Pin],
+    diary: Sequence[DiaryEntry],
+) -> Strips:
     pen = _Pen(result)
     worst: dict[str, Entry] = {}
     further: list[Strip] = []
@@ -70,10 +76,10 @@ def choose_strips(result: CorrectedResult, review: Review, entries: Sequence[Ent
     always.append(pen.ordinary)
     pinned = [
         partial(pen.moment, f"Pinned by {each.reviewer}", each.note, each.time_s, lead=each.lead)
-        for each in review.pins
+        for each in pins
     ]
-    diary = [partial(pen.moment, "Diary", each.text, each.time_s) for each in review.diary]
-    return Strips([*map(cache, always)], [*map(cache, pinned)], [*map(cache, diary)], further)
+    felt = [partial(pen.moment, "Diary", each.text, each.time_s) for each in diary]
+    return Strips([*map(cache, always)], [*map(cache, pinned)], [*map(cache, felt)], further)
 
 
 def _landmarks(result: CorrectedResult) -> list[tuple[str, str, float]]:
@@ -92,6 +98,8 @@ def _landmarks(result: CorrectedResult) -> list[tuple[str, str, float]]:
                 ("Slowest", words, middle_s[np.nanargmax(sum_ms)]),
                 ("Fastest", words, middle_s[np.nanargmin(sum_ms)]),
             ]
+    if found[0][2] == found[1][2]:
+        found = [("Slowest and fastest", *found[0][1:])]
     runs = [each for each in rhythm.events if each.kind == RhythmKind.VENTRICULAR_RUN]
     fastest = max((e for e in runs if e.rate_bpm > 0), key=lambda e: e.rate_bpm, default=None)
     if fastest and fastest is not max(runs, key=lambda e: (e.urgent, e.end_s - e.start_s)):
@@ -176,7 +184,7 @@ class _Pen:
             lead = self._leads(entry.leads, small)[0]
             sides = compare_finding(self._result, source.event, peak_s, lead, None)
             return self._compared(entry, caption, sides, lead, small)
-        rows = [[each] for each in _rows(entry)]
+        rows = [[each] for each in _rows(entry, self._result.recording.duration_s)]
         one_lead = small or (len(rows) > 1 and entry.kind != RhythmKind.PAUSE)
         return self._figure(caption, rows, self._leads(entry.leads, one_lead), small, marked=entry)
 
@@ -191,10 +199,14 @@ class _Pen:
         if not small and stretch.end_s > stretch.start_s and result.summary.analysable_s:
             beats = [side.beat for side in sides if side.beat]
             if beats and (len(self._clearest) > 1 or not result.has_signals):
-                leads = self._leads(entry.leads, False, BEATS_A_ROW)
+                moved_uv = np.abs(np.subtract(beats[-1].levels_uv, beats[0].levels_uv))
+                most_moved = np.argsort(-moved_uv).tolist()
+                leads = list(dict.fromkeys([lead, *most_moved]))[:BEATS_A_ROW]
                 more += draw_averaged(result, beats, sorted(leads))
-                behind = f", over those {sides[0].label.lower()} in blue" if len(beats) > 1 else ""
-                notes.append(Span(f"Averaged beats{behind}.", QUIET))
+                behind = (
+                    f", and behind them in blue those of {sides[0].time}" if len(beats) > 1 else ""
+                )
+                notes.append(Span(f"With the averaged beats{behind}.", QUIET))
             if entry.kind != "long_qtc":
                 lane = (stretch.st_lane if isinstance(entry.source, Case) else stretch.level_lane)(
                     lead
@@ -202,7 +214,7 @@ class _Pen:
                 lanes = [(lane._replace(name=f"ST {lane.name}"), 15.0)]
                 lanes.append((stretch.heart_rate_lane(), 8.0))
                 marks = {"This finding": (URGENT, [(entry.start_s, entry.end_s)])}
-                more.append(draw_trends(stretch, lanes, marks, WIDTH_MM))
+                more.append(draw_trends(stretch, lanes, marks))
         return self._figure(caption, [parts], [lead], small, notes, more)
 
     def _figure(
@@ -225,21 +237,23 @@ class _Pen:
             notes = [*notes, Span("The result's ECG is damaged here. Analyse it again.", WARNING)]
         return Figure(caption, [*drawings, *more], notes)
 
-    def _leads(self, names: Sequence[str], one: bool, most: int = 2) -> list[int]:
+    def _leads(self, names: Sequence[str], one: bool) -> list[int]:
         known = self._result.recording.leads
         named = [known.index(each) for each in names if each in known]
-        return list(dict.fromkeys([*named, *self._clearest]))[: 1 if one else most]
+        return list(dict.fromkeys([*named, *self._clearest]))[: 1 if one else 2]
 
     def _caption(self, name: str, words: str, at: str, time_s: float, urgent: bool = False) -> Text:
         title = Span(f"{name}:" if words else name, URGENT if urgent else INK, bold=True)
         return title, words, Span(f"{at} {wording.moment(time_s, self._result.recording)}", QUIET)
 
 
-def _rows(entry: Entry) -> list[tuple[str, float]]:
+def _rows(entry: Entry, duration_s: float) -> list[tuple[str, float]]:
     """The label and start of each row that shows a rhythm event."""
     length_s, middle_s = entry.end_s - entry.start_s, (entry.start_s + entry.end_s) / 2
     rows = math.ceil((length_s + LEAD_IN_S) / ROW_S) if entry.kind in EDGED else 1
     if rows > MOST_ROWS:
-        return [("Onset:", entry.start_s - LEAD_IN_S), ("End:", entry.end_s + LEAD_IN_S - ROW_S)]
-    first_s = max(middle_s - rows * ROW_S / 2, 0)
+        onset = "Onset:" if entry.start_s > LEAD_IN_S else "As the recording starts:"
+        end = "End:" if entry.end_s < duration_s - LEAD_IN_S else "As the recording ends:"
+        return [(onset, entry.start_s - LEAD_IN_S), (end, entry.end_s + LEAD_IN_S - ROW_S)]
+    first_s = max(min(middle_s - rows * ROW_S / 2, duration_s - rows * ROW_S), 0)
     return [("Continued:" if n else "", first_s + n * ROW_S) for n in range(rows)]

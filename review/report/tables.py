@@ -1,29 +1,24 @@
 """The report's tables."""
 
 import json
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 
 from ...algorithms.trends import median
 from ...core.times import Timed, duration
-from ...core.vocabulary import BeatClass
+from ...core.vocabulary import RhythmKind
 from ...storage.result.reading import Result
-from ...storage.reviews.decisions import result_fingerprint
-from ...storage.reviews.review import DiaryEntry
+from ...storage.reviews.review import whole_fingerprint
 from .. import wording
 from ..cases import Case
-from ..rhythm_trends import intervals_ms
 from ..wording import NOT_MEASURED, number
-from .document import URGENT, WARNING, Block, Heading, Paragraph, Row, Span, Table, Text
+from .document import URGENT, WARNING, Block, Figure, Heading, Paragraph, Row, Span, Table, Text
 from .drawing import INK, QUIET
 from .figures import sentence
 from .findings import Entry
 
 WELL_ANALYSED_PERCENT = 90
-DIARY_REACH_S = 120.0
-"""A patient notes a symptom some time after it began."""
 LISTED_GAPS = 12
 
 _HOURLY = (
@@ -35,8 +30,9 @@ _HOURLY = (
 )
 
 
-def hourly_table(result: Result, entries: Sequence[Entry]) -> list[Block]:
+def hourly_table(result: Result, entries: Sequence[Entry], *, new_page: bool) -> list[Block]:
     rhythm, rows = result.rhythm, []
+    vf_s = rhythm.spans_s(RhythmKind.VF)
     alarms = [e.source for e in entries if e.stands and isinstance(e.source, Case)]
     peaks = [each.episodes[0] for each in alarms if each.episodes]
     for n, hour in enumerate(result.summary.hours):
@@ -60,14 +56,16 @@ def hourly_table(result: Result, entries: Sequence[Entry]) -> list[Block]:
             number(qtc[0].median_qtc_fridericia_ms if qtc else None),
             number(hour.sdnn_ms),
         ]
+        if len(vf_s):
+            cells.append(number(float(np.diff(vf_s.clip(hour.start_s, hour.end_s)).sum())))
         rows.append(Row(cells))
-    dated = ("From", 18.0 if result.recording.duration_s > 86400 else 9.0)
+    dated = ("From", 19.0 if result.recording.duration_s > 86400 else 9.0)
     legend = (
         "V: ventricular. S: supraventricular. A dash: not measured. A run or a pause counts in "
         "the hour in which it begins, and a standing ST alarm in every hour that it touches."
     )
-    table = Table([dated, *_HOURLY], rows, numbers=True)
-    return [Heading("Hour by hour"), table, Paragraph(Span(legend, QUIET))]
+    table = Table([dated, *_HOURLY, *([("VF, s", 8.0)] if len(vf_s) else [])], rows, numbers=True)
+    return [Heading("Hour by hour", new_page), table, Paragraph(Span(legend, QUIET))]
 
 
 def findings_table(result: Result, entries: Sequence[Entry]) -> Table:
@@ -84,34 +82,6 @@ def findings_table(result: Result, entries: Sequence[Entry]) -> Table:
         reason = [Span(each.reason, QUIET)] if each.reason else []
         rows.append(Row(cells, [*reason, *each.remarks]))
     return Table([("Start", 13), ("Finding", 26), ("Size", 48), ("State", 13)], rows)
-
-
-def diary_table(result: Result, diary: Sequence[DiaryEntry], entries: Sequence[Entry]) -> Table:
-    time_s, rhythm = result.beats.time_s, result.rhythm
-    rr_ms, whole = intervals_ms(result)
-    found = [(each.name, each) for each in entries if each.stands]
-    spans: list[tuple[str, Timed]] = [
-        *found,
-        *((wording.kind_name(e.kind), e) for e in rhythm.events),
-    ]
-    spans += [("Unreadable signal", each) for each in result.beats.unusable]
-    starts_s, ends_s = np.reshape([(e.start_s, e.end_s) for _, e in spans], (-1, 2)).T
-    rows = []
-    for each in diary:
-        first_s, last_s = each.time_s - DIARY_REACH_S, each.time_s + DIARY_REACH_S
-        near = np.flatnonzero((starts_s <= last_s) & (ends_s >= first_s))
-        names = list(dict.fromkeys(spans[n][0] for n in near))
-        classes = Counter(rhythm.beat_class[slice(*np.searchsorted(time_s, [first_s, last_s]))])
-        names += [f"{e.name} beats: {classes[e]}" for e in (BeatClass.V, BeatClass.S) if classes[e]]
-        if rhythm.skipped:
-            names.append("Rhythm not analysed")
-        own = slice(*np.searchsorted(time_s, [each.time_s - 5, each.time_s + 5]))
-        own_ms = rr_ms[own][whole[own]]
-        rate = number(60_000 / own_ms.mean() if len(own_ms) else None, "bpm")
-        time = wording.moment(each.time_s, result.recording)
-        rows.append(Row([time, each.text, rate, "; ".join(names) or "No finding"]))
-    nearby = f"Within {duration(DIARY_REACH_S)}"
-    return Table([("Time", 13), ("Entry", 40), ("Rate", 9), (nearby, 38)], rows)
 
 
 def technical_part(result: Result) -> list[Block]:
@@ -137,18 +107,18 @@ def technical_part(result: Result) -> list[Block]:
         blocks.append(_note("Position changes", sentence(result.position.skipped)))
     if result.hrv.why_missing and not result.hrv.skipped:
         blocks.append(_note("Heart rate variability", result.hrv.why_missing))
-    version = f"holter {result.attribute('holter_version')}, result {result_fingerprint(result)}."
-    return [*blocks, _note("Analysed with", version), _settings(result)]
+    version = f"holter {result.attribute('holter_version')}, result {whole_fingerprint(result)}."
+    return [*blocks, Figure((Span("Analysed with:", QUIET), version), [], [_settings(result)])]
 
 
-def _settings(result: Result) -> Table:
-    """As they would be written in TOML."""
-    rows = []
+def _settings(result: Result) -> str:
+    """Each stage's, with the values as they would be written in TOML."""
+    stages = []
     for stage, text in result.stage_attributes("settings").items():
         values = {name: each for name, each in json.loads(text).items() if each is not None}
         pairs = [f"{name}={json.dumps(each, ensure_ascii=False)}" for name, each in values.items()]
-        rows += [Row([stage, Span(", ".join(pairs), QUIET)])] if pairs else []
-    return Table([("Stage", 8), ("Settings", 92)], rows)
+        stages += [f"[{stage}] {', '.join(pairs)}"] if pairs else []
+    return " ".join(stages)
 
 
 def _note(name: str, text: str) -> Paragraph:

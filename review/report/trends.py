@@ -22,8 +22,11 @@ GAP_MM = 2.2
 MARK_MM = 3.0
 AXIS_MM = 7.0
 PAGE_MM = 240.0
+SHORTEST_S = 60.0
+"""Less has too few points for a trend."""
 PALE = "#a9b8cc"
 UNREAD = "#e4e4e4"
+MOST_TICKS = 12.5
 TICKS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 SHORT_NAMES = {
     "vf": "VF or flutter",
@@ -44,6 +47,8 @@ Marks = dict[str, tuple[str, list[tuple[float, float]]]]
 def trend_page(
     result: CorrectedResult, entries: Sequence[Entry], diary_s: Sequence[float]
 ) -> list[Block]:
+    if result.recording.duration_s < SHORTEST_S:
+        return []
     stretch, marks = whole(result), _marks(result, entries, diary_s)
     lost_s = [(each.start_s, each.end_s) for each in result.beats.unusable]
     lost = spans_between(lost_s, 0, stretch.end_s, join_s=stretch.end_s / 1400)
@@ -60,7 +65,7 @@ def trend_page(
             " ST, dark: the deviation that alarms are found in. Pale: the change since the start,"
             " with posture and drift left in. 100 µV is 1 mm."
         )
-    drawing = draw_trends(stretch, lanes, marks, WIDTH_MM)
+    drawing = draw_trends(stretch, lanes, marks)
 
     return [Heading("Trends", new_page=True), Figure(Span(legend, QUIET), [drawing])]
 
@@ -80,20 +85,18 @@ def _marks(result: CorrectedResult, entries: Sequence[Entry], diary_s: Sequence[
     return marks | {name: (QUIET, spans_s) for name, spans_s in more.items() if spans_s}
 
 
-def draw_trends(
-    stretch: Stretch, lanes: Sequence[tuple[Lane, float]], marks: Marks, width_mm: float
-) -> Drawing:
+def draw_trends(stretch: Stretch, lanes: Sequence[tuple[Lane, float]], marks: Marks) -> Drawing:
     """Rows of marks, and under them each lane at its height in mm."""
     bottom = MARK_MM * len(marks) + sum(height + GAP_MM for _, height in lanes)
     about = "Trends of " + ", ".join(lane.name for lane, _ in lanes)
     drawing = Drawing(WIDTH_MM, round(bottom + AXIS_MM, 1), about)
-    right = width_mm - 1
+    right = WIDTH_MM - 1
 
     def x_mm(time_s: ArrayLike) -> FloatArray:
         span_s = [stretch.start_s, stretch.end_s]
         return np.asarray(np.interp(np.asarray(time_s, float), span_s, [LEFT_MM, right]))
 
-    ticks = _ticks(stretch, int((right - LEFT_MM) / 13))
+    ticks = _ticks(stretch)
     drawing.segments([(x, 0, x, bottom) for x in x_mm(list(ticks))], RULE)
     for x, (time, day) in zip(x_mm(list(ticks)), ticks.values(), strict=True):
         drawing.text(min(x, right - 4), bottom + 2, time, "middle")
@@ -102,7 +105,7 @@ def draw_trends(
     for name, (colour, spans_s) in marks.items():
         drawing.text(LEFT_MM - 1, top + MARK_MM / 2, name, "end", colour)
         visible_mm = x_mm(spans_s) + np.array([-0.15, 0.15])
-        for left, end in spans_between(visible_mm, 0, width_mm, join_s=0.05):
+        for left, end in spans_between(visible_mm, 0, WIDTH_MM, join_s=0.05):
             drawing.patch(left, top + 0.4, end, top + MARK_MM - 0.4, colour)
         top += MARK_MM
     for lane, height in lanes:
@@ -141,11 +144,13 @@ def _draw_lane(drawing: Drawing, lane: Lane, top: float, bottom: float, right: f
     drawing.line(lane.trace.time_s, y_mm(lane.trace.values))
 
 
-def _ticks(stretch: Stretch, most: int) -> dict[float, tuple[str, str]]:
+def _ticks(stretch: Stretch) -> dict[float, tuple[str, str]]:
     """Round times of day, each with its day where that is new."""
     recording, length_s = stretch.result.recording, stretch.end_s - stretch.start_s
-    days_s = 86400 * (length_s // (86400 * most) + 1)
-    step_s = next((each for each in TICKS_S if length_s / each <= most), days_s)
+    days_s = 86400 * (length_s // (86400 * MOST_TICKS) + 1)
+    step_s = next(
+        (each for each in TICKS_S if length_s / each <= (MOST_TICKS if each >= 60 else 8)), days_s
+    )
     start = recording.clock_origin
     offset_s = 3600 * start.hour + 60 * start.minute + start.second if start else 0
     ticks, last_day = {}, ""

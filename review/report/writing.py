@@ -34,8 +34,8 @@ def write_report(
 
     Examples
     --------
-    >>> write_report("results/p017.h5", "p017.pdf").name  # doctest: +SKIP
-    'p017.pdf'
+    >>> write_report("holter-demo/results/demo.h5", "demo.pdf").name
+    'demo.pdf'
     """
     out_path = Path(out_path)
     try:
