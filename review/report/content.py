@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -30,14 +30,10 @@ from .trends import trend_page
 PAGES_A_DAY = 12
 """Each further day adds a page, for its hours."""
 EVERYTHING = 10**9
-# How many of each list a report may show, from the most down. It shows the first that fits.
-ALLOWANCES = (
-    *((n, False) for n in (48, 32, 24, 16, 12, 10, 8)),
-    *((n, True) for n in (24, 16, 12, 8, 6, 4, 3, 2, 1, 0)),
-)
-ROWS_A_STRIP = 4
-FURTHER_SHARE = 1 / 6
-"""A kind's second worst matters less than what a reviewer pinned or the patient felt."""
+# A report takes the largest allowance that fits. Each list may show a multiple of it.
+ALLOWANCES = (48, 32, 24, 16, 12, 10, 8, 6, 4, 3, 2, 1, 0)
+ROWS, PINS, DIARY_STRIPS, FURTHER_STRIPS = 4, 2, 1 / 2, 1 / 6
+LEAST_AT_FULL_SIZE = 8
 MINOR = frozenset(RhythmKind) - frozenset(DANGER)
 LEGEND = (
     "Strips show the ECG as recorded, and are true to scale when printed at 100 %. Above each are "
@@ -54,16 +50,19 @@ def describe(result: Result, *, everything: bool = False) -> Document:
         return parts.document(EVERYTHING, False)
     most = PAGES_A_DAY + max(math.ceil(result.recording.duration_s / 86400 - 0.25) - 1, 0)
 
-    def fits(allowance: tuple[int, bool]) -> bool:
-        return count_pages(parts.document(*allowance)) <= most
+    def largest(allowances: Sequence[int], small: bool) -> int | None:
+        def fits(allowance: int) -> bool:
+            return count_pages(parts.document(allowance, small)) <= most
 
-    # Strips are drawn small only if too few would fit otherwise.
-    for small in (False, True):
-        tried = [each for each in ALLOWANCES if each[1] == small]
-        first = 0 if parts.few and fits(tried[0]) else bisect_left(tried, True, key=fits)
-        if first < len(tried):
-            return parts.document(*tried[first])
-    return parts.document(*ALLOWANCES[-1])
+        if allowances and parts.few and fits(allowances[0]):
+            return allowances[0]
+        return next(iter(allowances[bisect_left(allowances, True, key=fits) :]), None)
+
+    # Strips are drawn small where too few would fit otherwise, or a pinned one would not.
+    least = max(LEAST_AT_FULL_SIZE, parts.pins / PINS)
+    if allowance := largest([each for each in ALLOWANCES if each >= least], False):
+        return parts.document(allowance, False)
+    return parts.document(largest(ALLOWANCES[2:], True) or 0, True)
 
 
 class _Parts:
@@ -76,6 +75,7 @@ class _Parts:
         self._entries = entries = list_findings(result, docket, review.added)
         self._diary = diary_rows(result, review.diary, entries)
         self._strips = choose_strips(result, entries, review.pins, [e for e, _ in self._diary])
+        self.pins = len(review.pins)
         self.few = len(entries) + len(review.pins) + len(review.diary) < 20
         self._end = technical_part(result)
         trends = trend_page(result, entries, [each.time_s for each in review.diary])
@@ -91,7 +91,7 @@ class _Parts:
         )
 
     def document(self, allowance: int, small: bool) -> Document:
-        lists = self._lists(ROWS_A_STRIP * allowance)
+        lists = self._lists(ROWS * allowance)
         body = [*self._start.body, *lists, *self._ecg(allowance, small), *self._end]
         return replace(self._start, body=body)
 
@@ -116,27 +116,30 @@ class _Parts:
             yield _left_out(words)
 
     def _ecg(self, allowance: int, small: bool) -> Iterator[Block]:
-        strips, further = self._strips, int(FURTHER_SHARE * allowance)
+        strips = self._strips
+        pins, diary, further = (int(e * allowance) for e in (PINS, DIARY_STRIPS, FURTHER_STRIPS))
         parts = {
             "ECG strips": strips.always,
-            "Pinned strips": strips.pinned[:allowance],
-            "The diary's strips": strips.diary[: allowance // 2],
+            "Pinned strips": strips.pinned[:pins],
+            "The diary's strips": strips.diary[:diary],
             "Strips of further findings": strips.further[:further],
         }
         for title, chosen in parts.items():
             figures = [each for strip in chosen if (each := strip(small)).drawings or each.notes]
-            yield from [Heading(title), *figures] if figures else []
+            if figures:
+                yield Heading(title)
+                yield from figures
         if not self._result.has_signals:
             yield Paragraph(Span(NO_SIGNALS, WARNING))
             return
         yield Paragraph(Span(LEGEND, QUIET))
         missing = {
-            "pinned": len(strips.pinned) - allowance,
-            "of the diary": len(strips.diary) - allowance // 2,
+            "pinned": len(strips.pinned) - pins,
+            "of the diary": len(strips.diary) - diary,
             "of further findings": len(strips.further) - further,
         }
         if counts := [f"{n:,} {name}" for name, n in missing.items() if n > 0]:
-            yield _left_out(f"strips, {', '.join(counts)}")
+            yield _left_out(f"strips ({', '.join(counts)})")
 
 
 def _left_out(what: str) -> Paragraph:

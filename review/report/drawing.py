@@ -31,7 +31,7 @@ class Line(NamedTuple):
 
     def _steps(self, move: str, draw: str) -> Iterator[str]:
         points = self.points_mm.round(2).tolist()
-        for first, stop in runs(np.isfinite(self.points_mm).all(axis=1)).tolist():
+        for first, stop in runs(np.isfinite(self.points_mm.sum(axis=1))).tolist():
             yield move.format(*points[first])
             yield from (draw.format(*each) for each in points[min(first + 1, stop - 1) : stop])
 

@@ -139,7 +139,7 @@ def _pauses_and_pacing(result: Result) -> Rows:
     name = f"Pauses ≥ {least_s:g} s" if least_s else "Pauses"
     rows = {name: number(len(found)) if found else _none(result, "rhythm")}
     if longest := max(found, key=_length_s, default=None):
-        rows["Longest"] = _at(describe_event(longest), longest.start_s, result)
+        rows["Longest pause"] = _at(describe_event(longest), longest.start_s, result)
     paced = _beats(result, BeatClass.P)
     if not result.rhythm.count(BeatClass.P):
         paced = NOT_RULED_OUT if _cautioned(result, "low_rate") else "None recognised"
@@ -173,7 +173,7 @@ def _st(result: Result) -> Rows:
     turns = result.summary.position_changes
     rows["Position changes"] = NOT_ANALYSED if result.position.skipped else number(turns)
     least = f"{protocol.threshold_uv / UV_PER_MM:g} mm ({protocol.threshold_uv:g} µV)"
-    return rows | {"": f"An alarm is a change of {least} for {protocol.duration_s:g} s."}
+    return rows | {"": f"A change of {least} for {protocol.duration_s:g} s raises an alarm."}
 
 
 def _monitor(docket: Docket) -> list[tuple[str, Text]]:
@@ -274,9 +274,9 @@ def _runs(result: Result, runs: Sequence[RhythmEvent]) -> Rows:
     if runs:
         longest = max(runs, key=_length_s)
         fastest = max(runs, key=lambda each: each.rate_bpm if each.rate_bpm > 0 else 0)
-        rows["Longest"] = _at(describe_event(longest), longest.start_s, result)
+        rows["Longest run"] = _at(describe_event(longest), longest.start_s, result)
         if fastest is not longest:
-            rows["Fastest"] = _at(describe_event(fastest), fastest.start_s, result)
+            rows["Fastest run"] = _at(describe_event(fastest), fastest.start_s, result)
     return rows
 
 

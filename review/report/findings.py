@@ -65,11 +65,11 @@ class Entry:
 def list_findings(
     result: CorrectedResult, docket: Docket, added: Sequence[AddedFinding]
 ) -> list[Entry]:
-    """In the order in which they earn room: the worst of every kind, then the second worst."""
+    """In order of their claim to room: the worst of every kind, those with a note, the rest."""
     entries = [*_st_alarms(result, docket), *_events(result)]
     by_kind = defaultdict(list)
-    for each in entries:
-        by_kind[each.kind].append(each)
+    for known in entries:
+        by_kind[known.kind].append(known)
     for each in added:
         entry = _overlapping(by_kind[each.kind], each)
         if entry is None:
@@ -83,10 +83,14 @@ def list_findings(
         place = places[entry.kind, entry.stands]
         places[entry.kind, entry.stands] += 1
         if entry.kind in DANGER or not entry.stands or entry.remarks or not place:
-            turn = place if entry.stands else 1 + 2 * place
-            turn = min(turn, 1) if entry.urgent or entry.has_note else turn
-            order[entry] = turn, not entry.stands, entry.rank, place
+            order[entry] = _turn(entry, place), entry.rank, place
     return sorted(order, key=order.__getitem__)
+
+
+def _turn(entry: Entry, place: int) -> float:
+    """Urgent kinds come round more often, and cleared ones less. No kind crowds out the rest."""
+    turn = place / 4 if entry.urgent else place if entry.stands else 1 + 2 * place
+    return min(turn, 0.1) if entry.has_note else turn
 
 
 def _st_alarms(result: CorrectedResult, docket: Docket) -> list[Entry]:

@@ -77,7 +77,7 @@ def _identity(result: Result) -> Panels:
 
 def _concern(concern: Concern, result: Result) -> Text:
     name, _, words = concern.text.partition(":")
-    start = Span(f"from {wording.moment(concern.start_s, result.recording)}", QUIET)
+    start = Span(f"· from {wording.moment(concern.start_s, result.recording)}", QUIET)
     if concern.urgent:
         return Span(f"{name}:", URGENT, bold=True), Span(words, bold=True), start
     return Span(f"{name}:", bold=True), words, start
@@ -87,7 +87,7 @@ def _findings(result: CorrectedResult, entries: Sequence[Entry], cautioned: bool
     lines = [_concern(e, result) for e in result.concerns if not e.urgent and e.kind != OTHER]
     others = [each for each in entries if each.kind == OTHER]
     for each in others[:OTHERS_NAMED]:
-        start = Span(f"from {wording.moment(each.start_s, result.recording)}", QUIET)
+        start = Span(f"· from {wording.moment(each.start_s, result.recording)}", QUIET)
         lines.append((Span("Added by a reviewer:", bold=True), shortened(each.words, 200), start))
     if len(others) > OTHERS_NAMED:
         lines.append(f"Reviewers added {len(others) - OTHERS_NAMED} more.")
@@ -96,7 +96,7 @@ def _findings(result: CorrectedResult, entries: Sequence[Entry], cautioned: bool
         if each.is_monitors and each.stands:
             monitors[each.name].append(each.start_s)
     for name, times_s in monitors.items():
-        first = Span(f"from {wording.moment(min(times_s), result.recording)}", QUIET)
+        first = Span(f"· from {wording.moment(min(times_s), result.recording)}", QUIET)
         words = f"{len(times_s):,} of the monitor's alarms, apart from our episodes"
         lines.append((Span(f"{name}:", bold=True), words, first))
     return lines if lines or result.concerns else [_nothing_found(result, cautioned)]

@@ -123,7 +123,7 @@ def _front(document: Document) -> list[Flowable]:
     flow = [head, *_flow(document.front)]
     height = sum(each.wrap(WIDTH, HEIGHT)[1] + each.getSpaceBefore() for each in flow)
     if HEIGHT < height < HEIGHT / LEAST_SCALE:
-        return [platypus.KeepInFrame(WIDTH, HEIGHT, flow, mode="shrink")]
+        return [platypus.KeepInFrame(WIDTH, HEIGHT, flow, mode="shrink", hAlign="CENTER")]
     return flow
 
 
@@ -162,7 +162,7 @@ def _text(text: Text, style: ParagraphStyle = _BODY) -> Flowable:
 
 
 def _grid(
-    cells: Sequence[Sequence[Any]],
+    cells: Sequence[list[Any]],
     widths: Sequence[float],
     style: Sequence[Any],
     padding: tuple[float, float] = (0, 0),

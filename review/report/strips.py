@@ -9,6 +9,7 @@ import numpy as np
 
 from ...core.errors import ResultError
 from ...core.spans import union
+from ...core.times import Timed
 from ...core.vocabulary import BeatClass, RhythmKind
 from ...storage.result.groups.rhythm import RhythmEvent
 from ...storage.result.groups.st import StFinding
@@ -132,7 +133,7 @@ def ordinary_s(result: CorrectedResult) -> float:
 
     usual = np.bincount(rhythm.beat_class, minlength=len(BeatClass))[: BeatClass.Q].argmax()
     odd = np.r_[0, np.cumsum(rhythm.beat_class != usual)]
-    found = [*rhythm.events, *result.episodes, *result.st.findings]
+    found: list[Timed] = [*rhythm.events, *result.episodes, *result.st.findings]
     noise_uv = np.zeros(len(starts_s))
     if result.st.uncertainty_uv.size:
         window_uv = np.nan_to_num(result.st.uncertainty_uv, nan=1000).mean(axis=0)

@@ -25,7 +25,7 @@ _HOURLY = (
     *[("Rhythm read, %", 10.5), ("Beats", 9.5)],
     *[("Min bpm", 7.0), ("Mean bpm", 8.0), ("Max bpm", 7.0)],
     *[("V beats", 8.5), ("V pairs", 7.5), ("V runs", 7.0), ("S beats", 8.5), ("S runs", 7.0)],
-    *[("Pauses", 10.0), ("AF, min", 7.5), ("ST read, %", 9.0), ("ST alarms", 10.0)],
+    *[("Pauses", 10.0), ("AF, min", 7.5), ("ST read, %", 10.5), ("ST alarms", 10.0)],
     *[("Largest ST, mm", 11.0), ("QTc, ms", 7.5), ("SDNN, ms", 9.5)],
 )
 

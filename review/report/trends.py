@@ -129,7 +129,9 @@ def _draw_lane(drawing: Drawing, lane: Lane, top: float, bottom: float, right: f
     steps = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, span)
     step = next(each for each in steps if each * (bottom - top) >= 3.2 * span or each is span)
     ticks = multiples(lane.low, lane.high, step)
-    ticks = ticks if len(ticks) > 1 else [lane.low, lane.high]
+    if len(ticks) < 2:
+        has_zero = lane.low < 0 < lane.high
+        ticks = [0, max(lane.low, lane.high, key=abs)] if has_zero else [lane.low, lane.high]
     drawing.segments([(LEFT_MM, y, right, y) for y in [top, bottom, *y_mm(ticks)]], RULE)
     for tick, y in zip(ticks, y_mm(ticks).clip(top + 0.4, bottom - 0.4), strict=True):
         drawing.text(LEFT_MM - 1, y, wording.number(tick, spec=".0f"), "end")

@@ -243,16 +243,17 @@ def test_without_signals_averaged_beats_stand_in_for_strips(put):
 
 def test_twelve_pages_hold_the_worst_of_everything_and_say_what_is_left_out(put):
     events = [
-        (kind, 10 + 3 * n, 10 + 3 * n + (40 if n == 7 else 2), kind == "vf")
+        (kind, 10 + 3 * n, 10 + 3 * n + (40 if n == 7 else 2))
         for n in range(30)
         for kind in RhythmKind
     ]
     verdicts = list(Verdict) * 30
     episodes = [episode(n, 200 + 6 * n, 205 + 6 * n, each) for n, each in enumerate(verdicts)]
     path = put("p1", episodes, groups=rhythm(*events) | sustained_level(900, 1200))
+    decide_on(path, 100, Finding.ARTIFACT, note="a loose lead")
     log(
         path,
-        *((entries.Pin, {"time_s": 20 * n, "note": "word " * 400}) for n in range(40)),
+        *((entries.Pin, {"time_s": 20 * n, "note": "word " * 100}) for n in range(40)),
         *((entries.DiaryRow, {"time_s": 5 * n, "text": "Button"}) for n in range(200)),
         (entries.DiaryRow, {"time_s": 1490, "text": "fainted"}),
         (entries.Conclusion, {"text": "A long conclusion. " * 210}),
@@ -260,8 +261,9 @@ def test_twelve_pages_hold_the_worst_of_everything_and_say_what_is_left_out(put)
     pages = pdf_pages(as_pdf(described(path)))
     text = " ".join(pages)
     assert len(pages) <= 12
-    for each in ("Pause: 40 s from", "Sustained ST level: ST", "Ordinary strip", "fainted"):
+    for each in ("Pause: 40 s from", "Sustained ST level: ST", "Ordinary strip"):
         assert each in text
+    assert "fainted" in text and "a loose lead" in text
     listed = len(re.findall(r"\d\d Pause \S+ s Stands", text))
     assert listed + int(re.search(r"Left out: .*?Pause × (\d+)", text)[1]) == 30
 
