@@ -15,6 +15,7 @@ from .shapes import Groups, mismatches
 from .waves import Waves
 
 PACED_BPM = (40.0, 105.0)  # a faster wide rhythm must not be explained away as pacing
+SHORTEST_PACED_S = 0.45  # nor must a run that happens to have the paced shape
 NARROW_MS, WIDE_MS, VERY_WIDE_MS = 120.0, 145.0, 180.0
 FAINT_SPIKE, SPIKE = 1.5, 2.3
 NO_P_WAVE = 0.4
@@ -42,7 +43,7 @@ def with_pacing(
     ]
     if not found:
         return beat_class
-    paced: BoolArray = np.isin(groups.of_beat, found)
+    paced: BoolArray = np.isin(groups.of_beat, found) & (rr_s > SHORTEST_PACED_S)
     on_time = np.abs(rr_s / np.median(rr_s[paced]) - 1) < ON_TIME
     alike = np.min([mismatches(waves, groups.uv[group]) for group in found], axis=0) < LIKE_PACED
     narrow = np.isin(groups.of_beat, [g for g, each in outlines.items() if each.qrs_ms < NARROW_MS])

@@ -19,7 +19,7 @@ TYPICAL_BEATS = 16  # the cleanest of a shape make its waveform
 OUTLINED_BEATS = 5  # a smaller group is no rhythm
 WAVEFORM_HZ = 250.0  # a faster signal is brought down to between this and twice it
 P_WAVE, CLEAR_P_S = 0.6, 0.65  # after a shorter interval, the last T wave passes for a P wave
-MOST_SHAPES = 24
+MOST_SHAPES, LONE_VENTRICULAR_MERIT = 24, 4
 NO_SHAPE = -1
 
 
@@ -84,19 +84,25 @@ def class_segment(
 
     shape = np.full(at.size, NO_SHAPE)
     shapes: list[Shape] = []
-    kind = np.full(at.size, NO_SHAPE)
-    kind[own] = (groups.of_beat * 8 + beat_class)[own]
-    kinds, sizes = np.unique(kind[own], return_counts=True)
-    # A lone ectopic beat may recur in other segments. A lone normal one is only noisy.
-    merit = np.where(kinds % 8 == BeatClass.V, 4, 1) * sizes
-    kept = np.argsort(-merit, kind="stable")[: np.clip((merit > 1).sum(), 1, MOST_SHAPES)]
-    kept = np.union1d(kept, np.flatnonzero(kinds % 8 == BeatClass.S)[:1])
-    for each in kinds[kept].tolist():
-        beats, beats_uv = typical(kind == each)
-        shape[kind == each] = len(shapes)
+    is_own = np.zeros(at.size, bool)
+    is_own[own] = True
+    for group, code in _kept_shapes(groups.of_beat[own], beat_class[own]):
+        members = is_own & (groups.of_beat == group) & (beat_class == code)
+        beats, beats_uv = typical(members)
+        shape[members] = len(shapes)
         waveform_uv = _reduced(beats_uv.mean(axis=0), fs_hz)
-        shapes.append(Shape(waveform_uv, float(beat_s[beats[0]]), outlines.get(each // 8)))
+        shapes.append(Shape(waveform_uv, float(beat_s[beats[0]]), outlines.get(group)))
     return ClassedBeats(beat_class[own], shape[own], shapes)
+
+
+def _kept_shapes(group: IntArray, beat_class: ByteArray) -> list[tuple[int, int]]:
+    """The group and class of each. A lone ectopic beat may recur; a lone normal one is noisy."""
+    pairs, sizes = np.unique(group * len(BeatClass) + beat_class, return_counts=True)
+    group, code = np.divmod(pairs, len(BeatClass))
+    merit = np.where(code == BeatClass.V, LONE_VENTRICULAR_MERIT, 1) * sizes
+    kept = np.argsort(-merit, kind="stable")[: np.clip((merit > 1).sum(), 1, MOST_SHAPES)]
+    kept = np.union1d(kept, np.flatnonzero(code == BeatClass.S)[:1])
+    return list(zip(group[kept].tolist(), code[kept].tolist(), strict=True))
 
 
 def _beats_uv(samples: Float32Array, fs_hz: float, at: FloatArray) -> Float32Array:

@@ -252,3 +252,9 @@ def test_electrode_motion_makes_no_run_in_a_healthy_person(data, tmp_path):
     rhythm = rhythm_of(tmp_path, record.samples)
     assert of_kind(rhythm, RUN) == []
     assert rhythm.count(BeatClass.Q) > 0
+
+
+@pytest.mark.parametrize("beats", [1, 2, 4])
+def test_a_recording_of_a_few_beats_is_classed(tmp_path, beats):
+    rhythm = rhythm_of(tmp_path, noisy(draw(0.9 + 0.8 * np.arange(beats), 1.3 + 0.8 * beats)))
+    assert list(rhythm.beat_class) == [BeatClass.N] * beats
