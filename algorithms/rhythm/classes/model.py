@@ -71,12 +71,12 @@ def class_probabilities(evidence: Evidence, model: Model) -> Float32Array:
 def decide(odds: Float32Array, conducted: BoolArray, label: ByteArray) -> ByteArray:
     """Each beat's `BeatClass`.
 
-    A beat with the shape of those around it needs strong evidence to be ventricular: between two
-    ventricular beats, its intervals alone would make it the middle of a run. If its group is
-    `conducted` too, it is never ventricular.
+    A beat with the shape of those around it, or of a `conducted` group, needs strong evidence to be
+    ventricular: between two ventricular beats, its intervals alone would make it the middle of a
+    run. A beat that is both is never ventricular.
     """
     usual_shape = (label == BeatLabel.NORMAL) | (label == BeatLabel.PREMATURE)
-    needed = np.where(usual_shape, SURE_VENTRICULAR, LIKELY_VENTRICULAR)
+    needed = np.where(usual_shape | conducted, SURE_VENTRICULAR, LIKELY_VENTRICULAR)
     needed[usual_shape & conducted] = np.inf
     column = np.where(
         odds[:, V] > needed, V, np.where(CLASSES == BeatClass.V, 0, odds).argmax(axis=1)

@@ -78,7 +78,9 @@ def class_segment(
     }
     led = np.isin(groups.of_beat, [g for g, each in outlines.items() if each.p_wave >= P_WAVE])
     conducted = (groups.of_beat == groups.conducted) | (led & (evidence.rr_s > CLEAR_P_S))
-    beat_class = model.decide(odds, conducted | (fs_hz < LOWEST_RATE_HZ), label)
+    if fs_hz < LOWEST_RATE_HZ:  # shapes are too coarse to overrule the first labels
+        conducted |= label != BeatLabel.VENTRICULAR
+    beat_class = model.decide(odds, conducted, label)
     beat_class = with_pacing(beat_class, waves, groups, outlines, evidence.rr_s, has_pacemaker)
     beat_class = without_noise(beat_class, odds.max(axis=1), waves, usual, evidence.rr_s)
 

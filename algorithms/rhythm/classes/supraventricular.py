@@ -48,7 +48,7 @@ def _paroxysms(beat_class: ByteArray, rr_s: FloatArray) -> BoolArray:
         before_s, after_s = rr_s[start - STEP_BEATS : start], rr_s[stop : stop + STEP_BEATS]
         begins = np.quantile(before_s, 0.75) > PAROXYSM_STEP * level_s[start + 1]
         ends = after_s.size < STEP_BEATS or np.median(after_s) > PAROXYSM_STEP * level_s[stop - 2]
-        seen = (beat_class[start - STEP_BEATS : start + STEP_BEATS] == BeatClass.S).sum() >= 3
+        seen = (beat_class[start - STEP_BEATS : start + STEP_BEATS] == BeatClass.S).sum() >= 2
         regular = np.median(np.abs(np.diff(np.log(rr_s[start:stop])))) < REGULAR
         found[start:stop] = begins and ends and seen and regular
     return found
