@@ -17,11 +17,12 @@ from .waves import Waves
 PACED_BPM = (40.0, 105.0)  # a faster wide rhythm must not be explained away as pacing
 SHORTEST_PACED_S = 0.45  # nor must a run that happens to have the paced shape
 NARROW_MS, WIDE_MS, VERY_WIDE_MS = 120.0, 145.0, 180.0
+SPIKE_ALONE_MS = 56.0
 FAINT_SPIKE, SPIKE = 1.5, 2.3
 NO_P_WAVE = 0.4
 # Shares of the interval. The speed of a tape swings by 4 % within seconds, but not over minutes.
 EXACT, REGULAR, FIXED, ON_TIME = 0.005, 0.04, 0.006, 0.08
-STRETCH_BEATS, LEAST_STRETCHES = 24, 4
+STRETCH_BEATS, LEAST_STRETCHES = (24, 48), 4
 EARLY = 0.9  # a pacemaker waits, so its beats are not earlier than the others
 LIKE_PACED = 0.15  # a mismatch
 
@@ -65,6 +66,8 @@ def _is_paced(outline: Outline, rr_s: FloatArray, usual_s: float, has_pacemaker:
     spike, no_p_wave = outline.spike >= SPIKE, outline.p_wave < NO_P_WAVE
     if has_pacemaker and outline.qrs_ms >= NARROW_MS and (fixed or spike):
         return True
+    if outline.qrs_ms < SPIKE_ALONE_MS:  # it is so steep that the QRS complex looks flat beside it
+        return bool(fixed and spike and no_p_wave)
     return outline.qrs_ms >= WIDE_MS and bool(
         (fixed and (spike or no_p_wave))
         or (spike and scatter < REGULAR and outline.qrs_ms >= VERY_WIDE_MS)
@@ -74,9 +77,10 @@ def _is_paced(outline: Outline, rr_s: FloatArray, usual_s: float, has_pacemaker:
 
 def _drift(rr_s: FloatArray) -> float:
     """How far the mean interval wanders over minutes, as a share of it."""
-    stretches = rr_s.size // STRETCH_BEATS
+    beats = int(np.clip(rr_s.size // LEAST_STRETCHES, *STRETCH_BEATS))
+    stretches = rr_s.size // beats
     if stretches < LEAST_STRETCHES:
         return np.inf
-    ordered_s = np.sort(rr_s[: stretches * STRETCH_BEATS].reshape(stretches, -1))
-    means_s = ordered_s[:, STRETCH_BEATS // 6 : -STRETCH_BEATS // 6].mean(axis=1)
+    ordered_s = np.sort(rr_s[: stretches * beats].reshape(stretches, -1))
+    means_s = ordered_s[:, beats // 6 : -(beats // 6)].mean(axis=1)
     return float(np.median(np.abs(means_s / np.median(means_s) - 1)))
