@@ -14,7 +14,7 @@ from .outline import Outline
 from .shapes import Groups, mismatches
 from .waves import Waves
 
-PACED_BPM = (40.0, 105.0)  # a faster wide rhythm must not be explained away as pacing
+PACED_BPM = (48.0, 105.0)  # neither an escape rhythm nor a tachycardia must pass for pacing
 SHORTEST_PACED_S = 0.45  # nor must a run that happens to have the paced shape
 NARROW_MS, WIDE_MS, VERY_WIDE_MS = 120.0, 145.0, 180.0
 SPIKE_ALONE_MS = 56.0
