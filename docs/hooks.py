@@ -28,7 +28,9 @@ def on_config(config):
 
 def on_files(files, config):
     readme = (ROOT / "README.md").read_text("utf-8")
-    readme = readme.replace("](", "](../").replace("](../docs/", "](")
+    readme = (
+        readme.replace("](", "](../").replace("](../docs/", "](").replace('src="docs/', 'src="')
+    )
     files.append(File.generated(config, "index.md", content=readme))
     for package in PACKAGES:
         files.append(File.generated(config, _page(package), content=_reference(package)))

@@ -63,6 +63,19 @@ def test_the_messages_that_troubleshooting_quotes_are_in_the_source():
     assert [each for each in quoted if each not in source] == []
 
 
+def test_the_readme_repeats_the_figures_of_the_pages_that_it_links():
+    """A row's figures are in bold, and each stands in a table of the linked page."""
+    table = PAGES[0].read_text("utf-8").split("## How well it works")[1].split("\n## ")[0]
+    _, _, *rows = re.findall(r"^\|(.*)\|(.*)\|.*\|$", table, re.M)
+    assert len(rows) > 5
+    for measure, cell in rows:
+        page = ROOT / re.search(r"\]\(([^)#]*)", measure)[1]
+        tables = "\n".join(re.findall(r"^\|.*", page.read_text("utf-8"), re.M))
+        assert not re.search(r"\d", re.sub(r"\*\*.*?\*\*", "", cell))
+        for figure in re.findall(r"\*\*(.*?)\*\*", cell) or ["a figure"]:
+            assert re.search(rf"(?<![\d.]){re.escape(figure)}(?![\d.])", tables), (measure, figure)
+
+
 def test_the_table_of_stages_is_the_pipeline():
     page = (ROOT / "docs" / "methods.md").read_text("utf-8")
     rows = re.findall(r"^\| `(\w+)` \|([^|]*)\|", page, re.M)
