@@ -17,6 +17,7 @@ WINDOW, FEWEST, STEP = 20, 6, 4  # intervals
 RR_S = (0.22, 3.0)
 REGULAR_CHANGE = 0.02  # of the RR interval, in the median: no fibrillation is that regular
 SUSPECT_ODDS = -4.0  # from the intervals alone. Below it, the P waves are not looked at.
+MISS_ODDS = 0.5  # added to the log odds, since a missed episode costs more than a false one
 SURE = 4.0  # the most log odds that one window counts for
 SWITCH_COST = 9.0  # in summed log odds
 LONGEST_UNSEEN_S = 60.0  # an episode goes on through this much noise or ventricular rhythm
@@ -94,7 +95,7 @@ def fibrillation_odds(
         return odds
     suspect, features = atrial_features(intervals, odds, p_waves)
     both = odds.copy()
-    both[suspect] = outputs(features, layers)[:, 0]
+    both[suspect] = outputs(features, layers)[:, 0] + MISS_ODDS
     return both
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...core.arrays import BoolArray, ByteArray, Float32Array, FloatArray, IntArray
 from ...core.spans import runs, union
-from ..trends import median
 from .traces import Traces, cut, qrs_sizes
 
 CELL_S = 0.25
@@ -52,7 +51,8 @@ class Reference(NamedTuple):
 
     qrs_uv: Float32Array
     """(2, leads), as `qrs_sizes` gives them."""
-    baseline_uv: FloatArray
+    baseline_uv: Float32Array
+    """(leads, beats)."""
     jolted: bool
     """Whether every lead swings wide around the last of them, as when an electrode is pulled."""
 
@@ -101,10 +101,9 @@ def _until_beats_resume(small: BoolArray, sharp_uv: Float32Array, limit_uv: floa
 def reference_of(traces: Traces, beat_s: FloatArray) -> Reference:
     """From a few beats, in every lead. The traces end a second after the last."""
     before = traces.nearest(beat_s - CELL_S / 2).clip(0, traces.level.shape[1] - 1)
-    baseline_uv = median(traces.level[:, before].astype(float))
     qrs_uv = np.median(qrs_sizes(traces, beat_s), axis=2)
     swing_uv = np.ptp(traces.level[:, -round(JOLT_S * traces.rate_hz) :], axis=1)
-    return Reference(qrs_uv, baseline_uv, not (swing_uv < JOLT_SHARE * qrs_uv[0]).any())
+    return Reference(qrs_uv, traces.level[:, before], not (swing_uv < JOLT_SHARE * qrs_uv[0]).any())
 
 
 def judge_cells(traces: Traces, time_s: FloatArray, reference: Reference) -> ByteArray:
@@ -117,7 +116,8 @@ def judge_cells(traces: Traces, time_s: FloatArray, reference: Reference) -> Byt
 
     missing = np.isnan(level).any(axis=2)
     flat = np.ptp(level, axis=2) < FLAT_UV
-    far = np.abs(level.mean(axis=2) - reference.baseline_uv[:, None]) > DISPLACED_UV
+    apart_uv = np.abs(level.mean(axis=2, keepdims=True) - reference.baseline_uv[:, None])
+    far = (apart_uv > DISPLACED_UV).mean(axis=2) > 0.3
     # Beside a gap the filtered bands are NaN, and count as noisy.
     small = (np.ptp([waves, sharp], axis=3) < limits_uv[..., None]).all(axis=0)
     quiet, noisy = small & ~flat, ~small & ~flat & ~missing

@@ -55,7 +55,7 @@ def chosen_leads(samples: Float32Array) -> list[int]:
     """
     if len(samples) <= MOST_LEADS:
         return list(range(len(samples)))
-    sparse = samples[:, :: max(samples.shape[1] // 2000, 1)]
+    sparse = samples[:, :: max(samples.shape[1] // 300, 1)]
     still = ~(np.abs(np.diff(sparse, prepend=0)) > 0)  # flat, or a gap
     lost = np.round(4 * still.mean(axis=1))
     rows = np.arange(len(samples))

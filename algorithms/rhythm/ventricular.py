@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
+from ...core.arrays import BoolArray, Float32Array, FloatArray
 from ...core.spans import union, within, without
 from ..trends import running_median
 from .models import Layers, outputs
@@ -72,16 +72,12 @@ class Suspects(NamedTuple):
 def suspect_windows(traces: Traces, time_s: FloatArray, beat_s: FloatArray) -> Suspects:
     """Of the windows centred on `time_s`: those in which a lead never rests, or beats are lost."""
     size = round(WINDOW_S * traces.rate_hz)
-    first = traces.nearest(time_s - WINDOW_S / 2).clip(0, traces.level.shape[1] - size)
-    known = np.nan_to_num(traces.waves)
-    gaps, total, power = (
-        _window_means(each, first, size)
-        for each in (np.isnan(traces.waves), np.abs(known), np.square(known))
-    )
-    size_uv = np.sqrt(power.clip(0), dtype=np.float32)
-    live = (gaps == 0) & (size_uv > LIVE_UV)
-    lost = _beatless(time_s, beat_s)
-    suspect = (live & ((total > RESTLESS * size_uv) | lost)).any(axis=0)
+    first = traces.nearest(time_s - WINDOW_S / 2)
+    waves = cut(traces.waves, first, size)
+    size_uv = np.sqrt(np.einsum("lws,lws->lw", waves, waves) / size)
+    live = size_uv > LIVE_UV  # not where there is a gap
+    restless = np.abs(waves).mean(axis=2) > RESTLESS * size_uv
+    suspect = (live & (restless | _beatless(time_s, beat_s))).any(axis=0)
     live, first = live[:, suspect], first[suspect]
     level, waves, sharp = (cut(band, first, size)[live] for band in traces[:3])
     waveform = describe_windows(level, waves, sharp, traces.rate_hz)
@@ -142,13 +138,6 @@ def ventricular_episodes(
 
     fast_s = without(union(fast, gap_s=1.0), vf_s)
     return episodes(vf_s), [each for each in episodes(fast_s) if each.rate_bpm > 0]
-
-
-def _window_means(values: Float32Array | BoolArray, first: IntArray, size: int) -> FloatArray:
-    sums = np.zeros((len(values), values.shape[1] + 1))
-    np.cumsum(values, axis=1, out=sums[:, 1:])
-    means: FloatArray = (sums[:, first + size] - sums[:, first]) / size
-    return means
 
 
 def _beatless(time_s: FloatArray, beat_s: FloatArray) -> BoolArray:
