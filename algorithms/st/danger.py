@@ -31,7 +31,7 @@ URGENT_FACTOR = 1.5
 
 SUSTAINED_S = 300.0
 SLOW_S = 1800.0
-SLOW_EDGE_UV = 30.0
+SLOW_EDGE_UV = 15.0
 """A slow change is dated from where the level last lay this near to its usual value."""
 OPENING_MINUTES = 10
 BIN_S = 300.0

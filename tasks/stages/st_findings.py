@@ -52,7 +52,8 @@ def find_dangers(
         window = int(each.peak_s / window_s)
         before_uv = usual_uv[each.row, window]
         urgent = not wide[window] and is_urgent(leads[each.row], each.peak_uv, before_uv)
-        words = f"ST {st_change(each.peak_uv, leads[each.row])} for {_length(each)}"
+        worst = st_change(each.peak_uv, leads[each.row])
+        words = f"ST lay beyond its limit for {_length(each)}, at worst {worst}"
         words += ", where the QRS is wide" if wide[window] else ""
         words += f"; the usual level there is {millimetres(before_uv)}"
         findings.append(_finding(result, "sustained_level", each, words, bool(urgent)))

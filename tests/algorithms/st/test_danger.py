@@ -60,7 +60,7 @@ def test_only_an_elevation_that_is_new_or_very_high_is_urgent():
 
 def test_a_slow_change_is_dated_from_near_its_beginning():
     (found,) = slow(40 - 300 * ramp(TIME_S, 1800, 10800))
-    assert found[:2] == pytest.approx((1800 + 1080, 18000), abs=120)
+    assert found[:2] == pytest.approx((1800 + 540, 18000), abs=120)
     assert found.peak_uv == pytest.approx(-300, abs=1)
 
 
