@@ -149,7 +149,7 @@ def _flow(blocks: Sequence[Block], *, blank: bool = False) -> Iterator[Flowable]
 
 
 def _height(figure: Figure) -> float:
-    return min(sum(each.height_mm for each in figure.drawings) * mm, HEIGHT / 2)
+    return min(sum(each.height_mm for each in figure.drawings) * mm, 0.8 * HEIGHT)
 
 
 def _text(text: Text, style: ParagraphStyle = _BODY) -> Flowable:

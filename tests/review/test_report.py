@@ -121,7 +121,7 @@ def pages(document):
 
 def test_the_first_page_runs_from_the_urgent_finding_to_the_signature(pages):
     parts = [
-        "Urgent findings Ventricular fibrillation or flutter: 30 s from 23:51:40",
+        "Urgent findings Ventricular fibrillation or flutter: 30 s · from 23:51:40",
         f"Patient {MARKUP}",
         "Possible ischemia: depression 2.7 mm in V4",
         "Added by a reviewer: U waves",
