@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 COLUMNS = (
     *("recording", "patient", "state", "length", "ST analysed"),
-    *("beats", "turns", "alarms", "explained", "review", "cautions"),
+    *("beats", "turns", "ST alarms", "explained", "review", "cautions"),
 )
 # Below this share, "no alarms" says too little about a recording to go without a warning.
 MOSTLY_ANALYSED = 0.5
@@ -130,7 +130,7 @@ def totals(entries: Sequence[Entry]) -> str:
     if measured:
         standing = sum(each.alarms_standing for each in measured)
         explained = sum(each.alarms_explained for each in measured)
-        sentences.append(f"{count(standing, 'alarm')} to review, {explained} explained.")
+        sentences.append(f"{count(standing, 'ST alarm')} to review, {explained} explained.")
     if unmeasured := len(found) - len(measured):
         sentences.append(f"ST could not be analysed in {count(unmeasured, 'recording')}.")
     if partly := sum(_share(each) < MOSTLY_ANALYSED for each in measured):

@@ -27,6 +27,8 @@ def _not_analysed(result: Result) -> Iterator[Caution]:
     if why := result.rhythm.skipped:
         yield Caution(kind="no_rhythm", text=f"The rhythm was not analysed: {_as_clause(why)}")
     if why := result.st.skipped:
+        if any(why == each.text for each in result.recording.cautions):
+            why = "the amplitudes are not in µV"
         yield Caution(kind="no_st", text=f"The ST level was not analysed: {_as_clause(why)}")
 
 
