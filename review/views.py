@@ -3,6 +3,8 @@
 from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
 from ..storage.result.groups.rhythm import RhythmEvent
 from ..storage.result.groups.st import StFinding
 from ..storage.reviews.corrections import CorrectedResult
@@ -20,6 +22,7 @@ from .trends import Stretch, around, whole
 from .variability import variability
 
 RHYTHM_CONTEXT_S = 60.0
+RATE_REACH_S = 5.0
 SYMPTOM_REACH_S = 120.0
 """A patient notes a symptom some time after it began."""
 
@@ -129,8 +132,8 @@ def diary_view(result: CorrectedResult) -> dict[str, Any]:
     spans = marks_between(result, 0.0, result.recording.duration_s)["spans"]
     rows = []
     for entry in read_review(result).diary:
-        own = slice(*result.beats.time_s.searchsorted([entry.time_s - 15, entry.time_s + 15]))
-        near_ms = rr_ms[own][whole_rr[own]]
+        near = np.abs(result.beats.time_s - entry.time_s) <= RATE_REACH_S
+        near_ms = rr_ms[near & whole_rr]
         first_s, last_s = entry.time_s - SYMPTOM_REACH_S, entry.time_s + SYMPTOM_REACH_S
         rows.append(
             {

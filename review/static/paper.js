@@ -2,7 +2,7 @@
 // of beat classes and RR intervals.
 
 import { h } from "./dom.js";
-import { INK, extent } from "./plot.js";
+import { INK } from "./plot.js";
 import { classColour, kindLook } from "./session.js";
 import { clock } from "./time.js";
 
@@ -34,10 +34,12 @@ export function unpack(text) {
 /** Cover `host` with a blank canvas, and give its context in CSS pixels. */
 export function surface(host, canvas = h("canvas.canvas")) {
   const [width, height] = [host.clientWidth, host.clientHeight];
-  Object.assign(canvas, { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) });
+  const size = { width: Math.round(width * devicePixelRatio), height: Math.round(height * devicePixelRatio) };
+  if (canvas.width !== size.width || canvas.height !== size.height) Object.assign(canvas, size); // even the same size would allocate anew
   canvas.style.cssText = `width: ${width}px; height: ${height}px`;
   const pen = canvas.getContext("2d");
-  pen.scale(devicePixelRatio, devicePixelRatio);
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  pen.clearRect(0, 0, width, height);
   Object.assign(pen, { textBaseline: "middle", lineJoin: "bevel" });
   return { canvas, pen, width, height };
 }
@@ -148,11 +150,13 @@ function drawRow(sheet, row, start_s, leads, recording) {
   const reach = leads.length > 3 ? 0 : SHIFT * leadPx;
   leads.forEach((values, lead) => {
     const middle = row * rowPx + BAND_PX + (lead + 0.5) * leadPx;
-    // A tall R or a deep S moves the baseline, but never out of the lead's own lane.
-    const [low, high] = extent(values.subarray(Math.max(from, 0), Math.max(to, 0)).filter((uv) => !Number.isNaN(uv)));
-    const zero = middle + Math.min(Math.max(((low + high) / 2) * perUv, -reach), reach);
+    const sorted = sample(values, from, to).sort();
+    const [low, median, high] = [0, 0.5, 1].map((share) => sorted[Math.round(share * (sorted.length - 1))] ?? 0);
+    // Of a few leads, a tall R or a deep S moves the baseline, but never out of the lead's own lane.
+    const baseline = middle + Math.min(Math.max(((low + high) / 2 - median) * perUv, -reach), reach);
+    const zero = baseline + median * perUv;
     curve(pen, values, (i) => sheet.toX(page.first_s + i * page.step_s, row), (uv) => zero - uv * perUv, INK, 1, from, to + 1);
-    write(pen, page.leads[lead], 3, leads.length > 3 ? zero : middle - Math.min(leadPx * 0.35, 34), { colour: INK, size: 12, bold: true });
+    write(pen, page.leads[lead], 3, leads.length > 3 ? middle : middle - Math.min(leadPx * 0.35, 34), { colour: INK, size: 12, bold: true });
   });
   if (recording.calibrated) {
     // The 1 mV pulse, on the lowest lead.
@@ -168,6 +172,13 @@ function drawRow(sheet, row, start_s, leads, recording) {
   }
 }
 
+/** About a thousand of the values between two indices, gaps left out. */
+function sample(values, from, to) {
+  const part = values.subarray(Math.max(from, 0), Math.max(to, 0));
+  const stride = Math.ceil(part.length / 1000);
+  return part.filter((uv, i) => i % stride === 0 && !Number.isNaN(uv));
+}
+
 function drawSpans({ pen, page, pieces, rowPx }) {
   const placed = [];
   for (const [kind, from_s, to_s] of page.spans) {
@@ -178,27 +189,32 @@ function drawSpans({ pen, page, pieces, rowPx }) {
       const taken = placed.filter((each) => each.row === row && each.x0 < x1 + 90 && x0 < each.x1 + 90 && each.kind !== kind).map((each) => each.level);
       const level = [0, 1, 2, 3].find((each) => !taken.includes(each)) ?? 0;
       const top = row * rowPx + BAND_PX;
-      placed.push({ kind, row, x0, x1, level });
+      placed.push({ kind, row, x0, x1, level, label, colour });
       pen.fillStyle = `${colour}30`;
       if (UNREAD[kind]) pen.fillRect(x0, top, x1 - x0, rowPx - BAND_PX);
       pen.fillStyle = colour;
       pen.fillRect(x0, top + 3 * level, x1 - x0, 2.5);
-      if (x1 - x0 > 30) write(pen, label, x0 + 4, top + 15 * level + 8, { colour: "#fff", back: colour, size: 10, bold: true });
     }
+  }
+  for (const { row, x0, x1, level, label, colour } of placed) {
+    if (x1 - x0 > 30) write(pen, label, x0 + 4, row * rowPx + BAND_PX + 15 * level + 8, { colour: "#fff", back: colour, size: 10, bold: true });
   }
 }
 
 function drawBeats({ pen, page, toX, rowOf, rowPx, perSecond, length_s, left }) {
   const { time_s, classes, relabelled } = page.beats;
   const onPage = (at_s) => at_s >= page.start_s && at_s < page.start_s + length_s;
+  // An interval in fibrillation or noise would pass for a pause.
+  const unread = page.spans.filter(([kind]) => kind === "vf" || UNREAD[kind]);
+  const isRead = (at_s) => unread.every(([, from_s, to_s]) => at_s < from_s || at_s > to_s);
   const place = (at_s) => [toX(at_s, rowOf(at_s)), rowOf(at_s) * rowPx + BAND_PX / 2 + 1];
   time_s.forEach((at_s, i) => {
     const [rr_s, letter] = [at_s - time_s[i - 1], classes[i] ?? "·"];
     const middle_s = at_s - rr_s / 2;
-    if (rr_s * perSecond > 32 && (perSecond > 30 || rr_s >= 2) && onPage(middle_s) && place(middle_s)[0] > left) {
+    if (rr_s * perSecond > 32 && (perSecond > 30 || rr_s >= 2) && onPage(middle_s) && isRead(middle_s) && place(middle_s)[0] > left) {
       write(pen, Math.round(1000 * rr_s), ...place(middle_s), { align: "center", size: 10, bold: rr_s >= 2, colour: rr_s >= 2 ? "#b3470c" : "#6b778a" });
     }
-    if (!onPage(at_s) || ("N·".includes(letter) && perSecond < 30)) return;
+    if (!onPage(at_s) || (letter === "Q" && !isRead(at_s)) || ("N·".includes(letter) && perSecond < 30)) return;
     const [x, y] = place(at_s);
     const colour = classColour(letter);
     const ectopic = classes[i - 1] !== "N" && rr_s * perSecond < 15 ? { colour, bold: true } : { colour: "#fff", back: colour, bold: true };

@@ -37,7 +37,7 @@ export function ecgViewer({ path, recording }, state, onPage) {
       const page = await get("page", wanted);
       if (mine !== asked) return;
       if (page.version !== recording.version) throw new Error("The recording was analysed again. Open it anew.");
-      fill(host, paper, glass);
+      if (!host.contains(paper)) fill(host, paper, glass);
       viewer.sheet = drawPage(host, page, layout, recording, paper);
     } catch (error) {
       viewer.sheet = null;
