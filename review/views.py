@@ -164,8 +164,8 @@ def signing_view(result: CorrectedResult) -> dict[str, Any]:
 
 def disputed(result: CorrectedResult, docket: Docket) -> int:
     """The number of alarms on which reviewers differ."""
-    answers = [*(e.findings for e in docket.cases), *(e.answers for e in result.events)]
-    return sum(len(each) > 1 for each in answers)
+    answers = [len(e.findings) for e in docket.cases] + [len(e.answers) for e in result.events]
+    return sum(each > 1 for each in answers)
 
 
 def _findings(result: CorrectedResult, docket: Docket) -> dict[str, Any]:

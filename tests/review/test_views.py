@@ -85,7 +85,7 @@ def test_a_monitors_alarm_is_shown_wherever_it_lies(client, put):
     for place in range(len(alarms)):
         trends = client.alarm("p1.h5", place)["trends"]
         assert 0 <= trends["start_s"] < trends["end_s"] <= 1500
-    assert client.get("/report?path=p1.h5").text.count("the monitor&#39;s</span>") >= 3
+    assert client.get("/report?path=p1.h5").text.count("The monitor&#39;s alarm") >= 3
 
 
 def test_a_monitors_alarm_in_unanalysed_time_shows_the_ecg_of_that_time(client, put):
@@ -109,17 +109,17 @@ def test_a_result_without_signals_still_shows_its_beats(client, put):
     with h5py.File(put("p1"), "r+") as file:
         del file["baseline/corrected"], file["denoise/signal"]
     assert all(side["beat"] and not side["strip"] for side in client.alarm("p1.h5", 0)["sides"])
-    assert "No ECG strips" in client.get("/report?path=p1.h5").text
+    assert "keep_signals off" in client.get("/report?path=p1.h5").text
 
 
 def test_a_damaged_signal_costs_only_its_strips(client, put):
     with h5py.File(put("p1"), "r+") as file:
-        signal = file["denoise/signal"]
+        signal = file["baseline/corrected"]
         for start in range(0, signal.shape[1], signal.chunks[1]):
             signal.id.write_direct_chunk((0, start), bytes(100))
     during = client.alarm("p1.h5", 0)["sides"][1]
     assert during["beat"] and not during["strip"] and "damaged" in during["problem"]
-    assert "signal is damaged" in client.get("/report?path=p1.h5").text
+    assert "ECG is damaged" in client.get("/report?path=p1.h5").text
 
 
 def test_ten_seconds_are_not_called_free_of_ischemia(client, folder, tmp_path):
