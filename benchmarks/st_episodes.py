@@ -105,7 +105,7 @@ def long_term_flags(result: Result, reference: Reference) -> Flags:
     onsets = [MonitorAlarm(each.start_s) for each in ischemic if each.start_s >= 0]
     at_onsets = explain_alarms(result, onsets)
     yield "alarms at ischemic onsets cleared", [not each.verdict.stands for each in at_onsets]
-    for kind in ("sustained_level", "slow_change"):
+    for kind in ("sustained_level", "slow_change", "brief_change"):
         findings = clipped((each for each in result.st.findings if each.kind == kind), 0, end_s)
         yield f"{kind} in an episode", match_episodes(true, findings, any_overlap=True).correct
 

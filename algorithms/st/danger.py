@@ -33,7 +33,6 @@ SUSTAINED_S = 300.0
 SLOW_S = 1800.0
 SLOW_EDGE_UV = 15.0
 """A slow change is dated from where the level last lay this near to its usual value."""
-OPENING_MINUTES = 10
 BIN_S = 300.0
 USUAL_S = 12 * 3600.0
 
@@ -49,18 +48,23 @@ class Danger(NamedTuple):
     other_rows: tuple[int, ...] = ()
 
 
-def opening_level(
-    level_uv: FloatArray, *, window_s: float, recovered_uv: float = np.inf
-) -> FloatArray:
-    """Each lead's level in its first minute with a signal.
-
-    A recording may begin in an episode. So a later one of the first ten minutes is taken if the
-    leads have come nearer to the isoelectric line by `recovered_uv`.
-    """
+def early_level(level_uv: FloatArray, minutes: int, *, window_s: float) -> FloatArray:
+    """Each lead's median level in its first minutes with a signal. 0 if it has none."""
     minutes_uv = bin_medians(level_uv, max(round(60 / window_s), 1))
-    first_uv = np.array([np.resize(each[~np.isnan(each)], OPENING_MINUTES) for each in minutes_uv])
-    size_uv = np.abs(first_uv).max(axis=0)
-    return first_uv[:, size_uv.argmin() if size_uv[0] - size_uv.min() >= recovered_uv else 0]
+    return np.nan_to_num([median(each[~np.isnan(each)][:minutes]) for each in minutes_uv])
+
+
+def _opening_level(level_uv: FloatArray, window_s: float) -> FloatArray:
+    """The first minute's level, unless the recording begins in an episode.
+
+    It does if the leads soon come much nearer to the isoelectric line, and stay there.
+    """
+    first_uv, soon_uv, later_uv = (
+        early_level(level_uv, n, window_s=window_s) for n in (1, 20, 240)
+    )
+    recovered = np.abs(first_uv).max() - np.abs(soon_uv).max() >= 0.75 * BOUND_UV
+    stayed = np.abs(later_uv - soon_uv).max() < np.abs(later_uv - first_uv).max()
+    return soon_uv if recovered and stayed else first_uv
 
 
 def usual_level(level_uv: FloatArray, *, window_s: float) -> FloatArray:
@@ -71,7 +75,7 @@ def usual_level(level_uv: FloatArray, *, window_s: float) -> FloatArray:
     """
     per_bin = max(round(BIN_S / window_s), 1)
     binned_uv = bin_medians(level_uv, per_bin)
-    opening_uv = opening_level(level_uv, window_s=window_s, recovered_uv=0.75 * BOUND_UV)
+    opening_uv = _opening_level(level_uv, window_s)
     memory = max(round(USUAL_S / per_bin / window_s), 1)
     past_uv = np.repeat(opening_uv[:, None], memory, axis=1)
     usual_uv = np.empty_like(binned_uv)

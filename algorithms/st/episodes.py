@@ -3,15 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core.arrays import FloatArray
-from ...core.spans import runs
+from ...core.spans import runs, union, within
 from ..trends import bridge
 
 BRIDGED_S = 60.0
 """An episode runs on through this much time that could not be analysed."""
 CUT_SHORT_FRACTION = 2 / 3
 """Of the protocol's duration, for a deviation that runs into a gap or an end of the recording."""
+BRIEF_S = 20.0
 MAX_ALLOWANCE_S = 5.0
 """A duration is known only to a window. That doubt goes in favour of the alarm, up to this."""
 
@@ -69,6 +71,25 @@ def find_episodes(
             peak_s = (peak + 0.5) * window_s
             episodes.append(Excursion(start_s, end_s, peak_s, float(trend_uv[peak])))
     return sorted(episodes)
+
+
+def brief_changes(
+    deviation_uv: FloatArray, least_uv: float, episodes_s: ArrayLike, *, window_s: float
+) -> list[tuple[int, Excursion]]:
+    """Where a lead lies `least_uv` out for `BRIEF_S`, and no lead has an episode. With its row."""
+    size_uv = np.nan_to_num(np.abs(deviation_uv))
+    time_s = (np.arange(size_uv.shape[1]) + 0.5) * window_s
+    covered = within(time_s, episodes_s)
+    spans = np.vstack([runs(each >= least_uv) for each in size_uv])
+    changes = []
+    for first, stop in (
+        union(spans[np.diff(spans)[:, 0] * window_s >= BRIEF_S]).astype(int).tolist()
+    ):
+        if not covered[first:stop].any():
+            row, peak = divmod(int(size_uv[:, first:stop].argmax()), stop - first)
+            peak_s, peak_uv = float(time_s[first + peak]), float(deviation_uv[row, first + peak])
+            changes.append((row, Excursion(first * window_s, stop * window_s, peak_s, peak_uv)))
+    return changes
 
 
 def _spans_above(trend: FloatArray, limit: float) -> FloatArray:

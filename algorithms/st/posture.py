@@ -14,7 +14,7 @@ import numpy as np
 from ...core.arrays import FloatArray
 from ..trends import median, median_between, running_median, windows_between
 from ..verdicts.model import Model
-from .danger import opening_level
+from .danger import early_level
 
 MOVING_S = 8.0
 """The level is not trusted this near to a turn."""
@@ -89,7 +89,7 @@ def follow_posture(
     posture = Posture(np.zeros_like(level_uv), np.zeros_like(level_uv), [[] for _ in level_uv])
     offset_uv, axis_uv = np.zeros((2, len(level_uv)))
     memory = round(2 * HOLD_S / beats.window_s)
-    opening_uv = opening_level(level_uv, window_s=beats.window_s)
+    opening_uv = early_level(level_uv, 1, window_s=beats.window_s)
     changes = list(measure_changes(beats, turns_s))
     for change, following in zip_longest(changes, changes[1:]):
         first, stop = change.moving.start, change.moving.stop
@@ -102,7 +102,7 @@ def follow_posture(
         absorbed_uv = between(came_uv, -offset_uv)
         if not (doubt := _doubt(change, model, max_step_uv)):
             lasting_uv = change.held_uv - resting_uv
-            absorbed_uv += between(lasting_uv - absorbed_uv, change.jump_uv - absorbed_uv)
+            absorbed_uv += between(lasting_uv - absorbed_uv, came_uv - absorbed_uv)
         taken_uv = between(level_uv[:, first:stop].T - change.before_uv, absorbed_uv)
         until = following.moving.start if following else None
         posture.offset_uv[:, first:stop] = (offset_uv + taken_uv).T

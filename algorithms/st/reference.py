@@ -12,7 +12,7 @@ from ...core.arrays import BoolArray, FloatArray
 from ...core.spans import runs
 from ..trends import bin_medians, bridge, median, neighbourhoods
 from ..verdicts.model import Model
-from .danger import BOUND_UV, OPENING_MINUTES, usual_level
+from .danger import BOUND_UV, usual_level
 from .episodes import BRIDGED_S
 from .posture import Beats, Posture, follow_posture
 
@@ -26,6 +26,7 @@ RATE_SCALE_BPM, LEVEL_SCALE_UV, UNREST_SCALE_UV = 15.0, 100.0, 20.0
 STEADY_UV = 40.0
 """A level within this of another is the same level."""
 END_S, END_VOTE_S = 180.0, 900.0
+LONG_OPENING_S = 600.0
 DRIFT_UV_PER_H = 100.0
 PLAIN_EPISODE_UV, HIDDEN_S = 125.0, 30.0
 """A change is hidden if, for this long, less is left of it than makes an episode for certain."""
@@ -153,7 +154,7 @@ def _running_quantile(
 
 def _start(level_uv: FloatArray, voted_uv: FloatArray, bin_s: float) -> FloatArray:
     """A long and steady opening that is nearer to the isoelectric line overrules the vote."""
-    opening_uv = level_uv[:, : max(round(OPENING_MINUTES * 60 / bin_s), 1)]
+    opening_uv = level_uv[:, : max(round(LONG_OPENING_S / bin_s), 1)]
     both_uv = np.column_stack([median(opening_uv), voted_uv])
     if _steady(opening_uv) and _size(both_uv).argmin() == 0:
         return np.where(np.isnan(both_uv[:, 0]), voted_uv, both_uv[:, 0])

@@ -6,7 +6,7 @@ from typing import cast
 import numpy as np
 
 from ...algorithms.st.episodes import PROTOCOLS, find_episodes
-from ...algorithms.st.levels import measure_levels, sample_qrs, settle, st_offset_ms
+from ...algorithms.st.levels import measure_levels, noisy_windows, sample_qrs, settle, st_offset_ms
 from ...algorithms.st.posture import Beats
 from ...algorithms.st.reference import find_reference
 from ...algorithms.trends import median
@@ -20,7 +20,7 @@ from ...settings import Settings
 from ...settings.st import StSettings
 from ...storage.result.groups.st import St, StEpisode, StStep
 from ...storage.result.reading import Result
-from .st_findings import find_dangers
+from .st_findings import find_brief_changes, find_dangers
 
 WINDOWS_AT_A_TIME = 256
 SURE_BURST_DB = 8.0
@@ -62,6 +62,9 @@ def run(draft: Result, settings: Settings) -> St:
         for lead, trend_uv in zip(recording.leads, level_uv - reference_uv, strict=True)
         for found in find_episodes(trend_uv, window_s=average.window_s, protocol=protocol)
     ]
+    brief = find_brief_changes(
+        draft, level_uv - reference_uv, noisy_windows(uncertainty_uv), [*episodes, *findings]
+    )
     return St(
         protocol=settings.st.protocol,
         time_s=average.time_s,
@@ -83,7 +86,7 @@ def run(draft: Result, settings: Settings) -> St:
         ),
         vector_magnitude_uv=_vector_magnitude(draft, level_uv),
         episodes=tuple(sorted(episodes, key=lambda each: each.start_s)),
-        findings=findings,
+        findings=tuple(sorted([*findings, *brief], key=lambda each: each.start_s)),
         cautions=cautions,
     )
 

@@ -1,10 +1,12 @@
 """The part of the `st` stage that words what the safety net finds."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...algorithms.st.danger import (
+    BOUND_UV,
     Danger,
     is_urgent,
     level_limits,
@@ -12,10 +14,11 @@ from ...algorithms.st.danger import (
     sustained_levels,
     usual_level,
 )
+from ...algorithms.st.episodes import brief_changes
 from ...algorithms.verdicts.wording import millimetres, st_change
-from ...core.arrays import FloatArray
+from ...core.arrays import BoolArray, FloatArray
 from ...core.spans import union, within
-from ...core.times import clock, duration
+from ...core.times import Timed, clock, duration
 from ...core.vocabulary import RhythmKind
 from ...storage.result.groups.cautions import Caution
 from ...storage.result.groups.st import StFinding
@@ -35,7 +38,7 @@ def wide_spans_s(result: Result, kinds: tuple[str, ...] = ("paced", "wide_qrs"))
 def find_dangers(
     result: Result, level_uv: FloatArray, qrs_uv: FloatArray
 ) -> tuple[tuple[StFinding, ...], tuple[Caution, ...]]:
-    """The findings in time order, and a caution for a level that wide or paced beats excuse."""
+    """The findings, and a caution for a level that wide or paced beats excuse."""
     leads, window_s = result.recording.leads, result.average.window_s
     paced = within(result.average.time_s, wide_spans_s(result, ("paced",)))
     unpaced_uv = np.where(paced, np.nan, level_uv)
@@ -76,7 +79,26 @@ def find_dangers(
         )
         for each in sorted(excused, key=lambda each: -abs(each.peak_uv))[:1]
     ]
-    return tuple(sorted(findings, key=lambda each: each.start_s)), tuple(cautions)
+    return tuple(findings), tuple(cautions)
+
+
+def find_brief_changes(
+    result: Result, deviation_uv: FloatArray, noisy: BoolArray, flagged: Sequence[Timed]
+) -> list[StFinding]:
+    """Changes near the bound that are too brief for an episode, where nothing else is `flagged`.
+
+    Averaging takes up to a quarter off so brief a peak. Noisy, wide and paced beats are left out.
+    """
+    average, leads = result.average, result.recording.leads
+    sure_uv = np.where(noisy | within(average.time_s, wide_spans_s(result)), np.nan, deviation_uv)
+    flagged_s = [(each.start_s, each.end_s) for each in flagged]
+    findings = []
+    for row, each in brief_changes(sure_uv, 0.75 * BOUND_UV, flagged_s, window_s=average.window_s):
+        danger = Danger(each.start_s, each.end_s, row, each.peak_s, each.peak_uv)
+        words = f"ST {st_change(each.peak_uv, leads[row])} for {_length(danger)}"
+        words += ": too brief for an episode, and too large to pass over"
+        findings.append(_finding(result, "brief_change", danger, words))
+    return findings
 
 
 def _length(danger: Danger) -> str:

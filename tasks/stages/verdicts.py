@@ -20,12 +20,14 @@ from ...storage.result.reading import Result
 from .st import turns_s
 from .st_findings import wide_spans_s
 
+WIDE_QRS_MS = 120.0
 DANGERS = {
     RhythmKind.VF: "ventricular fibrillation or flutter",
     RhythmKind.VENTRICULAR_RUN: "a ventricular run",
     RhythmKind.PAUSE: "a pause",
     "sustained_level": "a sustained ST level",
     "slow_change": "a slow ST change",
+    "brief_change": "a brief, large ST change",
 }
 
 
@@ -38,7 +40,9 @@ def run(draft: Result, settings: Settings) -> Verdicts:
     found = []
     for each in st.episodes:
         excursion = Excursion(each.start_s, each.end_s, each.peak_s, each.peak_uv)
-        wide = bool(within(each.peak_s, wide_s))
+        # A caution spans only the longest stretch of wide beats, so the width is read here too.
+        qrs_ms = np.interp(each.peak_s, st.time_s, st.j_point_ms - st.qrs_onset_ms)
+        wide = bool(within(each.peak_s, wide_s) or (len(wide_s) and qrs_ms >= WIDE_QRS_MS))
         found.append((each.lead, judge_episode(judge, leads[each.lead], excursion, wide=wide)))
     standing = [each.excursion for _, each in found if each.judgement.verdict.stands]
     for lead, trends in leads.items():

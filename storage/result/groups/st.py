@@ -12,16 +12,16 @@ from .cautions import Caution
 
 @dataclass(frozen=True, kw_only=True)
 class StFinding:
-    """A dangerous level, found without the reference. Nothing clears it but a reviewer."""
+    """A dangerous level or change that is no episode. Nothing clears it but a reviewer."""
 
     kind: str
-    """`sustained_level` or `slow_change`."""
+    """`sustained_level`, `slow_change` or `brief_change`."""
     lead: str
     start_s: Annotated[float, "s"]
     end_s: Annotated[float, "s"]
     peak_s: Annotated[float, "s"]
     peak_uv: Annotated[float, "uV"]
-    """The level itself for `sustained_level`, and how far it has moved for `slow_change`."""
+    """The level itself for `sustained_level`, and how far it has moved for the others."""
     reason: str
     urgent: bool = False
 

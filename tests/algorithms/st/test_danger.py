@@ -77,3 +77,9 @@ def test_drift_an_episode_and_a_recovery_at_the_start_are_no_slow_change():
 
 def test_a_lead_that_comes_late_or_never_raises_nothing():
     assert not slow([np.where(TIME_S < 7200, np.nan, 300), np.nan * TIME_S, 0 * TIME_S])
+
+
+@pytest.mark.parametrize("end_s", [360, 1500])
+def test_an_early_episode_towards_zero_does_not_become_the_usual_level(end_s):
+    level_uv = windowed(np.atleast_2d(250 - 220 * plateau(TIME_S, 200, end_s)))
+    assert usual_level(level_uv, window_s=WINDOW_S) == pytest.approx(250)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from holter.algorithms.st.episodes import PROTOCOLS, find_episodes
+from holter.algorithms.st.episodes import PROTOCOLS, brief_changes, find_episodes
 
 
 def episodes(protocol, *stretches, window_s=1.0):
@@ -51,3 +51,11 @@ def test_an_episode_runs_through_a_short_gap_only(gap_s, count):
 def test_a_deviation_cut_short_by_a_gap_gets_the_benefit_of_the_doubt():
     assert episodes("clinical", (-150, 45), (np.nan, 120))
     assert not episodes("clinical", (-150, 45), (0, 120))
+
+
+def test_a_large_change_too_brief_for_an_episode_is_found_once_unless_one_covers_it():
+    deviation_uv = np.zeros((2, 60))
+    deviation_uv[:, 10:13], deviation_uv[:, 40] = [[160], [-210]], 300
+    ((row, change),) = brief_changes(deviation_uv, 150, [], window_s=10)
+    assert (row, change.start_s, change.end_s, change.peak_uv) == (1, 100, 130, -210)
+    assert not brief_changes(deviation_uv, 150, [(90, 200)], window_s=10)

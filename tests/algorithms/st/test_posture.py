@@ -113,3 +113,9 @@ def test_the_map_of_the_qrs_predicts_the_st_step_of_a_rotation():
     level_uv = np.array([200.0, -100, 50])
     expected_uv = turn @ level_uv - level_uv
     assert axis_step(qrs_uv, turn @ qrs_uv, level_uv) == pytest.approx(expected_uv, abs=6)
+
+
+def test_the_way_back_from_a_refused_step_is_no_posture_whatever_follows():
+    level_uv = step(200, -250) + step(450, 250) + 150 * ramp(TIME_S, 1700, 60)
+    level_uv += 150 * plateau(TIME_S, 300, 452)
+    assert np.abs(tracked(level_uv, [200, 450]).lead.posture_uv).max() < 20
