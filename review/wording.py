@@ -57,6 +57,7 @@ _SIGNS: dict[str, tuple[str, str]] = {
     RhythmKind.PACED: ("▫", "#1a7043"),
     "sustained_level": ("≡", "#9b0d3a"),
     "slow_change": ("◢", "#b3470c"),
+    "brief_change": ("◣", "#b3470c"),
     "long_qtc": ("↔", "#a85b00"),
     OTHER: ("✎", "#566274"),
 }

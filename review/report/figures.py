@@ -164,7 +164,10 @@ def _st(result: Result) -> Rows:
         rows["Time in them"] = duration(60 * result.summary.burden_min)
     rows["Alarms cleared"] = _tally(cleared) or "0"
     findings = [each.event for each in st_events(result.st.findings)]
-    for kind, name in (("sustained_level", "Sustained level"), ("slow_change", "Slow change")):
+    kinds = [("sustained_level", "Sustained level"), ("slow_change", "Slow change")]
+    if any(each.kind == "brief_change" for each in findings):
+        kinds.append(("brief_change", "Brief change"))
+    for kind, name in kinds:
         own = [each for each in findings if each.kind == kind]
         # The release that left the rhythm out did not look for these either.
         rows[name] = none if "rhythm" in result.stage_attributes("settings") else NOT_ANALYSED

@@ -9,7 +9,7 @@ import { clock } from "./time.js";
 
 const ROW_PX = 21;
 const UNREAD = { noise: { label: "Marked as noise", sign: "░", colour: "#8a96a8" }, lost: { label: "No usable signal", sign: "░", colour: "#8a96a8" } };
-const FINDINGS = ["sustained_level", "slow_change", "long_qtc"];
+const FINDINGS = ["sustained_level", "slow_change", "brief_change", "long_qtc"];
 
 /** A `compact` plot has one row for all events. */
 export function markerRows({ alarms = [], turns, events, points, recording, path, key, compact }, axis) {
