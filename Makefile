@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo install test lint docs site constraints
+.PHONY: demo install test test-quick lint docs site constraints
 
 demo: install
 	$(BIN)/holter demo
@@ -10,7 +10,10 @@ demo: install
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+test-quick: .venv/installed-dev
+	$(BIN)/python -m pytest -m quick
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
