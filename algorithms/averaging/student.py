@@ -81,12 +81,13 @@ def median_beats(beats: Float32Array, edges: IntArray, medians: Float32Array) ->
         count = edges[k + 1] - edges[k]
         for column in range(0, width if count else 0, LANES):
             for i in range(count):
-                entering = load(beats, (edges[k] + i) * width + column)
+                entering, below = load(beats, (edges[k] + i) * width + column), spread(-np.inf)
                 for rank in range(min(i, count // 2 + 1)):
                     here = load(ordered, rank * LANES)
-                    store(ordered, rank * LANES, lesser(here, entering))
-                    entering = greater(here, entering)
-                store(ordered, i * LANES, entering)
+                    # A plain exchange would compile to a masked store, which is slow on AMD.
+                    store(ordered, rank * LANES, greater(below, lesser(here, entering)))
+                    below = here
+                store(ordered, i * LANES, greater(below, entering))
             middle = load(ordered, (count - 1) // 2 * LANES) + load(ordered, count // 2 * LANES)
             store(medians, k * width + column, middle * 0.5)
 
