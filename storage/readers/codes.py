@@ -24,8 +24,9 @@ def to_samples(
     samples = np.empty((len(columns), len(frames)), np.float32)
     if frames.dtype == np.int16:
         factors = np.array(zeros, np.float32), steps.astype(np.float32)
-        picked = np.array(columns, np.int64)
-        spread_frames(np.ascontiguousarray(frames), picked, *factors, invalid, samples)
+        picked = np.array(columns, np.uint64)  # a signed index is tested for its sign at each use
+        drawn = np.empty(_TILE, np.int16)
+        spread_frames(np.ascontiguousarray(frames), picked, *factors, invalid, drawn, samples)
         return samples
     for row, column, zero, step in zip(samples, columns, zeros, steps, strict=True):
         codes = frames[:, column].astype(np.float64)
@@ -44,21 +45,23 @@ def column_sums(frames: NDArray[Any]) -> IntArray:
 @kernel
 def spread_frames(
     frames: NDArray[np.int16],
-    columns: IntArray,
+    columns: NDArray[np.uint64],
     zeros: Float32Array,
     steps: Float32Array,
     invalid: int,
+    drawn: NDArray[np.int16],
     samples: Float32Array,
 ) -> None:
     gap = np.float32(np.nan)
     for first in range(0, len(frames), _TILE):
         tile = frames[first : first + _TILE]
         for row, column in enumerate(columns):
-            zero, step, part = zeros[row], steps[row], samples[row, first : first + _TILE]
+            zero, step, part = zeros[row], steps[row], samples[row, first:]
+            for i in range(len(tile)):  # apart from the arithmetic, which then vectorises
+                drawn[i] = tile[i, column]
             for i in range(len(tile)):
-                part[i] = tile[i, column]
-            for i in range(len(tile)):
-                part[i] = gap if part[i] == np.float32(invalid) else (part[i] - zero) * step
+                code = np.float32(drawn[i])
+                part[i] = gap if code == np.float32(invalid) else (code - zero) * step
 
 
 @kernel
