@@ -14,6 +14,7 @@ STEP = 0.18  # an interval this much longer ends a run of short ones
 RUN_REACH = 24  # beats
 SINUS_BEATS = 7
 LARGEST_RATIO = 1.0
+SORTED_AT_ONCE = 2**14  # windows, so that a whole recording's beats take little memory
 
 _Value = TypeVar("_Value", bound=np.generic)
 
@@ -107,8 +108,13 @@ def running_quantiles(
         mirrored = np.concatenate([values[reach - 1 :: -1], values, values[: -reach - 1 : -1]])
     else:
         mirrored = np.pad(values, reach, "symmetric")
-    ordered = np.sort(sliding_window_view(mirrored, width))
-    return [ordered[:, round(each * (width - 1))] for each in quantiles]
+    windows = sliding_window_view(mirrored, width)
+    ranks = [round(each * (width - 1)) for each in quantiles]
+    found = np.empty((len(ranks), len(windows)), values.dtype)
+    for first in range(0, len(windows), SORTED_AT_ONCE):
+        batch = slice(first, first + SORTED_AT_ONCE)
+        found[:, batch] = np.sort(windows[batch]).T[ranks]
+    return list(found)
 
 
 def _end_of_run(rr: Float32Array) -> tuple[Float32Array, Float32Array]:
