@@ -19,7 +19,7 @@ SCENE = replace(
     arrhythmias=(
         Arrhythmia("ventricular_run", 2130, 2132.7, rate_bpm=160),
         Arrhythmia("pause", 2260, 2262.8),
-        Arrhythmia("af", 3300, 3510, rate_bpm=100),
+        Arrhythmia("af", 3300, 3485, rate_bpm=100),
     ),
 )
 

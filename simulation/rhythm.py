@@ -25,8 +25,10 @@ def splice(
     """The beats' times, kinds and adapted intervals, with the arrhythmia's in place of others."""
     own_s = _beat_times(arrhythmia, rng)
     own_s = own_s[(own_s >= 0) & (own_s < scene.duration_s - 0.2)]
-    margin_s = 0 if arrhythmia.kind == "pause" else _REFRACTORY_S
-    kept = (time_s < arrhythmia.start_s - margin_s) | (time_s > arrhythmia.end_s + margin_s)
+    before_s, after_s = arrhythmia.start_s, arrhythmia.end_s
+    if len(own_s):
+        before_s, after_s = own_s[0] - _REFRACTORY_S, own_s[-1] + _REFRACTORY_S
+    kept = (time_s < before_s) | (time_s > after_s)
     at = np.searchsorted(time_s[kept], arrhythmia.start_s)
     return (
         np.insert(time_s[kept], at, own_s),

@@ -125,8 +125,10 @@ def _rhythm_event(arrhythmia: Arrhythmia, simulation: Simulation) -> dict[str, A
     if arrhythmia.kind == "pause":
         start_s = float(beat_s[beat_s < start_s].max(initial=0))
         end_s = float(beat_s[beat_s > end_s].min(initial=simulation.scene.duration_s))
-    beats = int(np.sum((beat_s >= arrhythmia.start_s) & (beat_s <= arrhythmia.end_s)))
-    return {"kind": arrhythmia.kind, "start_s": start_s, "end_s": end_s, "beats": beats}
+    own = (beat_s >= arrhythmia.start_s) & (beat_s <= arrhythmia.end_s)
+    if arrhythmia.kind == "ventricular_run":
+        own &= simulation.course.ventricular
+    return {"kind": arrhythmia.kind, "start_s": start_s, "end_s": end_s, "beats": int(own.sum())}
 
 
 def _write_samples(simulation: Simulation, base: Path, leads: Sequence[str]) -> str:
