@@ -32,9 +32,20 @@ def serve(
 ) -> None:
     """Serve the review of the results in a folder, until interrupted.
 
-    Once the address can be opened it is printed, with its token, or given to `announce`. With no
-    `port` it is 8750, or any free one where that is taken. Each browser is asked for a name
-    before its first decision, and `reviewer` is the one that it is offered.
+    Parameters
+    ----------
+    folder
+        The folder of results.
+    port
+        On 127.0.0.1. None takes 8750, or any free one where that is taken.
+    reviewer
+        The name that each browser is offered, when it is asked for one before its first decision.
+    announce
+        Is given the address, with its token, once it can be opened. None prints it.
+
+    Examples
+    --------
+    >>> serve("holter-demo/results", reviewer="A. B.")  # doctest: +SKIP
     """
     folder = Path(folder)
     if not folder.is_dir():
