@@ -1,6 +1,5 @@
 """The `st` stage: levels on the averaged beats, their reference, and the episodes."""
 
-from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
@@ -17,12 +16,13 @@ from ...core.arrays import BoolArray, Float32Array, FloatArray
 from ...core.spans import within
 from ...core.vocabulary import RhythmKind
 from ...settings import Settings
+from ...settings.run import RunSettings
 from ...settings.st import StSettings
 from ...storage.result.groups.st import St, StEpisode, StStep
 from ...storage.result.reading import Result
+from .blocks import map_windows
 from .st_findings import find_brief_changes, find_dangers
 
-WINDOWS_AT_A_TIME = 256
 SURE_BURST_DB = 8.0
 """Chance seldom gives this much noise. The patient moved, whatever else happened then."""
 
@@ -31,21 +31,22 @@ def run(draft: Result, settings: Settings) -> St:
     if reason := _reason_to_skip(draft):
         return _skipped(draft, settings.st, reason)
     recording, average = draft.recording, draft.average
-    pq_ms, onset_ms, j_ms, st_ms = _measuring_points(draft, settings.st)
-    parts = [
-        measure_levels(
+    pq_ms, onset_ms, j_ms, st_ms = _measuring_points(draft, settings.st, settings.run)
+    parts = map_windows(
+        lambda windows, beats: measure_levels(
             beats,
             pq_ms[windows],
             st_ms[windows],
             fs_hz=recording.fs_hz,
             fiducial_index=average.fiducial_index,
-        )
-        for windows, beats in _averaged_beats(draft)
-    ]
+        ),
+        draft.averaged_beats,
+        settings.run,
+    )
     measured_uv, slope = np.concatenate(parts, axis=2)
     measured_uv[:, _spoiled(draft)] = slope[:, _spoiled(draft)] = np.nan
     level_uv, uncertainty_uv = settle(measured_uv, average.noise_uv.astype(float))
-    qrs_uv = _qrs_complexes(draft, pq_ms, onset_ms, j_ms)
+    qrs_uv = _qrs_complexes(draft, pq_ms, onset_ms, j_ms, settings.run)
     findings, cautions = find_dangers(draft, level_uv, qrs_uv)
     beats = Beats(level_uv, qrs_uv, average.heart_rate_bpm.astype(float), average.window_s)
     reported = within(average.time_s, [(each.start_s, each.end_s) for each in findings])
@@ -145,33 +146,29 @@ def _spoiled(draft: Result) -> BoolArray:
 
 
 def _qrs_complexes(
-    draft: Result, pq_ms: FloatArray, onset_ms: FloatArray, j_ms: FloatArray
+    draft: Result, pq_ms: FloatArray, onset_ms: FloatArray, j_ms: FloatArray, run: RunSettings
 ) -> FloatArray:
     """(leads, points, windows), at the same points throughout so that shapes can be compared."""
     bounds_ms = float(median(onset_ms)), float(median(j_ms))
     timing = draft.recording.fs_hz, draft.average.fiducial_index
-    parts = [
-        sample_qrs(beats, pq_ms[windows], bounds_ms, *timing)
-        for windows, beats in _averaged_beats(draft)
-    ]
+    parts = map_windows(
+        lambda windows, beats: sample_qrs(beats, pq_ms[windows], bounds_ms, *timing),
+        draft.averaged_beats,
+        run,
+    )
     return np.concatenate(parts, axis=2)
 
 
-def _averaged_beats(draft: Result) -> Iterator[tuple[slice, Float32Array]]:
-    for start in range(0, len(draft.averaged_beats), WINDOWS_AT_A_TIME):
-        stop = start + WINDOWS_AT_A_TIME
-        yield slice(start, stop), draft.averaged_beats.read(start, stop)
-
-
 def _measuring_points(
-    draft: Result, settings: StSettings
+    draft: Result, settings: StSettings, run: RunSettings
 ) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
     """The PQ, onset, J and ST points of each window: found, unless they are set by hand."""
-    average = draft.average
-    parts = [
-        delineate(beats, fs_hz=draft.recording.fs_hz, fiducial_index=average.fiducial_index)
-        for _, beats in _averaged_beats(draft)
-    ]
+    average, fs_hz = draft.average, draft.recording.fs_hz
+    parts = map_windows(
+        lambda _, beats: delineate(beats, fs_hz=fs_hz, fiducial_index=average.fiducial_index),
+        draft.averaged_beats,
+        run,
+    )
     pq_ms, onset_ms, j_ms = steady_points(Delineation(*np.hstack(parts)), window_s=average.window_s)
     offset_ms = st_offset_ms(average.heart_rate_bpm.astype(float))
     for found_ms, set_ms in (

@@ -140,15 +140,18 @@ def test_semi_synthetic_turns_are_found_and_ischemia_is_not(data, tmp_path):
 def test_long_term_st_axis_shifts_are_found_at_four_detections_an_hour(data, tmp_path):
     with (data / "ltstdb" / "events.csv").open() as file:
         shifts = [row for row in csv.DictReader(file) if row["label"].startswith("sst0")]
-    scores, hours = [], 0.0
-    for header in sorted(data.glob("ltstdb/*.hea")):
+    # Every segment that holds a shift, and for the rate every sixth. The benchmark takes them all.
+    headers = sorted(data.glob("ltstdb/*.hea"))
+    shifted = {data / "ltstdb" / f"{row['segment']}.hea" for row in shifts}
+    groups = {header: found(header, tmp_path) for header in shifted.union(headers[::6])}
+    scores = []
+    for header in shifted:
         reference_s = [float(row["time_s"]) for row in shifts if row["segment"] == header.stem]
-        group = found(header, tmp_path)
-        scores.append(match_times(reference_s, times_s(group), tolerance_s=60).score)
-        hours += len(group.statistic) / 3600
-    total = gross(scores)
-    assert total.sensitivity >= 0.7
-    assert (total.correct + total.false) / hours <= 4
+        scores.append(match_times(reference_s, times_s(groups[header]), tolerance_s=60).score)
+    assert gross(scores).sensitivity >= 0.7
+    sample = [groups[header] for header in headers[::6]]
+    hours = sum(len(group.statistic) for group in sample) / 3600
+    assert sum(len(group.changes) for group in sample) / hours <= 4
 
 
 def test_the_accelerometers_clear_postures_are_found(data, tmp_path):
