@@ -3,6 +3,7 @@
 Flutter that is conducted irregularly reads as fibrillation. Conducted regularly, it is not found.
 """
 
+from collections.abc import Iterator
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -22,7 +23,7 @@ SURE = 4.0  # the most log odds that one window counts for
 SWITCH_COST = 9.0  # in summed log odds
 LONGEST_UNSEEN_S = 60.0  # an episode goes on through this much noise or ventricular rhythm
 EDGE_S = 5.0  # an episode this near an end of the recording is cut by it
-BATCH = 4096
+BATCH = 4096  # windows judged at a time, so that memory does not grow with the recording
 
 
 class Intervals(NamedTuple):
@@ -41,6 +42,14 @@ class Intervals(NamedTuple):
         """(windows, 2): the start and the end of each."""
         return np.column_stack([self.start_s[self.first], self.end_s[self.first + self.size - 1]])
 
+    def batches(self) -> Iterator[tuple[slice, "Intervals"]]:
+        """Some of the windows at a time, with only the intervals that they cover."""
+        for start in range(0, self.first.size, BATCH):
+            first = self.first[windows := slice(start, start + BATCH)]
+            own = slice(first[0], first[-1] + self.size)
+            covered = self.beat[own], self.start_s[own], self.end_s[own]
+            yield windows, Intervals(*covered, first - first[0], self.size)
+
 
 def conducted_intervals(beat_s: FloatArray, conducted: BoolArray) -> Intervals:
     """Leave out the intervals on both sides of a ventricular, paced or unknown beat."""
@@ -57,17 +66,15 @@ def interval_features(intervals: Intervals) -> tuple[BoolArray, Float32Array]:
     log_rr = np.log(intervals.end_s - intervals.start_s, dtype=np.float32)
     windows = sliding_window_view(log_rr, intervals.size)[intervals.first]
     irregular = _quartiles(np.abs(np.diff(windows)))[1] > REGULAR_CHANGE
-    windows = windows[irregular]
-    batches = np.array_split(windows, len(windows) // BATCH + 1)
-    return irregular, np.vstack([_irregularity(batch) for batch in batches])
+    return irregular, _irregularity(windows[irregular])
 
 
 def interval_odds(intervals: Intervals, layers: Layers) -> Float32Array:
     """Each window's log odds of fibrillation, from its intervals alone."""
     odds = np.full(intervals.first.size, 2 * SUSPECT_ODDS, np.float32)
-    if odds.size:
-        irregular, features = interval_features(intervals)
-        odds[irregular] = outputs(features, layers)[:, 0]
+    for windows, batch in intervals.batches():
+        irregular, features = interval_features(batch)
+        odds[windows][irregular] = outputs(features, layers)[:, 0]
     return odds
 
 
@@ -91,11 +98,10 @@ def fibrillation_odds(
     intervals: Intervals, odds: Float32Array, p_waves: Float32Array, layers: Layers
 ) -> Float32Array:
     """Each window's log odds, given `interval_odds` and the P waves."""
-    if not odds.size:
-        return odds
-    suspect, features = atrial_features(intervals, odds, p_waves)
     both = odds.copy()
-    both[suspect] = outputs(features, layers)[:, 0] + MISS_ODDS
+    for windows, batch in intervals.batches():
+        suspect, features = atrial_features(batch, odds[windows], p_waves)
+        both[windows][suspect] = outputs(features, layers)[:, 0] + MISS_ODDS
     return both
 
 

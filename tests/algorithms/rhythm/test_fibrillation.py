@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from holter.algorithms.rhythm import fibrillation
+from holter.algorithms.rhythm.atrial_waves import MEASURES
 from holter.algorithms.rhythm.models import shipped_models
 from holter.algorithms.rhythm.traces import chosen_leads, make_traces
 from holter.algorithms.rhythm.ventricular import suspect_windows
@@ -63,3 +64,19 @@ def test_only_intervals_without_a_pattern_suggest_fibrillation(rr_s, is_af):
     odds = fibrillation.interval_odds(intervals, shipped_models().intervals)
     spans_s = fibrillation.fibrillation_spans(intervals, odds, beat_s[-1], 30)
     assert np.diff(spans_s).sum() == pytest.approx(beat_s[-1] * is_af)
+
+
+def test_the_batch_size_does_not_change_the_odds_of_atrial_fibrillation(monkeypatch):
+    rng, models = np.random.default_rng(0), shipped_models()
+    beat_s = np.cumsum(np.r_[rng.uniform(0.4, 1.0, 300), np.full(150, 0.8)])
+    intervals = fibrillation.conducted_intervals(beat_s, rng.random(beat_s.size) > 0.05)
+    p_waves = rng.random((beat_s.size, MEASURES), np.float32)
+
+    def odds():
+        alone = fibrillation.interval_odds(intervals, models.intervals)
+        return alone, fibrillation.fibrillation_odds(intervals, alone, p_waves, models.atrial)
+
+    whole = odds()
+    monkeypatch.setattr(fibrillation, "BATCH", 7)
+    np.testing.assert_allclose(odds(), whole, atol=1e-3)
+    assert whole[0].min() < fibrillation.SUSPECT_ODDS < whole[0].max()
