@@ -5,6 +5,7 @@ Nothing here depends on the unit. This decides what a channel is; the beats are 
 
 from collections import defaultdict
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -48,13 +49,16 @@ def look_at(read: Callable[[int, int], Float32Array], spans: IntArray, fs_hz: fl
     ].tolist():
         for row, samples in enumerate(read(start, start + width)):
             if not _is_settled(seen[row]):
-                seen[row].append(look_at_window(samples, fs_hz))
+                seen[row].append(_look_at_window(samples.astype(np.float32).tobytes(), fs_hz))
         if all(map(_is_settled, seen.values())):
             break
     return [_overall(looks) for looks in seen.values()]
 
 
-def look_at_window(samples: Float32Array, fs_hz: float) -> Look:
+@lru_cache(maxsize=64)
+def _look_at_window(content: bytes, fs_hz: float) -> Look:
+    """Cached by the samples' bytes: several stages open a recording and see the same windows."""
+    samples = np.frombuffer(content, np.float32)
     step = max(int(fs_hz // _WORKING_HZ), 1)
     valid = samples[np.isfinite(samples)].astype(np.float64)
     signal = valid[: len(valid) // step * step].reshape(-1, step).mean(axis=1)
