@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..core.arrays import BoolArray, Float32Array, FloatArray
+from ..core.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from ..core.kernel import fast_kernel, kernel
 from ..core.vocabulary import FRANK_LEADS
 from .arguments import require_shape
@@ -114,21 +114,31 @@ def synthesise_vcg(
     require_shape("signal", signal.shape, (len(leads), None), "(leads, samples)")
     # A power of two, so that frames fall alike wherever a block of whole chunks begins.
     frame = 2 ** int(np.ceil(np.log2(2 * fs_hz)))
-    patterns, pattern_of_frame = np.unique(_dead_leads(signal, frame), axis=0, return_inverse=True)
+    patterns, pattern_of_frame = _patterns(_dead_leads(signal, frame))
     names = np.array(leads)
     matrices = [vcg_matrix(tuple(leads), method, frozenset(names[dead])) for dead in patterns]
-    return _transform(signal, np.array(matrices, np.float32)[pattern_of_frame.ravel()], frame)
+    vcg = np.zeros((3, signal.shape[1]), np.float32)
+    _transform(signal, np.array(matrices, np.float32)[pattern_of_frame], frame, vcg)
+    return vcg
 
 
 def vector_magnitude(levels: FloatArray, leads: tuple[str, ...], method: VcgMethod) -> FloatArray:
     """The size of the VCG for (leads, times) levels. A lead is dead where its level is NaN."""
     magnitude = np.empty(levels.shape[1])
-    patterns, pattern_of_time = np.unique(np.isnan(levels), axis=1, return_inverse=True)
-    for number, dead in enumerate(patterns.T):
+    patterns, pattern_of_time = _patterns(np.isnan(levels).T)
+    for number, dead in enumerate(patterns):
         matrix = vcg_matrix(leads, method, frozenset(np.array(leads)[dead]))
-        used, times = matrix.any(axis=0), pattern_of_time.ravel() == number
+        used, times = matrix.any(axis=0), pattern_of_time == number
         magnitude[times] = np.linalg.norm(matrix[:, used] @ levels[used][:, times], axis=0)
     return magnitude
+
+
+def _patterns(dead: BoolArray) -> tuple[BoolArray, IntArray]:
+    """The distinct rows of (times, leads), and which of them each row is."""
+    # As strings of bytes, rows sort many times faster than with `axis=0`.
+    rows = np.ascontiguousarray(dead).view(f"V{dead.shape[1]}").ravel()
+    _, first, pattern_of_row = np.unique(rows, return_index=True, return_inverse=True)
+    return dead[first], pattern_of_row
 
 
 def _independent_leads(leads: tuple[str, ...], dead: frozenset[str]) -> FloatArray:
@@ -155,8 +165,7 @@ def _dead_leads(signal: Float32Array, frame: int) -> BoolArray:
 
 
 @kernel
-def _transform(signal: Float32Array, matrices: Float32Array, frame: int) -> Float32Array:
-    vcg = np.zeros((3, signal.shape[1]), np.float32)
+def _transform(signal: Float32Array, matrices: Float32Array, frame: int, vcg: Float32Array) -> None:
     for k in range(len(matrices)):
         for axis in range(3):
             total = vcg[axis, k * frame : (k + 1) * frame]
@@ -165,4 +174,3 @@ def _transform(signal: Float32Array, matrices: Float32Array, frame: int) -> Floa
                 if weight != 0:  # or a gap in an unused lead would spread
                     for i in range(len(row)):
                         total[i] += weight * row[i]
-    return vcg

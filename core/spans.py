@@ -8,7 +8,9 @@ from .arrays import BoolArray, FloatArray, IntArray
 
 def runs(mask: BoolArray) -> IntArray:
     """(runs, 2): the first index of each run of true values, and the one after its last."""
-    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+    padded = np.zeros(len(mask) + 2, np.uint8)  # NumPy compares bytes far faster than flags
+    padded[1:-1] = mask
+    return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
 def union(spans_s: ArrayLike, *, gap_s: float = 0.0) -> FloatArray:

@@ -98,6 +98,7 @@ def _slope_operator(fs_hz: float, fiducial_index: int, length: int) -> tuple[sli
     weights = np.exp(-0.5 * (lag_ms / sigma_ms) ** 2)
     lag_ms -= (weights * lag_ms).sum(axis=0) / weights.sum(axis=0)
     operator = weights * lag_ms / (weights * lag_ms**2).sum(axis=0)
+    operator[np.abs(operator) < 1e-20] = 0  # a processor is slow on subnormal numbers
     return slice(near[0], near[-1] + 1), operator.astype(np.float32)
 
 
