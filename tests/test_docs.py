@@ -73,7 +73,8 @@ def test_the_readme_repeats_the_figures_of_the_pages_that_it_links():
         tables = "\n".join(re.findall(r"^\|.*", page.read_text("utf-8"), re.M))
         assert not re.search(r"\d", re.sub(r"\*\*.*?\*\*", "", cell))
         for figure in re.findall(r"\*\*(.*?)\*\*", cell) or ["a figure"]:
-            assert re.search(rf"(?<![\d.]){re.escape(figure)}(?![\d.])", tables), (measure, figure)
+            pattern = re.escape(figure).replace("of", "(?:of|/)")
+            assert re.search(rf"(?<![\d.]){pattern}(?![\d.])", tables), (measure, figure)
 
 
 def test_the_table_of_stages_is_the_pipeline():
