@@ -26,7 +26,7 @@ import httpx
 import psutil
 
 from holter.flows import Execution, Progress, analyze
-from holter.flows.server.local import NO_TELEMETRY
+from holter.flows.server.local import NO_TELEMETRY, RECORD_IN_BATCHES
 from holter.storage import open_result, read_status
 from holter.storage.result.publishing import is_intact
 from holter.storage.result.stages import STAGES
@@ -39,6 +39,7 @@ WORKERS = 3
 PARTS = 5
 KILL_AT = 0.5
 PATIENCE_S = 600
+SETTLE_S = 10
 # Flow runs, task runs and artifacts are kept. Log lines, tags and the event feed are not.
 LEAN = {
     "PREFECT_LOGGING_TO_API_ENABLED": "false",
@@ -89,7 +90,6 @@ class Meter(Progress):
         if warm or self._done % (self._size // PARTS) == 0:
             memory_mb = psutil.Process().memory_info().rss / 1e6
             self.marks.append((self._done, self._programs.cpu_s(), memory_mb))
-            print(self.marks[-1], file=sys.stderr)
         if self._done % 10 == 0:
             print(f"{self._done} done", file=sys.stderr)
         if self._done == int(KILL_AT * self._size):
@@ -136,11 +136,20 @@ def _check_history(api: httpx.Client, size: int) -> None:
         runs = {kind: {"state": {"type": {"any_": states}}}}
         return int(api.post(f"/{kind}/count", json=runs).raise_for_status().json())
 
-    # Beside the stages: `begin`, `publish`, and the task that starts the recording's flow.
-    _wait_for(lambda: count("task_runs", "COMPLETED") >= size * (len(STAGES) + 3))
+    # The server records task runs from a queue, which may be behind.
+    at_end = recorded = count("task_runs", "COMPLETED")
+    while True:
+        time.sleep(SETTLE_S)
+        if recorded == (recorded := count("task_runs", "COMPLETED")):
+            break
     for kind in ("flow_runs", "task_runs"):
         states = {state: count(kind, state) for state in ("COMPLETED", "CRASHED", "RUNNING")}
         print(f"Prefect's {kind}: {states}")
+    print(f"Task runs recorded only after the end: {recorded - at_end}.")
+    # Beside the stages: `begin`, `publish`, the task `recording`, and one for its flow.
+    # The killed worker may not have sent the last ones of its own.
+    if recorded < (size - 1) * (len(STAGES) + 4):
+        raise SystemExit("Prefect's history lacks task runs.")
 
 
 def _start_postgres(programs: Programs) -> str:
@@ -166,7 +175,7 @@ def _start_prefect(programs: Programs, database: str, everything: bool) -> httpx
     for name in [name for name in os.environ if name.startswith("PREFECT_")]:
         del os.environ[name]
     os.environ.update(NO_TELEMETRY, PREFECT_HOME=str(programs.scratch / "prefect"))
-    server = {
+    server = RECORD_IN_BATCHES | {
         "PREFECT_SERVER_DATABASE_CONNECTION_URL": database,
         "PREFECT_SERVER_API_AUTH_STRING": f"holter:{password}",
         "PREFECT_SERVER_UI_ENABLED": "false",

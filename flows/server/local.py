@@ -19,6 +19,11 @@ NO_TELEMETRY = {
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
     "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
 }
+# One at a time, which is the default, a busy server falls behind and then drops task runs.
+RECORD_IN_BATCHES = {
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "100",
+    "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_FLUSH_INTERVAL": "2",
+}
 # Nobody can look at the embedded server's history, so it keeps none.
 _EMBEDDED = {
     "PREFECT_SERVER_UI_ENABLED": "false",
@@ -102,7 +107,7 @@ class LocalServer:
             for name, value in os.environ.items()
             if not name.startswith("PREFECT_") or (name == _PASSWORD and not self.embedded)
         }
-        environment |= NO_TELEMETRY | (_EMBEDDED if self.embedded else {})
+        environment |= NO_TELEMETRY | RECORD_IN_BATCHES | (_EMBEDDED if self.embedded else {})
         # Where the shortcuts failed, they may have left half a database.
         database = f"{self._way}.db" if self.embedded else "prefect.db"
         environment |= {
