@@ -25,6 +25,24 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 
+QUICK = (
+    "algorithms",
+    "core",
+    "evaluation",
+    "settings",
+    "storage/export",
+    "storage/result",
+    "storage/reviews",
+)
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        place = item.nodeid.removeprefix("tests/")
+        if place.startswith(QUICK) and "data" not in item.fixturenames and "lanes" not in place:
+            item.add_marker(pytest.mark.quick)
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public recordings."""

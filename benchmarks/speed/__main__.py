@@ -1,69 +1,59 @@
 """The whole pipeline's time, memory and size, beside a peer's in the same run.
 
-python -m benchmarks.speed [day] [stages] [long] [--recordings DIR]
+python -m benchmarks.speed [day] [stages] [long] [cohort] [--recordings DIR]
 """
 
+import json
 import shutil
-import time
+from dataclasses import replace
 from pathlib import Path
+
+from holter.storage.index.catalogue import Catalogue
+from holter.storage.index.fingerprints import file_signature
+from holter.storage.index.folder import OutputFolder
 
 from ..reporting import head, row, run_parts
 from .commands import Cost, holter, peer
 from .recordings import THREE_LEADS, copies, recording
 from .stages import stage_times
 
-_FURTHER_DAYS = 4
+_COHORT = 1000
 
 
 def day(recordings: Path, scratch: Path) -> None:
     _warm_up(recordings, scratch)
     header, out = recording(recordings, 24), scratch / "day"
-    half_hour = recording(recordings, 0.5)
-    theirs = min(peer("clean", header) for _ in range(2))
+    theirs = min(peer(header) for _ in range(2))
     their_work_s, their_system_s = map(float, theirs.output.split())
+    minute = min(_analysed(recording(recordings, 1 / 60), scratch / "minute") for _ in range(2))
     one = min(_analysed(header, out) for _ in range(2))
-    several = _analysed(copies(header, 1 + _FURTHER_DAYS, scratch / "archive"), scratch / "days")
+    two = _analysed(copies(header, 2, scratch / "archive"), scratch / "days")
     shutil.rmtree(scratch / "days")
-    further_s = (several.seconds - one.seconds) / _FURTHER_DAYS
+    work_s = one.seconds - minute.seconds
     result = next(out.rglob("*.h5"))
     size = result.stat().st_size / header.with_suffix(".dat").stat().st_size
 
     head("24 h, 12 leads, 250 Hz", "holter", "peer", "ratio")
     _compared("whole command (s)", one.seconds, theirs.seconds)
-    _compared("each further recording (s)", further_s, their_work_s)
+    _compared("less the command on a minute of ECG (s)", work_s, theirs.seconds)
     _compared(
-        "the same, less the peer's time in the system", further_s, their_work_s - their_system_s
+        "the same, against the peer's work in user time", work_s, their_work_s - their_system_s
+    )
+    _compared(
+        "two recordings at once, each (s)", (two.seconds - minute.seconds) / 2, theirs.seconds
     )
     _compared("peak memory (MB)", one.peak_mb, theirs.peak_mb)
-    _compared("peak memory, several at once (MB)", several.peak_mb, theirs.peak_mb)
+    _compared("peak memory, two at once (MB)", two.peak_mb, theirs.peak_mb)
     row("result / 16-bit source", "", "", f"{size:.2f}")
 
     head("command", "seconds")
     for name, arguments in (("--help", []), ("export", [result, "--json"]), ("status", [out])):
         row(f"`holter {name}`", f"{min(holter(name, *arguments) for _ in range(3)).seconds:.2f}")
-    _analysed(half_hour, scratch / "short")
-    _reprocessing(out, scratch / "short", result, scratch)
-
-    head("30 min", "seconds")
-    row("holter's stages, 12 leads", f"{stage_times(half_hour, scratch)['all'][0]:.2f}")
-    row("NeuroKit2's `ecg_process`, 1 lead", float(peer("process", half_hour).output.split()[0]))
-
-
-def _reprocessing(out: Path, short_out: Path, result: Path, scratch: Path) -> None:
-    """Start-up is what the same command takes on half an hour."""
-    redone, start_up = (
-        min(
-            holter("reprocess", "holter", "--out", folder, "--st-protocol", protocol)
-            for protocol in ("edb", "ltst-a", "ltst-b")
-        )
-        for folder in (out, short_out)
+    row("`holter report`, as PDF", holter("report", result, "--out", scratch / "day.pdf").seconds)
+    row(
+        "`holter reprocess`, another ST protocol",
+        holter("reprocess", "holter", "--out", out, "--st-protocol", "edb").seconds,
     )
-    started = time.perf_counter()
-    shutil.copyfile(result, scratch / "copy.h5")
-    copy_s = time.perf_counter() - started
-    row("`holter reprocess`, another ST protocol", f"{redone.seconds:.2f}")
-    row("of which start-up", f"{start_up.seconds:.2f}")
-    row("and one copy of the file", f"{copy_s:.2f}")
 
 
 def stages(recordings: Path, scratch: Path) -> None:
@@ -89,6 +79,24 @@ def long(recordings: Path, scratch: Path) -> None:
     _compared("peak memory (MB)", ten.peak_mb, one.peak_mb)
 
 
+def cohort(recordings: Path, scratch: Path) -> None:
+    """The table of a folder whose results are all links to one of a day."""
+    out = scratch / "cohort"
+    _analysed(recording(recordings, 24, THREE_LEADS), out)
+    catalogue = Catalogue(OutputFolder(out))
+    [entry] = catalogue.entries()
+    paths = [out / f"{number}.h5" for number in range(1, _COHORT)]
+    for path in paths:
+        path.hardlink_to(entry.result)
+    signature = file_signature(entry.result)
+    catalogue.put(
+        replace(entry, result=p, result_signature=signature) for p in (entry.result, *paths)
+    )
+    cost = holter("export", out, "--json")
+    head("results", "seconds")
+    row(len(json.loads(cost.output)), cost.seconds)
+
+
 def _analysed(source: Path, out: Path) -> Cost:
     shutil.rmtree(out, ignore_errors=True)
     return holter("analyze", source, "--out", out)
@@ -105,4 +113,4 @@ def _warm_up(recordings: Path, scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, day, stages, long)
+    run_parts(__doc__, day, stages, long, cohort)

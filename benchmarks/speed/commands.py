@@ -24,8 +24,8 @@ def holter(*arguments: object) -> Cost:
     return _run(Path(sys.executable).with_name("holter"), *arguments)
 
 
-def peer(job: str, header: Path) -> Cost:
-    return _run(sys.executable, "-m", "benchmarks.speed.peer", job, header.with_suffix(""))
+def peer(header: Path) -> Cost:
+    return _run(sys.executable, "-m", "benchmarks.speed.peer", header.with_suffix(""))
 
 
 def _run(*command: object) -> Cost:

@@ -1,6 +1,6 @@
 """What a user would write instead. It prints its time less imports, and the system's part of it.
 
-python -m benchmarks.speed.peer {clean,process} RECORD
+python -m benchmarks.speed.peer RECORD
 """
 
 import os
@@ -24,13 +24,7 @@ def clean(record: str) -> None:
             nk.ecg_peaks(cleaned, sampling_rate=header.fs)
 
 
-def process(record: str) -> None:
-    """NeuroKit2's whole pipeline, which takes one lead."""
-    one = wfdb.rdrecord(record, channels=[0])
-    nk.ecg_process(one.p_signal[:, 0], sampling_rate=one.fs)
-
-
 if __name__ == "__main__":
     started, system_s = time.perf_counter(), os.times().system
-    {"clean": clean, "process": process}[sys.argv[1]](sys.argv[2])
+    clean(sys.argv[1])
     print(time.perf_counter() - started, os.times().system - system_s)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+import wfdb
+
 from benchmarks import data_folder
 from holter import simulation
 from holter.core.vocabulary import STANDARD_LEADS
@@ -14,6 +16,8 @@ def recording(
 ) -> Path:
     """The header of such a recording in `folder`, which is written if it is not there."""
     header = folder / f"{round(60 * hours)}min_{len(leads)}x{fs_hz}" / "holter.hea"
+    if not header.exists() and hours > 24:
+        _repeat(recording(folder, 24, leads, fs_hz), round(hours / 24), header)
     if not header.exists():
         simulated = simulation.Simulation(
             simulation.everyday_scene(3600 * hours),
@@ -25,11 +29,23 @@ def recording(
     return header
 
 
+def _repeat(day: Path, times: int, header: Path) -> None:
+    header.parent.mkdir(parents=True)
+    samples = day.with_suffix(".dat").read_bytes()
+    with header.with_suffix(".dat").open("wb") as file:
+        file.writelines([samples] * times)
+    record = wfdb.rdheader(str(day.with_suffix("")))
+    record.sig_len *= times
+    record.checksum = [each * times % 2**16 for each in record.checksum]
+    record.wrheader(write_dir=str(header.parent))
+
+
 def copies(header: Path, count: int, archive: Path) -> Path:
-    """An archive that holds the recording `count` times."""
+    """An archive that holds the recording `count` times, under record names of its own."""
     for number in range(count):
         folder = archive / f"patient{number}"
         folder.mkdir(parents=True)
-        for suffix in (".hea", ".dat"):
-            (folder / header.name).with_suffix(suffix).hardlink_to(header.with_suffix(suffix))
+        name = f"{header.stem}{number}"
+        (folder / f"{name}.dat").hardlink_to(header.with_suffix(".dat"))
+        (folder / f"{name}.hea").write_text(header.read_text().replace(header.stem, name))
     return archive

@@ -9,6 +9,7 @@ from holter.storage.result.stages import STAGES
 from holter.tasks.runner import run_stages
 
 _SIGNAL_READ = {
+    "rhythm": "baseline/corrected",
     "vcg": "baseline/corrected",
     "quality": "vcg/signal",
     "kl": "vcg/signal",

@@ -11,6 +11,7 @@ import numpy as np
 from h5py import h5a, h5d, h5p, h5s, h5t
 
 _TEXT = h5py.string_dtype()
+_GAP_CHUNK = 1 << 17
 
 
 def write_attribute(owner: Any, name: str, value: object) -> None:
@@ -32,7 +33,12 @@ def read_attribute(owner: Any, name: str) -> Any:
 
 def write_dataset(group: Any, name: str, array: np.ndarray) -> Any:
     kind, space = h5t.py_create(array.dtype, logical=True), h5s.create_simple(array.shape)
-    dataset = h5d.create(group, name.encode(), kind, space, dcpl=_without_times())
+    properties = _without_times()
+    if _mostly_gap(array):
+        properties = properties.copy()
+        properties.set_chunk((*array.shape[:-1], _GAP_CHUNK))
+        properties.set_deflate(1)
+    dataset = h5d.create(group, name.encode(), kind, space, dcpl=properties)
     if array.size:
         dataset.write(h5s.ALL, h5s.ALL, np.ascontiguousarray(array))
     return dataset
@@ -47,6 +53,13 @@ def read_dataset(group: Any, name: str) -> tuple[Any, np.ndarray]:
     if array.dtype == object:
         array = np.array([cell.decode() for cell in array.flat], object).reshape(array.shape)
     return dataset, array
+
+
+def _mostly_gap(array: np.ndarray) -> bool:
+    """A trend through a gap of weeks would dwarf the recording."""
+    if array.dtype == object or array.shape[-1] < _GAP_CHUNK:
+        return False
+    return bool(np.count_nonzero(np.nan_to_num(array.flat[::97])) < array.size / 97 / 10)
 
 
 @cache

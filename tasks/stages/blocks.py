@@ -12,7 +12,7 @@ from ...core.arrays import Float32Array, FloatArray, Signal
 from ...core.spans import touches
 from ...core.threads import in_threads
 from ...settings.run import RunSettings
-from ...storage.result.signals import StoredBeats
+from ...storage.result.reading import Result
 
 MAX_THREADS = 4
 WINDOWS_AT_A_TIME = 256
@@ -79,17 +79,22 @@ def each_block(
 
 
 def map_windows(
-    work: Callable[[slice, Float32Array], _Output], beats: StoredBeats, run: RunSettings
+    work: Callable[[slice, Float32Array], _Output], result: Result, run: RunSettings
 ) -> list[_Output]:
-    """`work(windows, their averaged beats)` for a few hundred windows at a time, in threads."""
+    """`work(windows, their averaged beats)` for a few hundred windows at a time, in threads.
 
-    def read_and_work(start: int) -> _Output:
-        stop = start + WINDOWS_AT_A_TIME
-        return work(slice(start, stop), beats.read(start, stop))
+    Stretches with no averaged beat at all share the output of the first of them.
+    """
+    beats, n_beats = result.averaged_beats, result.average.n_beats
+    parts = [slice(at, at + WINDOWS_AT_A_TIME) for at in range(0, len(beats), WINDOWS_AT_A_TIME)]
+    blank = [number for number, own in enumerate(parts[:-1]) if not n_beats[:, own].any()]
+    needed = sorted(set(range(len(parts))) - set(blank[1:]))
 
-    return list(
-        in_threads(read_and_work, range(0, len(beats), WINDOWS_AT_A_TIME), threads_for(run))
-    )
+    def read_and_work(number: int) -> _Output:
+        return work(parts[number], beats.read(parts[number].start, parts[number].stop))
+
+    done = dict(zip(needed, in_threads(read_and_work, needed, threads_for(run)), strict=True))
+    return [done[number if number in done else blank[0]] for number in range(len(parts))]
 
 
 def threads_for(run: RunSettings) -> int:

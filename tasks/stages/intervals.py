@@ -100,7 +100,7 @@ def wave_points_ms(
         )
         points_ms[:, own] = waves.p_onset_ms, *qrs_ms, waves.t_end_ms
 
-    map_windows(work, result.averaged_beats, run or RunSettings())
+    map_windows(work, result, run or RunSettings())
     return points_ms
 
 

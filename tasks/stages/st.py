@@ -40,7 +40,7 @@ def run(draft: Result, settings: Settings) -> St:
             fs_hz=recording.fs_hz,
             fiducial_index=average.fiducial_index,
         ),
-        draft.averaged_beats,
+        draft,
         settings.run,
     )
     measured_uv, slope = np.concatenate(parts, axis=2)
@@ -153,7 +153,7 @@ def _qrs_complexes(
     timing = draft.recording.fs_hz, draft.average.fiducial_index
     parts = map_windows(
         lambda windows, beats: sample_qrs(beats, pq_ms[windows], bounds_ms, *timing),
-        draft.averaged_beats,
+        draft,
         run,
     )
     return np.concatenate(parts, axis=2)
@@ -166,7 +166,7 @@ def _measuring_points(
     average, fs_hz = draft.average, draft.recording.fs_hz
     parts = map_windows(
         lambda _, beats: delineate(beats, fs_hz=fs_hz, fiducial_index=average.fiducial_index),
-        draft.averaged_beats,
+        draft,
         run,
     )
     pq_ms, onset_ms, j_ms = steady_points(Delineation(*np.hstack(parts)), window_s=average.window_s)

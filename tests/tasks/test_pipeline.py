@@ -95,3 +95,17 @@ def test_pure_noise_is_never_free_of_ischemia(tmp_path):
         assert found["summary"]["burden_min"] is None
         assert all(path.stat().st_size for path in write_csv_tables(result, tmp_path))
         assert write_wfdb_annotations(result, tmp_path).stat().st_size
+
+
+def test_a_clock_that_jumps_by_days_costs_little_room_and_keeps_both_sides(tmp_path):
+    simulation = Simulation(Scene(duration_s=120, heart_rate_bpm=60))
+    time_s = np.arange(simulation.n_samples) / 250
+    time_s[time_s >= 60] += 3 * 86_400
+    table = np.column_stack([time_s, simulation.read(0, simulation.n_samples)[1]])
+    np.savetxt(tmp_path / "jump.csv", table, "%.3f", ",", header="time (s),II (uV)", comments="")
+    with open_result(analysed(tmp_path / "jump.csv")) as result:
+        measured_s = result.st.time_s[np.isfinite(result.st.level_uv[0])]
+        assert np.histogram(measured_s, [0, 60, 3 * 86_400, np.inf])[0].tolist() == [6, 0, 6]
+        assert np.isnan(result.raw(10**6, 10**6 + 100)).all()
+        assert "lost_signal" in {each.kind for each in result.cautions}
+        assert result.path.stat().st_size < 6e6
