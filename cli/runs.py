@@ -79,7 +79,7 @@ def progress_bar() -> Iterator["Progress"]:
     class Bar(Progress):
         def compiling(self) -> None:
             if first_time.acquire(blocking=False):
-                out.print("Compiling kernels. This takes up to a few minutes, once.", style="dim")
+                out.print("Compiling the inner loops. Only the first run needs this.", style="dim")
 
         def waiting(self) -> None:
             err.print("Another run is at work on this folder. Waiting for it to end.")

@@ -19,7 +19,7 @@ def command(
         str, typer.Option(metavar="TIMES", help="When to run: minute, hour, day, month, weekday.")
     ] = NIGHTLY,
     timezone: Annotated[
-        str | None, typer.Option(metavar="ZONE", help="Such as Europe/Madrid. Else this machine's.")
+        str | None, typer.Option(metavar="ZONE", help="Such as Europe/Madrid. Default: local.")
     ] = None,
     st_protocol: runs.StProtocol = None,
     assignments: Assignments = None,
@@ -32,7 +32,7 @@ def command(
     ] = SETTLE_S,
     port: Annotated[
         int | None,
-        typer.Option(min=0, max=65535, metavar="N", help="Of Prefect's UI. Else 4200, if free."),
+        typer.Option(min=0, max=65535, metavar="N", help="The UI's port. Default: 4200, if free."),
     ] = None,
     history: Annotated[
         Path | None,

@@ -18,7 +18,7 @@ from ..faults import Stopped, TransientError, is_permanent
 from ..requests import Compiling, RecordingRequest
 from .children import end_child, start_child
 
-# Added to a stage's time once it compiles. All kernels take a minute on an idle machine.
+# Added to a stage's time once it compiles. It leaves room for a slow, busy machine.
 COMPILING_ALLOWANCE_S = 900.0
 
 
