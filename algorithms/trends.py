@@ -1,21 +1,31 @@
 """Small tools for a trend: one value a window, NaN where there is none."""
 
+from typing import TypeVar
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ..core.arrays import FloatArray
 from ..core.spans import runs
 
+_Float = TypeVar("_Float", bound=np.floating)
+
 
 def median(values: FloatArray) -> FloatArray:
     """The median of the last axis, ignoring NaN. Unlike NumPy's, quick and silent where all are."""
-    if values.shape[-1] == 0:
-        return np.full(values.shape[:-1], np.nan)
-    ordered = np.sort(values, axis=-1)
-    count = np.count_nonzero(~np.isnan(ordered), axis=-1, keepdims=True)
-    middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
-    centre: FloatArray = np.take_along_axis(ordered, middle, axis=-1).mean(axis=-1)
-    return centre
+    return quantile(values)
+
+
+def quantile(values: NDArray[_Float], share: float = 0.5) -> NDArray[_Float]:
+    """Along the last axis, leaving NaN out. Many times faster than `np.nanquantile`."""
+    if not values.shape[-1]:
+        return np.full(values.shape[:-1], np.nan, np.result_type(values, np.float32))
+    ranked = np.sort(values, axis=-1)
+    place = share * np.maximum(np.count_nonzero(ranked == ranked, axis=-1, keepdims=True) - 1, 0)
+    pair = np.concatenate([np.floor(place), np.ceil(place)], axis=-1).astype(np.int64)
+    middle: NDArray[_Float] = np.take_along_axis(ranked, pair, axis=-1).mean(axis=-1)
+    return middle
 
 
 def neighbourhoods(trend: FloatArray, before: int, after: int) -> FloatArray:

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 
 from ..algorithms.verdicts.monitor import alarm_span
 from ..core.errors import HolterError
+from ..core.millimetres import st_change
 from ..core.vocabulary import Verdict
-from ..storage.derived.concerns import danger_rank, describe_st
+from ..storage.derived.concerns import danger_rank
 from ..storage.result.groups.verdicts import Episode
 from ..storage.result.reading import Result
 from ..storage.reviews.alarms import Alarm, episodes_by_event, event_alarm
@@ -255,4 +256,4 @@ def st_title(peak_uv: float | None, leads: tuple[str, ...]) -> str:
     """An alarm's one ST figure, such as "ST depression 2.1 mm in V5 (−207 µV)"."""
     if peak_uv is None:
         return ""
-    return f"ST {describe_st(peak_uv, leads[0])} ({wording.microvolts(peak_uv)})"
+    return f"ST {st_change(peak_uv, leads[0])} ({wording.microvolts(peak_uv)})"

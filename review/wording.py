@@ -4,9 +4,10 @@ import math
 from datetime import timedelta
 from typing import NamedTuple
 
+from ..core.millimetres import UV_PER_MM
 from ..core.times import clock
 from ..core.vocabulary import RhythmKind, Verdict
-from ..storage.derived.concerns import NAMES, UV_PER_MM
+from ..storage.derived.concerns import NAMES
 from ..storage.result.groups.position import PositionChange
 from ..storage.result.groups.read import Read
 from ..storage.reviews.entries import OTHER, Answer, Finding

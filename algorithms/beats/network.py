@@ -25,13 +25,13 @@ class Networks(NamedTuple):
 
 @cache
 def shipped_networks() -> Networks:
-    with np.load(NETWORK_PATH) as stored:
-        return Networks(
-            *(
-                [stored[key] for key in sorted(stored) if key.startswith(name)]
-                for name in Networks._fields
-            )
-        )
+    return Networks(*load_layers(NETWORK_PATH, Networks._fields))
+
+
+def load_layers(path: Path, names: Sequence[str]) -> list[Layers]:
+    """The layers of each named network, from a file whose keys begin with those names."""
+    with np.load(path) as stored:
+        return [[stored[key] for key in sorted(stored) if key.startswith(name)] for name in names]
 
 
 def log_odds(features: Float32Array, layers: Layers) -> Float32Array:

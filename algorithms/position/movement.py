@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray, IntArray
+from ..trends import quantile
 from .changes import BeatNoise
-from .series import around, each_second, known_mean, quantile
+from .series import around, each_second, known_mean
 
 NEAR_S = 9  # the noise of a turn lies this near to its step
 BURST_S = 3  # and lasts at least this long

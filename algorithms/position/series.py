@@ -22,17 +22,6 @@ def each_second(time_s: FloatArray, values: Float32Array, start: int, stop: int)
     return _each_second(second, rows, stop - start).reshape(*values.shape[:-1], -1)
 
 
-def quantile(values: Float32Array, share: float = 0.5) -> Float32Array:
-    """Along the last axis, leaving NaN out. Many times faster than `np.nanquantile`."""
-    if not values.shape[-1]:
-        return np.full(values.shape[:-1], np.nan, np.float32)
-    ranked = np.sort(values, axis=-1)
-    place = share * np.maximum(np.count_nonzero(ranked == ranked, axis=-1, keepdims=True) - 1, 0)
-    pair = np.concatenate([np.floor(place), np.ceil(place)], axis=-1).astype(np.int64)
-    middle: Float32Array = np.take_along_axis(ranked, pair, axis=-1).mean(axis=-1)
-    return middle
-
-
 def around(series: Float32Array, centres: IntArray, offsets: IntArray) -> Float32Array:
     """(..., seconds) as (..., centres, offsets), with NaN beyond the ends."""
     index = centres[:, None] + offsets

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, IntArray
+from ..trends import quantile
 from .bases import ORDER
 from .glrt import QRS_WEIGHT, STT_WEIGHT, WINDOW, Detector, median_fits, step_in_amplitude
-from .series import around, known_mean, quantile
+from .series import around, known_mean
 
 WOBBLE_S = 8
 CONTEXT_S = 450  # on each side

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ...core.arrays import Float32Array
+from ..beats.network import load_layers
 
 Layers: TypeAlias = Sequence[Float32Array]
 """Each is (inputs + 1, outputs): the weights, then a row of biases."""
@@ -27,9 +28,7 @@ class Models(NamedTuple):
 
 @cache
 def shipped_models() -> Models:
-    with np.load(MODELS_PATH) as stored:
-        keys = sorted(stored)
-        return Models(*([stored[k] for k in keys if k.startswith(n)] for n in Models._fields))
+    return Models(*load_layers(MODELS_PATH, Models._fields))
 
 
 def outputs(features: Float32Array, layers: Layers) -> Float32Array:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.millimetres import st_change
 from ...core.spans import union
 from ...core.times import duration
 from ...core.vocabulary import Verdict
@@ -15,7 +16,7 @@ from ..trends import bridge
 from .evidence import ONSET_S, QUIET_UV, LeadTrends, resting_bpm
 from .judging import Judge, Judgement, Span
 from .noise import NOISE_REACH
-from .wording import DOUBTS, st_change
+from .wording import DOUBTS
 
 RATE_RISE_BPM, RATE_CORRELATION, RATE_RELATED_UV = 20.0, 0.7, 200.0
 """An episode is rate-related if it follows such a rise this closely, and is no deeper than this."""

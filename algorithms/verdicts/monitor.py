@@ -2,11 +2,11 @@
 
 import math
 
+from ...core.millimetres import st_change
 from ...core.vocabulary import Verdict
 from .evidence import QUIET_UV, SUSTAINED_S, LeadTrends
 from .judging import Judge, Judgement, Span
 from .noise import FLANK_S
-from .wording import st_change
 
 # An alarm with no end: its time may be the onset, or the moment that a duration was reached.
 LOOK_BACK_S = 60.0

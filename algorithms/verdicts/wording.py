@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 
+from ...core.millimetres import UV_PER_MM
 from .model import Model
-
-UV_PER_MM = 100.0
 
 DOUBTS = {
     "too_large": "it is larger than posture can explain",
@@ -32,12 +31,6 @@ def millimetres(value_uv: float) -> str:
     """A signed amplitude, such as "−1.4 mm"."""
     size = f"{abs(value_uv) / UV_PER_MM:.1f} mm"
     return size if size == "0.0 mm" else f"{'+' if value_uv > 0 else '−'}{size}"
-
-
-def st_change(value_uv: float, lead: str) -> str:
-    """Such as "depression 2.1 mm in V5"."""
-    direction = "elevation" if value_uv > 0 else "depression"
-    return f"{direction} {abs(value_uv) / UV_PER_MM:.1f} mm in {lead}"
 
 
 def weightiest_facts(model: Model, features: Mapping[str, float]) -> str:

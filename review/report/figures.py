@@ -6,9 +6,10 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from ...algorithms.st.episodes import PROTOCOLS
+from ...core.millimetres import UV_PER_MM
 from ...core.times import Timed, duration
 from ...core.vocabulary import BeatClass, RhythmKind
-from ...storage.derived.concerns import NAMES, UV_PER_MM, describe_event
+from ...storage.derived.concerns import NAMES, describe_event
 from ...storage.result.groups.rhythm import RhythmEvent
 from ...storage.result.reading import Result
 from ...storage.reviews.alarms import episodes_by_event

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from ...core.millimetres import st_change
 from ...core.times import Timed, duration
 from ...core.vocabulary import RhythmKind, Verdict
 
@@ -52,7 +53,6 @@ NAMES: dict[str, str] = {
     Verdict.UNCERTAIN: "Unexplained ST episode",
     Verdict.RATE_RELATED: "Rate-related ST episode",
 }
-UV_PER_MM = 100.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,12 +98,6 @@ def describe_event(event: "RhythmEvent") -> str:
     return f"{words} ({event.note})" if event.note else words
 
 
-def describe_st(level_uv: float, lead: str) -> str:
-    """Such as "depression 2.1 mm in V5"."""
-    direction = "elevation" if level_uv > 0 else "depression"
-    return f"{direction} {abs(level_uv) / UV_PER_MM:.1f} mm in {lead}"
-
-
 def _findings(result: "Result") -> Iterator[tuple[float, Concern]]:
     """Each finding as a concern of its own, with its size among those of its kind."""
     from ..reviews.alarms import episodes_by_event
@@ -113,11 +107,11 @@ def _findings(result: "Result") -> Iterator[tuple[float, Concern]]:
             length_s = event.end_s - event.start_s
             yield length_s, _one(event, event.kind, describe_event(event), event.urgent)
     for found in result.st.findings:
-        words = f"{describe_st(found.peak_uv, found.lead)} for {_length(found)}"
+        words = f"{st_change(found.peak_uv, found.lead)} for {_length(found)}"
         yield abs(found.peak_uv), _one(found, found.kind, words, found.urgent)
     for episode, *_ in episodes_by_event(result.episodes).values():
         if episode.verdict.stands:
-            words = f"{describe_st(episode.peak_uv, episode.lead)} for {_length(episode)}"
+            words = f"{st_change(episode.peak_uv, episode.lead)} for {_length(episode)}"
             yield abs(episode.peak_uv), _one(episode, episode.verdict, words)
     for long in result.intervals.findings:
         yield long.qtc_ms, _one(long, long.kind, f"{long.qtc_ms:.0f} ms for {_length(long)}")

@@ -15,8 +15,9 @@ from ...algorithms.st.danger import (
     usual_level,
 )
 from ...algorithms.st.episodes import brief_changes
-from ...algorithms.verdicts.wording import millimetres, st_change
+from ...algorithms.verdicts.wording import millimetres
 from ...core.arrays import BoolArray, FloatArray
+from ...core.millimetres import st_change
 from ...core.spans import union, within
 from ...core.times import Timed, clock, duration
 from ...core.vocabulary import RhythmKind

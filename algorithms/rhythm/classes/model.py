@@ -13,6 +13,7 @@ import numpy as np
 
 from ....core.arrays import BoolArray, ByteArray, Float32Array, FloatArray
 from ....core.vocabulary import BeatClass, BeatLabel
+from ...beats.network import load_layers
 from .features import Features, shape_features
 from .shapes import Groups
 from .timing import intervals_s, running_quantiles, shifted, sinus_features, timing_features
@@ -45,10 +46,7 @@ class Evidence(NamedTuple):
 
 @cache
 def shipped_model() -> Model:
-    with np.load(MODEL_PATH) as stored:
-        return Model(
-            *([stored[k] for k in sorted(stored) if k.startswith(name)] for name in Model._fields)
-        )
+    return Model(*load_layers(MODEL_PATH, Model._fields))
 
 
 def gather_evidence(waves: Waves, groups: Groups, beat_s: FloatArray, label: ByteArray) -> Evidence:

@@ -6,7 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from holter.algorithms.position.aliasing import remove_phase_ripple
-from holter.algorithms.position.series import each_second, peaks, quantile
+from holter.algorithms.position.series import each_second, peaks
+from holter.algorithms.trends import quantile
 
 
 def test_beats_in_one_second_are_averaged_and_short_gaps_interpolated():
