@@ -56,19 +56,22 @@ def revised_rhythm(
     >>> classes[result.rhythm.beat_template == 3] = BeatClass.V
     >>> revised_rhythm(result, classes).count(BeatClass.V)
     """
-    stored = result.rhythm
+    stored, beat_s = result.rhythm, result.beats.time_s
+    stored_settings = result.stage_attributes("settings").get("rhythm", "{}")
+    settings = RhythmSettings.model_validate_json(stored_settings)
     if stored.skipped:
+        whole = rate.unbroken(beat_s, _lost_spans(result, added))
+        timeline = Timeline(beat_s, stored.beat_class, whole, result.recording.duration_s)
+        added = [replace(e, urgent=as_added(e, timeline, settings).urgent) for e in added]
         return replace(stored, events=_in_order([*stored.events, *added]))
     if beat_class is not None and len(beat_class) != len(stored.beat_class):
         raise ValueError(
             f"beat_class must have one class for each of {len(stored.beat_class)} beats, "
             f"got {len(beat_class)}"
         )
-    beat_s = result.beats.time_s
     wanted = stored.beat_class if beat_class is None else np.asarray(beat_class, np.uint8)
     classes = np.where(wanted == stored.beat_class, classes_under(added, beat_s, wanted), wanted)
     classes[within(beat_s, noise_s)] = BeatClass.Q
-    settings = RhythmSettings.model_validate_json(result.stage_attributes("settings")["rhythm"])
     found = replace(
         stored,
         beat_class=classes,

@@ -154,6 +154,14 @@ def test_added_findings_count_as_the_analysis_s_own_do(client, put):
     assert kinds(path) == ["possible_ischemia", "af", "other"]
 
 
+def test_an_added_long_pause_is_urgent_where_the_rhythm_was_not_analysed(client, put):
+    put("p1", [], groups={"rhythm": {"skipped": "No beats were found.", "events": ()}})
+    client.edit("finding", PATH, kind="pause", start_s=100, end_s=104)
+    assert [each["urgent"] for each in client.rows()["p1"]["concerns"]] == [False]
+    client.edit("finding", PATH, kind="pause", start_s=200, end_s=260)
+    assert [each["urgent"] for each in client.rows()["p1"]["concerns"]] == [True]
+
+
 def test_only_a_signature_finishes_a_review_and_any_change_withdraws_it(client, put):
     path = put("p1", [])
     client.view("recording", path=PATH)
