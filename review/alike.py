@@ -28,7 +28,8 @@ TREND_BINS = 100
 def like_cases(result: Result, cases: list[Case], model: Case) -> list[Case]:
     """The undecided alarms that move the same leads the same way, by half to twice as much.
 
-    Where the model begins at a position change, so do they.
+    Where the model begins at a position change, so do they. An alarm that changed after a decision
+    is left out, since a new decision would replace that one unseen.
     """
     peaks_uv = {each.lead: each.peak_uv for each in reversed(model.episodes)}
 
@@ -38,7 +39,8 @@ def like_cases(result: Result, cases: list[Case], model: Case) -> list[Case]:
         shared = [each for each in case.episodes if each.peak_uv * peaks_uv.get(each.lead, 0) > 0]
         return 1 / LIKE_RATIO <= size <= LIKE_RATIO and 2 * len(shared) > len(case.episodes)
 
-    like = [e for e in cases if e.pending and e.episodes and e is not model and is_like(e)]
+    undecided = [e for e in cases if e.pending and not e.decisions and e is not model]
+    like = [each for each in undecided if each.episodes and is_like(each)]
     return [e for e in like if _at_turn(result, e)] if _at_turn(result, model) else like
 
 
@@ -48,7 +50,7 @@ def like_view(result: CorrectedResult, key: str, skip: Collection[str] = ()) -> 
         (model,) = event_cases.find_events(result, [key])
         kin = [e for e in result.events if e.event.kind == model.event.kind and e is not model]
         # An urgent event deserves a screen of its own.
-        events = event_cases.worst_first([e for e in kin if not (e.answers or e.event.urgent)])
+        events = event_cases.worst_first([e for e in kin if not (e.decisions or e.event.urgent)])
         events = [each for each in events if event_cases.event_key(each) not in skip]
         tiles = [
             event_cases.describe_judged(each, result) | _strip(result, each.rows[0])

@@ -105,6 +105,11 @@ class Docket(NamedTuple):
         gone = {e.decision.alarm for e in self.orphans if e.decision.finding == Finding.ISCHEMIC}
         return sum(case.called_ischemic for case in self.cases) + len(gone)
 
+    @property
+    def monitor_only(self) -> int:
+        """How many standing alarms only a monitor raised. The result's `concerns` lack them."""
+        return sum(e.stands and not (e.episodes or e.repeated) for e in self.cases)
+
     def case(self, key: str) -> Case:
         for case in self.cases:
             if case.key == key:

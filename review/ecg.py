@@ -64,11 +64,17 @@ def ecg_page(
 
 def next_beat_s(result: Result, time_s: float, classes: str, *, back: bool) -> float | None:
     """The time of the next beat, or the last one before, of any of these classes."""
+    require_classes(result)
     wanted = np.isin(_LETTERS, list(classes))[result.rhythm.beat_class]
     ahead_s = (result.beats.time_s[wanted] - time_s) * (-1 if back else 1)
     if not len(ahead_s := ahead_s[ahead_s > SAME_BEAT_S]):
         return None
     return round(time_s + float(-ahead_s.min() if back else ahead_s.min()), 3)
+
+
+def require_classes(result: Result) -> None:
+    if why := result.rhythm.skipped:
+        raise HolterError(f"The beats have no classes. {why}")
 
 
 def pack(samples_uv: FloatArray | Float32Array) -> list[str]:

@@ -25,6 +25,7 @@ from . import views
 from .alike import like_cases
 from .beat_templates import members
 from .cases import read_docket
+from .ecg import require_classes
 from .event_cases import find_events
 from .evidence import find_lead
 from .payload import respond
@@ -198,8 +199,7 @@ def _decide_event(result: CorrectedResult, given: NewAnswer) -> Iterable[LogEntr
 
 
 def _relabel(result: CorrectedResult, given: Relabelling) -> Iterable[LogEntry]:
-    if why := result.rhythm.skipped:
-        raise HolterError(f"The beats have no classes to change. {why}")
+    require_classes(result)
     time_s = result.beats.time_s
     if given.template is None:
         time_s = time_s[(time_s >= given.start_s - 0.001) & (time_s <= given.end_s + 0.001)]

@@ -64,11 +64,11 @@ def listed_events(
 ) -> tuple[list[JudgedEvent], Counter[str]]:
     """The worst of each kind and the one on the screen, and how many of each kind are left out."""
     listed = []
-    seen: Counter[tuple[str, bool]] = Counter()
+    seen: Counter[tuple[str, bool, bool]] = Counter()
     left_out: Counter[str] = Counter()
     for each in worst_first(events):
         kind = each.event.kind
-        group = kind, bool(each.answers)
+        group = kind, bool(each.answers), is_pending(each)
         seen[group] += 1
         if seen[group] <= (LISTED if kind in DANGER else LISTED_MINOR) or each is shown:
             listed.append(each)

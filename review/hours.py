@@ -92,9 +92,10 @@ def _st_cells(result: Result, hour: Hour) -> dict[str, Cell]:
     ]
     deepest = max(standing, key=lambda each: abs(each.peak_uv), default=None)
     at_s = float(np.clip(deepest.peak_s, hour.start_s, hour.end_s)) if deepest else None
+    alarms = hour.alarms_standing if hour.alarms_standing or hour.analysable_s else None
     return {
         "ST analysed": _share(hour.analysable_s, hour),
-        "ST alarms": (wording.number(hour.alarms_standing if hour.analysable_s else None), at_s),
+        "ST alarms": (wording.number(alarms), at_s),
         "ST burden, min": (wording.number(hour.burden_min, "", ".1f"), at_s),
         "Largest ST": (wording.st_size(hour.deepest_uv if deepest else None), at_s),
     }

@@ -173,6 +173,7 @@ def _findings(result: CorrectedResult, docket: Docket) -> dict[str, Any]:
         "recording": summarise_recording(result, docket),
         "figures": compared_figures(result),
         "concerns": [asdict(each) for each in result.concerns],
+        "monitor": docket.monitor_only,
     }
 
 

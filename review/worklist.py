@@ -167,7 +167,7 @@ def _read_row(result: CorrectedResult, relative: str) -> Row:
         rhythm_percent=wording.percent(result.rhythm.analysed_s, result.recording.duration_s),
         standing=len(standing),
         explained=len(cases) - len(standing),
-        monitor=sum(case.alarm.origin == "monitor" for case in standing),
+        monitor=docket.monitor_only,
         reviewed=sum(bool(e.findings) for e in cases) + sum(bool(e.answers) for e in result.events),
         pending=waiting(result, docket),
         ischemic=docket.called_ischemic,

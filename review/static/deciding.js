@@ -87,7 +87,9 @@ export async function reviewNext(leaving) {
   const { rows } = await get("worklist");
   const open = rows.filter((each) => !each.unreadable && each.review !== "signed" && each.path !== leaving);
   const row = open.find((each) => each.first_key || each.review === "to_review") ?? open[0];
-  if (!row) toast(leaving ? "No other recording waits." : "Every recording is signed.");
+  const unreadable = rows.filter((each) => each.unreadable).length;
+  if (!row && unreadable) toast(`${count(unreadable, "recording")} can't be opened. No other waits.`, { failed: true });
+  else if (!row) toast(leaving ? "No other recording waits." : "No recording waits.");
   go(!row ? worklistAddress : row.first_key ? alarmAddress(row.path, row.first_key) : recordingAddress(row.path));
 }
 

@@ -1,6 +1,6 @@
 // Pieces that several screens share.
 
-import { button, h } from "./dom.js";
+import { button, count, h } from "./dom.js";
 import { ecgAddress, go, recordingAddress } from "./routes.js";
 import { badge, kindLook, looks } from "./session.js";
 
@@ -47,10 +47,13 @@ export function concernBadge({ kind, text, urgent }) {
   return element;
 }
 
+export const monitorText = (number) => `${count(number, "alarm")} of the monitor`;
+export const monitorBadge = (number) => number > 0 && badge(looks.verdicts.uncertain, monitorText(number));
+
 /** What stands, the most dangerous first. Each leads to the worst of its kind. */
-export function concernList({ concerns, recording, path }, link = (concern) => ecgAddress(path, concern.start_s)) {
+export function concernList({ concerns, monitor, recording, path }, link = (concern) => ecgAddress(path, concern.start_s)) {
   const nothing = recording.warnings.length ? "No finding in what could be analysed." : "No rhythm, ST or QT finding stands.";
-  return h(".status.concerns", concerns.length ? concerns.map((each) => h("a", { href: link(each) }, concernBadge(each))) : h("span.quiet", nothing));
+  return h(".status.concerns", concerns.map((each) => h("a", { href: link(each) }, concernBadge(each))), monitorBadge(monitor), !concerns.length && !monitor && h("span.quiet", nothing));
 }
 
 export function cautions({ warnings }) {

@@ -5,7 +5,7 @@ import { holding } from "./busy.js";
 import { edit, reviewNext, undo, undoKey } from "./deciding.js";
 import { ask } from "./dialogs.js";
 import { button, count, h } from "./dom.js";
-import { action, cautions, concernList, figureList, overviewKey, panel } from "./parts.js";
+import { action, cautions, concernList, figureList, monitorText, overviewKey, panel } from "./parts.js";
 import { ecgAddress, go, pdfAddress, reportAddress } from "./routes.js";
 import { requireReviewer, reviewerName } from "./session.js";
 import { stateBadge } from "./tabs.js";
@@ -46,7 +46,7 @@ export async function signingScreen({ path }) {
   const saveAndShow = async () => (await save()) && text.isConnected && go();
 
   function draft() {
-    const lines = [...concerns.map((each) => `${each.text}.`), ...recording.warnings];
+    const lines = [...concerns.map((each) => `${each.text}.`), view.monitor > 0 && `${monitorText(view.monitor)}.`, ...recording.warnings];
     text.value = [text.value.trim(), ...lines].filter(Boolean).join("\n");
     keepDraft();
     text.focus();

@@ -3,7 +3,7 @@
 import { get } from "./api.js";
 import { reviewNext, undoKey } from "./deciding.js";
 import { button, count, fill, h } from "./dom.js";
-import { concernBadge } from "./parts.js";
+import { concernBadge, monitorBadge } from "./parts.js";
 import { go, recordingAddress } from "./routes.js";
 import { badge, kindLook, looks } from "./session.js";
 import { STATES, stateBadge } from "./tabs.js";
@@ -122,7 +122,7 @@ function findings({ concerns, cautions, ischemic, unsure, monitor }) {
   const all = [
     ...shown.map(concernBadge),
     rest.length > 0 && h("span.quiet", `Also: ${rest.map((each) => kindLook(each.kind).label).join(", ")}`),
-    monitor > 0 && badge(looks.verdicts.uncertain, `${count(monitor, "alarm")} of the monitor`),
+    monitorBadge(monitor),
     ischemic > 0 && badge(looks.findings.ischemic, `${ischemic} called ischemic`),
     unsure > 0 && badge(looks.findings.unsure, `${unsure} unsure`),
   ].filter(Boolean);

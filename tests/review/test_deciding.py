@@ -6,7 +6,7 @@ from holter.core import Verdict
 from holter.storage import findings, open_result
 from holter.storage.reviews.decisions_log import read_log
 from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
-from tests.review.scripted import EPISODES, episode
+from tests.review.scripted import EPISODES, episode, rhythm
 
 
 def test_a_decision_settles_its_alarm_and_is_exported(client, put):
@@ -115,6 +115,32 @@ def test_an_alarm_at_a_turn_is_like_only_others_at_a_turn(client, put):
     put("p1", [episode(i, start_s, start_s + 60) for i, start_s in enumerate((305, 565, 900))])
     like = client.view("like", path="p1.h5", key=client.alarms("p1.h5")[0]["key"])["like"]
     assert [(each["start_s"], each["unticked"]) for each in like] == [(565, False)]
+
+
+def test_an_alarm_that_changed_after_a_decision_is_never_decided_with_others(client, put):
+    """A decision on all of them would replace the earlier one, which their screen does not show."""
+
+    def analyse(length_s):
+        episodes = [episode(0, 100, 200), episode(1, 700, 700 + length_s)]
+        put("p1", episodes, groups=rhythm(("af", 0, 400), ("af", 900, 900 + length_s)))
+
+    analyse(100)
+    client.decide("p1.h5", 1, "ischemic")
+    client.answer("p1.h5", 1, "confirmed")
+    analyse(200)
+    for first, changed, *_ in (client.alarms("p1.h5"), client.events("p1.h5")):
+        assert changed["changed"] and changed["pending"]
+        assert client.view("like", path="p1.h5", key=first["key"])["like"] == []
+
+
+def test_a_minor_event_that_waits_again_is_listed_however_short(client, put):
+    put("p1", [], groups=rhythm(("bigeminy", 10, 20)))
+    client.answer("p1.h5", 0, "confirmed")
+    longer = [("bigeminy", 100 * n, 100 * n + 50) for n in range(1, 6)]
+    put("p1", [], groups=rhythm(("bigeminy", 10, 30), *longer))
+    view = client.view("recording", path="p1.h5")
+    assert view["waiting"] == 1
+    assert [each["start_s"] for each in view["events"] if each["pending"]] == [10]
 
 
 def _keys(alarms):

@@ -77,6 +77,19 @@ def test_the_table_and_the_plots_lead_to_the_beats_that_they_show(client, shared
     assert view["trends"]["rr"]["classes"].count(BeatClass.V) == len(ventricular_s)
 
 
+def test_an_hour_without_an_st_level_hides_no_added_episode(client, put):
+    def st_cells():
+        hours = client.view("hours", path=PATH)
+        row = dict(zip(hours["columns"], hours["rows"][0], strict=True))
+        return [row[name][0] for name in ("ST analysed", "ST alarms", "ST burden, min")]
+
+    put("p1", [])
+    client.edit("noise", PATH, start_s=0, end_s=1500)
+    assert st_cells() == ["0 %", "–", "–"]
+    client.edit("finding", PATH, kind="possible_ischemia", start_s=900, end_s=1200)
+    assert st_cells()[1] == "1"
+
+
 def test_a_thousand_events_are_counted_and_the_worst_are_listed(client, put):
     put("p1", [], groups=rhythm(*(("pause", i, i + 0.5 + i / 4000) for i in range(1000))))
     view = client.view("recording", path=PATH)
@@ -102,6 +115,8 @@ def test_every_screen_opens_on_a_result_and_a_log_of_the_first_release(client, f
     assert client.figures("night.h5")["V beats"] == ("not analysed", "")
     for screen in ("ecg", "templates", "hours", "variability", "diary"):
         assert client.view(screen, path="night.h5")["recording"]["no_rhythm"]
+    sought = client.get("/api/seek", params={"path": "night.h5", "time_s": 0, "classes": "SVF"})
+    assert sought.status_code == 409 and "no classes" in sought.json()["message"]
     assert client.alarm("night.h5", 0)["sides"][1]["beat"]
     assert client.attempt("relabel", "night.h5", end_s=9, beat_class="V").status_code == 409
     client.edit("noise", "night.h5", start_s=0, end_s=60)

@@ -148,3 +148,24 @@ def test_no_key_acts_on_the_view_before_and_no_finding_passes_to_another_name(pa
         (850, "positional", "second"),
         (1250, "positional", "second"),
     ]
+
+
+def test_no_screen_says_that_nothing_stands_beside_a_monitors_alarm(page, put, folder):
+    keep_alarms(put("p1", []), [MonitorAlarm(1000)])
+    with serving_here(folder) as address:
+        page.goto(address)
+        for key in ("Enter", "w"):
+            press(page, key)
+            page.wait_for_selector("main[aria-busy=false] .concerns")
+            assert "1 alarm of the monitor" in page.locator(".concerns").inner_text()
+        press(page, "f")
+        assert "1 alarm of the monitor" in page.get_by_label("Conclusion").input_value()
+
+
+def test_recordings_that_failed_are_not_called_signed(page, folder):
+    fail(folder, "cut", "cut.hea: can't be read.")
+    with serving_here(folder) as address:
+        page.goto(address)
+        press(page, "Space")
+        said = page.locator("#toast.shown").inner_text()
+    assert "signed" not in said and "1 recording can't be opened" in said
