@@ -31,7 +31,7 @@ class Places:
     def _is_free(self, place: Path, file: RecordingFile) -> bool:
         if _spelling(place) in self._taken:
             return False
-        # A result that can't be read does not say whose it is, so its name has to.
+        # A damaged result with no known source goes to the recording of its name.
         there = self._entries.get(_spelling(place))
         if there and (there.source or there.result != place or is_foreign(place)):
             return False
@@ -39,16 +39,17 @@ class Places:
 
 
 def _may_inherit_review(file: RecordingFile, result: Path) -> bool:
-    """A log can outlive its result. Its entries give the start and length of their recording."""
+    """A log can outlive its result. Only the recording that it was made on may take it over."""
     if not review_file(result, LOG_SUFFIX).exists():
         return True
     from ..reviews.decisions_log import read_log
 
     with suppress(HolterError, OSError):
-        reviewed = {entry.recording for entry in read_log(result).entries}
+        entries = read_log(result).entries
         if not isinstance(recording := file.opened, HolterError):
-            start = recording.start.isoformat() if recording.start else "undated"
-            return not reviewed or f"{start}, {recording.duration_s:.0f} s" in reviewed
+            start = recording.start.isoformat() if recording.start else ""
+            own = (each.was_made_on(start, recording.duration_s, file.marks) for each in entries)
+            return not entries or any(own)
     return False
 
 

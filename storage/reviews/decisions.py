@@ -8,7 +8,7 @@ from ..index.samples import Samples
 from ..result.reading import Result
 from .alarms import Alarm, episodes_by_event, event_alarm
 from .decisions_log import log_entries, read_log
-from .entries import Decision, Finding, LogEntry
+from .entries import Decision, Finding, LogEntry, start_and_length
 
 # An alarm that moved less than this looks the same to a reviewer: half the shortest episode of any
 # protocol, and a quarter of the usual 100 µV threshold.
@@ -88,7 +88,7 @@ def result_fingerprint(result: Result) -> str:
 
 def identity(result: Result) -> str:
     """What each entry of the log says of the recording that it was made on."""
-    return f"{result.recording.start or 'undated'}, {result.recording.duration_s:.0f} s"
+    return start_and_length(result.recording.start, result.recording.duration_s)
 
 
 def sample_marks(result: Result) -> str:
@@ -97,16 +97,9 @@ def sample_marks(result: Result) -> str:
 
 
 def made_on(result: Result) -> Callable[[LogEntry], bool]:
-    """A test of whether an entry was made on this recording, or on its first part while it grew."""
-    named, marks, recording = identity(result), sample_marks(result), result.recording
-
-    def is_own(entry: LogEntry) -> bool:
-        if entry.recording == named or (entry.samples and marks.startswith(entry.samples)):
-            return True
-        start, _, length = entry.recording.removesuffix(" s").partition(", ")
-        return start == recording.start and length.isdigit() and int(length) < recording.duration_s
-
-    return is_own
+    """`LogEntry.was_made_on`, for this result's recording."""
+    marks, recording = sample_marks(result), result.recording
+    return lambda entry: entry.was_made_on(recording.start, recording.duration_s, marks)
 
 
 def _match(decision: Decision, alarms: dict[int, Alarm], same_recording: bool) -> MatchedDecision:

@@ -41,6 +41,11 @@ def now() -> str:
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
+def start_and_length(start: str, duration_s: float) -> str:
+    """What `LogEntry.recording` holds."""
+    return f"{start or 'undated'}, {duration_s:.0f} s"
+
+
 @dataclass(frozen=True, kw_only=True)
 class LogEntry:
     action: ClassVar[str]
@@ -53,6 +58,17 @@ class LogEntry:
     """The recording's start and length, to notice another one analysed under the same name."""
     samples: str = ""
     """Checksums of some of its samples, which outlast a corrected clock. Empty where unknown."""
+
+    def was_made_on(self, start: str, duration_s: float, samples: str) -> bool:
+        """Whether it was made on this recording, or on its first part while it grew.
+
+        The samples decide where both are known: recorders with no clock all give the same start.
+        """
+        if self.samples and samples:
+            return samples.startswith(self.samples)
+        own_start, _, length = self.recording.removesuffix(" s").partition(", ")
+        has_grown = own_start == start and length.isdecimal() and int(length) < duration_s
+        return has_grown or self.recording == start_and_length(start, duration_s)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -163,7 +179,7 @@ class Signature(LogEntry):
     result_fingerprint: str
     """Of the source, and of the settings and algorithms of every stage."""
     review_fingerprint: str
-    """Of the entries that stood, and of the monitor's alarms."""
+    """Of the entries that were neither undone nor replaced, and of the monitor's alarms."""
 
 
 ACTIONS = {each.action: each for each in LogEntry.__subclasses__()}

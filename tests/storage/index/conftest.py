@@ -23,7 +23,7 @@ from holter.storage.result.groups.cautions import Caution
 from holter.storage.result.groups.rhythm import RhythmEvent
 from holter.storage.result.publishing import publish
 from holter.storage.result.stages import stamps
-from holter.storage.reviews.decisions import identity
+from holter.storage.reviews.decisions import identity, sample_marks
 from holter.storage.reviews.decisions_log import log_entries
 from holter.storage.reviews.entries import Conclusion
 from holter.storage.reviews.review import read_review
@@ -72,9 +72,8 @@ class Lab:
 
     def conclude(self, name, text):
         with open_result(self.out / f"{name}.h5") as result:
-            log_entries(
-                result.path, Conclusion(reviewer="desk 1", recording=identity(result), text=text)
-            )
+            made_on = {"recording": identity(result), "samples": sample_marks(result)}
+            log_entries(result.path, Conclusion(reviewer="desk 1", text=text, **made_on))
 
     def conclusions(self):
         """Each result's patient and what its reviewer wrote."""

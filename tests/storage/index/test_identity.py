@@ -301,17 +301,34 @@ def test_a_run_that_is_stopped_half_way_mixes_nobody_up(lab, first, moment):
     assert_at_rest(lab)
 
 
-@pytest.mark.parametrize("catalogue", ["kept", "lost"])
-def test_a_review_that_outlives_its_result_waits_for_its_own_recording(lab, first, catalogue):
+@pytest.mark.parametrize(("catalogue", "hour"), [("kept", 9), ("lost", 9), ("lost", 8)])
+def test_a_review_that_outlives_its_result_waits_for_its_own_recording(lab, first, catalogue, hour):
     (lab.out / "HOLTER.h5").unlink()
     if catalogue == "lost":
         lab.lose_catalogue()
-    lab.edf(first.name, 2, "P002", start=time(9))
+    lab.edf(first.name, 2, "P002", start=time(hour))
     lab.run()
     assert not (lab.out / "HOLTER.h5").exists()
     lab.edf(first.name, 1, "P001")
     lab.run()
     assert lab.conclusions() == [("P001", "ischemic"), ("P002", "")]
+
+
+@pytest.mark.parametrize("known_by", ["samples", "start and length"])
+def test_a_review_that_outlives_its_result_knows_its_recording(lab, first, known_by):
+    (lab.out / "HOLTER.h5").unlink()
+    lab.lose_catalogue()
+    if known_by == "samples":
+        lab.edf(first.name, 1, "P001", start=time(9))
+    else:  # as in a log of the first release
+        log = lab.out / "reviews" / "HOLTER.decisions.jsonl"
+        log.write_text(log.read_text().replace('"samples"', '"unread"'))
+        first.rename(lab.archive.parent / first.name)
+        lab.edf(first.name, 2, "P002", start=time(9))
+        lab.run()
+        (lab.archive.parent / first.name).replace(first)
+    lab.run()
+    assert [each for each in lab.conclusions() if each[1]] == [("P001", "ischemic")]
 
 
 def test_reprocessing_never_reads_the_recording_that_took_the_path(lab, first):
