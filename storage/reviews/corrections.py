@@ -42,8 +42,8 @@ _LABELS = {"S": BeatLabel.PREMATURE, "Q": BeatLabel.NOISY} | dict.fromkeys(
     "VF", BeatLabel.VENTRICULAR
 )
 _RHYTHM_KINDS = frozenset(RhythmKind)
-# The costly properties, under the entries that they depend on.
-_FOLLOWS: dict[tuple[type[LogEntry], ...], tuple[str, ...]] = {
+# The properties that are slow to work out, by the kinds of log entry that they depend on.
+_DEPENDENTS: dict[tuple[type[LogEntry], ...], tuple[str, ...]] = {
     (Relabel, Noise): ("relabelled", "beats", "_relabelled_rhythm"),
     (Relabel, Noise, EventDecision, AddedFinding): ("events", "rhythm", "hrv"),
     (Relabel, Noise, EventDecision, AddedFinding, Decision): ("summary",),
@@ -66,7 +66,7 @@ class CorrectedResult(Result):
         read = dict(vars(earlier.automatic))
         vars(self.automatic).update({k: v for k, v in read.items() if isinstance(v, Group | tuple)})
         known = dict(vars(earlier))
-        for kinds, names in _FOLLOWS.items():
+        for kinds, names in _DEPENDENTS.items():
             if all(self._own.of(kind) == earlier._own.of(kind) for kind in kinds):
                 vars(self).update({name: known[name] for name in names if name in known})
 
@@ -195,8 +195,8 @@ class CorrectedResult(Result):
     def summary(self) -> Summary:
         automatic = self.automatic
         verdicts = [[each.verdict for each in result.episodes] for result in (self, automatic)]
-        same = verdicts[0] == verdicts[1] and not self._rhythm_changed
-        return automatic.summary if same else summarise(self)
+        same_st = verdicts[0] == verdicts[1] and len(self.st.findings) == len(automatic.st.findings)
+        return automatic.summary if same_st and not self._rhythm_changed else summarise(self)
 
     @cached_property
     def concerns(self) -> tuple[Concern, ...]:

@@ -5,12 +5,12 @@ reprocessing.
 """
 
 import json
-import os
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from ...core.errors import HolterError
+from ..result.publishing import publish_text
 from .review_files import MONITOR_SUFFIX, read_bytes, require_known_format, review_file, writing
 
 FORMAT_VERSION = 1
@@ -31,18 +31,13 @@ def keep_alarms(result_path: Path, alarms: Iterable[MonitorAlarm]) -> None:
     with writing(path):
         merged = dict.fromkeys([*kept_alarms(result_path), *alarms])
         rows = [asdict(alarm) for alarm in sorted(merged, key=lambda alarm: alarm.time_s)]
-        draft = path.with_suffix(".draft")
-        with draft.open("w", encoding="utf-8") as file:
-            json.dump({"format_version": FORMAT_VERSION, "alarms": rows}, file, indent=1)
-            file.flush()
-            os.fsync(file.fileno())
-        draft.replace(path)
+        publish_text(json.dumps({"format_version": FORMAT_VERSION, "alarms": rows}, indent=1), path)
 
 
 def kept_alarms(result_path: Path) -> list[MonitorAlarm]:
     """The monitor's alarms for a result, in time order."""
     path = review_file(result_path, MONITOR_SUFFIX)
-    if not (content := read_bytes(path)):
+    if not (content := read_bytes(path)) and not path.exists():
         return []
     try:
         stored = json.loads(content)

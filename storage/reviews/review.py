@@ -41,10 +41,10 @@ class Review:
     """`in_review` again once the result or the review has changed since the signature."""
     reviewers: tuple[str, ...] = ()
     signed_by: str = ""
-    """Who signed last, even if that signature no longer holds. So is `signed_at`."""
+    """Who signed last, and `signed_at` when, even if that signature no longer holds."""
     signed_at: str = ""
     result_changed: bool = False
-    """Since the signature, as is `review_changed`."""
+    """Whether the result changed after the signature. `review_changed` is the same for the log."""
     review_changed: bool = False
     conclusion: str = ""
     conclusion_by: str = ""
@@ -174,7 +174,7 @@ def whole_fingerprint(result: "Result") -> str:
 
 
 def review_fingerprint(result: "Result", log: "Log") -> str:
-    """Covers all that a signature answers for besides the result."""
+    """Covers what is signed besides the result: the log's entries and the monitor's alarms."""
     work = [each.id for each in log.entries if each.action not in ("open", "sign")]
     try:
         imported = [(e.time_s, e.end_s, e.lead) for e in kept_alarms(result.path)]

@@ -1,7 +1,7 @@
 """Where the files of a review lie: in a folder beside the results, which analysis never touches."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from ...core.errors import HolterError, NewerFormatError
@@ -22,12 +22,13 @@ def review_stamp(result_path: Path) -> str:
     """Changes whenever a result's review does. Empty where nobody has touched the recording."""
     stats = []
     for suffix in (LOG_SUFFIX, MONITOR_SUFFIX):
-        with suppress(FileNotFoundError, NotADirectoryError):
-            try:
-                stat = review_file(result_path, suffix).stat()
-            except PermissionError:  # reading it will say so
-                return "unreadable"
-            stats.append(f"{stat.st_size}:{stat.st_mtime_ns}")
+        try:
+            stat = review_file(result_path, suffix).stat()
+        except (FileNotFoundError, NotADirectoryError):
+            continue
+        except OSError:  # reading it will give the cause
+            return "unreadable"
+        stats.append(f"{stat.st_size}:{stat.st_mtime_ns}")
     return " ".join(stats)
 
 

@@ -6,11 +6,12 @@ import pytest
 
 from holter.core import HolterError, Verdict
 from holter.core.errors import NewerFormatError
-from holter.storage import open_result
-from holter.storage.reviews.decisions import decisions_for
-from holter.storage.reviews.decisions_log import log_undo, read_log
-from holter.storage.reviews.entries import Finding
-from tests.review.scripted import bare_result, decide_on, episode
+from holter.storage import corrected, open_result
+from holter.storage.reviews.decisions import decisions_for, identity
+from holter.storage.reviews.decisions_log import log_entries, log_undo, read_log
+from holter.storage.reviews.entries import Answer, EventDecision, Finding
+from holter.storage.reviews.events import st_events
+from tests.review.scripted import bare_result, decide_on, episode, scripted, sustained_level
 
 # As the first release writes it. Every later one must read it.
 FORMAT_1 = (
@@ -95,6 +96,27 @@ def test_a_decision_does_not_settle_another_recording_of_the_same_name(path):
     decide_on(path, 0, Finding.ARTIFACT)
     bare_result(path, [episode(0, 600, 900)], n_samples=2_000_000)
     assert standing(path) == [("artifact", 0, "changed")]
+
+
+def test_a_decision_does_not_settle_other_samples_of_the_same_start_and_length(
+    eventful_result, tmp_path
+):
+    path = scripted(eventful_result, tmp_path / "p1.h5", samples="head first 1:00")
+    decide_on(path, 1, Finding.ARTIFACT)
+    scripted(eventful_result, path, samples="head second 1:00")
+    assert standing(path) == [("artifact", 1, "changed")]
+
+
+def test_the_summary_counts_a_confirmed_st_finding_that_reprocessing_lost(
+    eventful_result, tmp_path
+):
+    path = scripted(eventful_result, tmp_path / "p1.h5", groups=sustained_level(100, 700))
+    with open_result(path) as result:
+        by = {"reviewer": "first", "recording": identity(result)}
+        (judged,) = st_events(result.st.findings)
+    log_entries(path, EventDecision(finding=Answer.CONFIRMED, event=judged.event, **by))
+    with open_result(scripted(eventful_result, path)) as result:
+        assert (result.summary.st_findings, corrected(result).summary.st_findings) == (0, 1)
 
 
 def test_a_reviewer_replaces_only_their_own_decision_and_undo_brings_it_back(path, log):

@@ -19,7 +19,11 @@ def test_results_of_one_name_in_two_folders_share_no_alarms(tmp_path):
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [('{"format_version": 1, "alar', "damaged"), ('{"format_version": 2}', "Upgrade")],
+    [
+        ("", "damaged"),
+        ('{"format_version": 1, "alar', "damaged"),
+        ('{"format_version": 2}', "Upgrade"),
+    ],
 )
 def test_a_file_that_can_not_be_read_is_not_overwritten(tmp_path, content, message):
     stored = tmp_path / "reviews" / "p1.monitor-alarms.json"
