@@ -1,7 +1,7 @@
 """Which result belongs to which file. A recording keeps its result, and never takes another's.
 
-In doubt a file gets a result of its own: a recording that is counted twice can be mended, and one
-that is overwritten can't.
+In doubt a file gets a result of its own: a duplicate can be deleted later, but an overwritten
+result is lost.
 """
 
 import json
@@ -41,7 +41,7 @@ class Assignment:
         copies: Iterable[Copy] = (),
     ) -> None:
         self.files: dict[Path, RecordingFile] = {}
-        """By result: the file that holds its recording. A copy brings its original along."""
+        """By result: the file that holds its recording. For a copy, that is the original."""
         self.entries = {entry.result: entry for entry in entries}
         """By result: those that were known, and one for each new recording."""
         self.refusals: dict[Path, str] = {}
@@ -59,7 +59,7 @@ class Assignment:
         self._assign([RecordingFile(source, settings) for source in sources])
 
     def _assign(self, files: list[RecordingFile]) -> None:
-        """From the surest sign to the least sure, so that no file takes a better claim's result."""
+        """The most certain matches go first, so that a doubtful one can't take their result."""
         files = [file for file in files if not self._is_unchanged(file)]
         files = [file for file in files if not self._stays_at_its_path(file)]
         files = [file for file in files if not self._is_known_copy(file)]
@@ -68,7 +68,7 @@ class Assignment:
 
     def _assign_by_samples(self, files: list[RecordingFile]) -> None:
         for entry in filter(has_identity, self.entries.values()):
-            # Results of the first release have no marks, and are looked up by size.
+            # Results of the first release have no `Samples.marks`, and are looked up by size.
             first = Samples.parse(entry.samples).marks[_FIRST_MARK] if entry.samples else None
             key = largest_file(entry.source_signature)[0] if first is None else first
             self._alike[key].append(entry.result)
@@ -99,7 +99,7 @@ class Assignment:
         return False
 
     def _stays_at_its_path(self, file: RecordingFile) -> bool:
-        """Touched, grown, or with a corrected header."""
+        """Whether it is its path's earlier recording: touched, grown, or with a new header."""
         earlier = filter(has_identity, self._at_path.get(file.path, ()))
         for entry in sorted(earlier, key=lambda each: each.replaced):
             try:
@@ -140,7 +140,7 @@ class Assignment:
         return -size, file.path.name not in names, file.path not in self._listed, dates
 
     def _is_known_from_elsewhere(self, file: RecordingFile) -> bool:
-        """Moved, renamed or copied."""
+        """Whether it is a known recording that was moved, renamed or copied."""
         if not self._alike:
             return False
         keys = (file.marks[_FIRST_MARK], largest_file(file.signature)[0])
@@ -179,7 +179,7 @@ class Assignment:
         return self.files.get(result) or self._holders[result]
 
     def _is_copy(self, file: RecordingFile, original: RecordingFile, patient: str = "") -> bool:
-        # A WFDB record has no patient code: only its name says that two are meant to be two.
+        # A WFDB record has no patient code: two names are taken for two recordings.
         if file.record_name != original.record_name:
             return False
         if not file.is_copy_of(original):

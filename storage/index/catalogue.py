@@ -1,8 +1,8 @@
 """The SQLite index of an output folder's patients, recordings and states.
 
-The results are the truth. A row is believed only while its result is the file that it describes,
-and a catalogue that is lost or damaged is made again. It keeps SQLite's rollback journal, since a
-write-ahead log does not work on a network share.
+A row is used only while its result file is unchanged, and a catalogue that is lost or damaged is
+rebuilt from the results. It keeps SQLite's rollback journal, since a write-ahead log does not work
+on a network share.
 """
 
 import json
@@ -46,7 +46,7 @@ _MIGRATIONS = (
     CREATE TABLE reviews (result PRIMARY KEY, stamp, state, text, findings, concerns, cautions);
     """,
 )
-# Any other error, such as a share's that has gone away, is no reason to start again.
+# Any other error, such as a lost network share, is no reason to rebuild the catalogue.
 _DAMAGE = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
@@ -59,7 +59,7 @@ class LastRun(NamedTuple):
 
 
 class Copy(NamedTuple):
-    """A file that holds all or the first part of a recording whose result is of another file."""
+    """A duplicate of an analysed recording, or of its first part. It has no result of its own."""
 
     path: Path
     result: Path
@@ -68,7 +68,7 @@ class Copy(NamedTuple):
 
 
 class KeptReview(NamedTuple):
-    """A recording as its reviewers left it, when its result and its review were as `stamp` says."""
+    """A recording's reviewed findings. `stamp` changes when its result or its review does."""
 
     stamp: str
     state: str
@@ -95,6 +95,11 @@ class Catalogue:
         """Every recording as it is now. This writes nothing."""
         return self._reconcile(*self._rows(), verify_unknown=False)
 
+    def is_sound(self) -> bool:
+        """False if it is missing, or any of its tables is damaged."""
+        has_table = self._select("recordings LIMIT 1") is not None
+        return has_table and self._select("pragma_quick_check") == [("ok",)]
+
     def put(self, entries: Iterable[Entry]) -> None:
         places = ", ".join("?" * len(_FIRST_COLUMNS + _ADDED_COLUMNS))
         with self._transaction() as database:
@@ -118,7 +123,7 @@ class Catalogue:
         }
 
     def note_run(self, run: LastRun, runs: dict[tuple[Path, ...], LastRun]) -> None:
-        """Keep `run` as the last of all, and `runs` in place of those that were kept."""
+        """Replace what `last_run` and `runs` return."""
         rows = [
             (json.dumps(list(map(str, paths))), *map(_storable, each))
             for paths, each in runs.items()
@@ -134,7 +139,7 @@ class Catalogue:
         return [Copy(Path(path), self._folder.path / result, *rest) for path, result, *rest in rows]
 
     def keep_copies(self, copies: Iterable[Copy]) -> None:
-        """In place of those that were kept."""
+        """Replace the list of copies."""
         rows = [(str(path), self._name(result), *rest) for path, result, *rest in copies]
         with self._transaction() as database:
             database.execute("DELETE FROM copies")
@@ -158,7 +163,7 @@ class Catalogue:
             database.executemany(statement, (tuple(map(_storable, row)) for row in rows))
 
     def _migrate(self) -> None:
-        if self._select("recordings") is None:
+        if not self.is_sound():
             for file in self._folder.private.glob(f"{self._folder.catalogue.name}*"):
                 file.unlink()
         with self._transaction() as database:
@@ -287,7 +292,7 @@ def _completed(row: Entry) -> Entry:
 
 
 def _updated(row: Entry, found: Entry) -> Entry:
-    """A result that can't be read no longer says whose it is, but its row does."""
+    """Where a result can't be read, its source and patient come from its row."""
     return found if found.state is State.DONE else owned_as(row, found)
 
 

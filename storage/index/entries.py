@@ -61,7 +61,7 @@ class Entry:
     error: str = ""
     findings: Findings | None = None
 
-    # What the state was reached with. While these hold, a run has nothing to do.
+    # What the result was made from. While none of it changes, a run has nothing to do.
     result_signature: str = ""
     source_signature: str = ""
     source_fingerprint: str = ""
@@ -73,7 +73,7 @@ class Entry:
     """The release that found it to be a bad file. That release does not try it again."""
 
     concerns: tuple[Concern, ...] = ()
-    """What stands, the most dangerous first. From `read_status`, as the reviewers left it."""
+    """The findings to look at, the most dangerous first. From `read_status`, after any review."""
     cautions: tuple[Caution, ...] = field(default=(), compare=False)  # their NaNs are never equal
     """What the analysis could not judge. Show it wherever the count of alarms is shown."""
     start: str = ""
@@ -136,7 +136,7 @@ def entry_of_result(path: Path, *, verify: bool = False) -> Entry:
 
 
 def owned_as(known: Entry, lost: Entry) -> Entry:
-    """The entry of a result that is damaged or gone, with what says whose it was."""
+    """The entry of a result that is damaged or gone, with the known source and patient."""
     names = (
         *("source", "patient", "patient_code", "start", "samples", "base_settings"),
         *("source_signature", "source_fingerprint", "replaced"),

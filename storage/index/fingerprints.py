@@ -58,7 +58,7 @@ def _size_and_dates(file: str | Path) -> list[int]:
     except OSError:
         return []
     # A copy can keep the old modification time; nothing can keep the old change time. On Windows
-    # `st_ctime` is the creation time, which overwriting keeps, so a glance inside stands in for it.
+    # `st_ctime` is the creation time, which overwriting keeps, so a short checksum replaces it.
     third = _glance(file, status.st_size) if sys.platform == "win32" else status.st_ctime_ns
     return [status.st_size, status.st_mtime_ns, third]
 

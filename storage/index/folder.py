@@ -68,7 +68,7 @@ class OutputFolder:
 
     def results(self) -> list[Path]:
         found = [*self.path.glob("*.h5"), *self.path.glob("*/*.h5")]
-        return sorted(path for path in found if not path.name.startswith("._"))  # macOS's litter
+        return sorted(path for path in found if not path.name.startswith("._"))  # macOS metadata
 
     def places_for(self, source: Path) -> Iterator[Path]:
         """Where a recording's result goes, and then where it goes if others have taken the name."""
@@ -80,7 +80,7 @@ class OutputFolder:
             yield self.path / f"{apart}-{number}" / f"{stem}.h5"
 
     def new_draft(self, result: Path) -> Path:
-        """A name of its own for each attempt, so that a straggler can't write into the next."""
+        """A name of its own for each attempt, so that a late worker can't write into the next."""
         return self.private / "drafts" / f"{self._key_of(result)}.{uuid.uuid4().hex}.draft"
 
     def fault_log(self, result: Path) -> Path:

@@ -16,7 +16,7 @@ from .entries import Entry, State
 from .fingerprints import reachable
 from .folder import OutputFolder
 
-# A night, and two hours for a run that ends later than the one before.
+# A day between nightly runs, and two hours for a run that ends later than the one before.
 MAX_AGE_H = 26.0
 _SCHEDULE_GRACE = timedelta(minutes=15)
 # A failure that no run has tried again for so long was in a folder that nobody uses any more.
@@ -61,7 +61,7 @@ def read_schedule(folder: OutputFolder) -> Schedule | None:
 
 
 def with_run(runs: Runs, paths: Sequence[Path], run: LastRun) -> dict[tuple[Path, ...], LastRun]:
-    """The runs that still tell something, once `run` has been over these files and folders."""
+    """Add `run`. Earlier runs stay for the folders, and the failed paths, that it did not cover."""
     kept, covered = {}, set(paths)
     for earlier, each in runs.items():
         left = tuple(path for path in earlier if covered.isdisjoint((path, *path.parents)))
@@ -101,7 +101,7 @@ def run_problems(
         # A run over one file by hand says nothing about the archive.
         over_folders = [run for paths, run in runs.items() if any(map(_is_folder, paths))]
         age = max(_age(run.finished or run.started) for run in (last_run, *over_folders[-1:]))
-        if age > timedelta(hours=max_age_h or MAX_AGE_H):
+        if _is_too_old(age, max_age_h):
             yield f"No run has been over the archive for {_in_words(age)}."
 
 
@@ -133,7 +133,7 @@ def waiting_problems(
         for each in entries
         if each.state in (State.WAITING, State.DEFERRED)
         and each.waiting_since
-        and _age(each.waiting_since) > timedelta(hours=max_age_h or MAX_AGE_H)
+        and _is_too_old(_age(each.waiting_since), max_age_h)
     ]
     if late:
         longest = max(_age(each.waiting_since) for each in late)
@@ -170,6 +170,10 @@ def _is_folder(path: Path) -> bool:
 
 def _age(time: str) -> timedelta:
     return datetime.fromisoformat(now()) - datetime.fromisoformat(time).astimezone()
+
+
+def _is_too_old(age: timedelta, max_age_h: float | None) -> bool:
+    return age / timedelta(hours=1) > (max_age_h or MAX_AGE_H)
 
 
 def _in_words(age: timedelta) -> str:

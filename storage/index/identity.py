@@ -16,7 +16,7 @@ from .samples import SampleBytes, Samples, head_digest, sample_bytes
 if TYPE_CHECKING:
     from ..readers.recording import Recording
 
-# Reading a whole archive again after a `chmod` would take a night.
+# Larger files are only sampled: reading a whole archive again after a `chmod` would take a night.
 _ALWAYS_READ_BYTES = 32 << 20
 
 
@@ -107,7 +107,7 @@ class RecordingFile:
             return Match.IDENTICAL
         found = self._match_samples(known) if known else self._match_first_release(entry)
         if found is Match.OTHER or isinstance(self.opened, HolterError):
-            # A broken file can stand for a recording only where that recording was.
+            # A file that can't be opened matches a recording only at that recording's path.
             return found if self.path == entry.source else Match.OTHER
         # Equal samples outweigh another start, which is a corrected clock. An equal beginning does
         # not: it could be a recorder's calibration pulses.
@@ -165,8 +165,8 @@ class RecordingFile:
         return Match.SAME if self.sizes == known.sizes else Match.LONGER
 
     def _match_first_release(self, entry: Entry) -> Match:
-        """Its results keep no checksums of samples, but they do keep the samples."""
-        # Away from its path, only a file that `mv` could have brought is worth the comparison.
+        """The first release kept no checksums of samples, so compare with the stored signal."""
+        # At another path, only a file with the same size and modification time is compared.
         if self.path != entry.source and largest_file(self.signature) != largest_file(
             entry.source_signature
         ):
@@ -198,5 +198,5 @@ def largest_file(files_signature: str) -> tuple[int, int]:
 
 
 def _differ(one: str, other: str) -> bool:
-    """What only one of two headers says is no disagreement."""
+    """False where either header leaves the field empty."""
     return bool(one and other) and one != other

@@ -1,4 +1,4 @@
-"""The notifications that wait to be delivered, and what has been told already.
+"""The notifications that wait to be delivered, and which have been sent.
 
 It lies outside the catalogue, which may be deleted at any time. It holds no address.
 """
@@ -47,7 +47,7 @@ class Outbox:
 
 
 def read_outbox(folder: OutputFolder) -> Outbox:
-    """A file that is lost or damaged counts as empty: better told twice than never."""
+    """A file that is lost or damaged counts as empty: a second message is better than none."""
     try:
         content = json.loads(folder.notifications.read_bytes())
         return Outbox(set(content["told"]), [Message(**each) for each in content["waiting"]])

@@ -1,4 +1,4 @@
-"""Whose a recording is: the manifest's word, else the file's own code, else a rule on its path."""
+"""A recording's patient: from the manifest, else the file's own code, else a rule on its path."""
 
 from collections.abc import Mapping, Sequence
 from enum import StrEnum

@@ -28,9 +28,9 @@ class Samples(NamedTuple):
     """What a result keeps of its recording."""
 
     head: str
-    """Of the main file's first bytes, header and all."""
+    """A checksum of the main file's first bytes, header and all."""
     marks: str
-    """Of 1 kB at 0, 1, 2, 4, 8 ... kB: a few reads that tell nearly any two recordings apart."""
+    """Checksums of 1 kB at 0, 1, 2, 4, 8 ... kB, which tell nearly any two recordings apart."""
     sizes: tuple[int, ...]
     checksums: tuple[int, ...]
     """Of all the samples in each file."""

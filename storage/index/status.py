@@ -20,9 +20,9 @@ from .outbox import read_outbox
 from .patient_settings import read_own_settings, settings_for
 from .reviewed import as_reviewed
 
-# How much one look at a folder may read of recordings whose dates have changed.
+# How much one `read_status` may read of the recordings whose dates have changed.
 _COMPARED_BYTES = 256 << 20
-_NO_CATALOGUE = "No catalogue, so failures are unknown. The next run makes it again."
+_NO_CATALOGUE = "No sound catalogue, so failures are unknown. The next run makes it again."
 
 
 class _Fields(NamedTuple):
@@ -102,8 +102,9 @@ def read_status(
     entries = as_reviewed(entries, catalogue) if reviewed else entries
     running = unfinished and going
     status = Status(folder.path, entries, last_run, own, running)
+    has_catalogue = last_run is not None and catalogue.is_sound()
     problems = (
-        _NO_CATALOGUE if entries and last_run is None else "",
+        _NO_CATALOGUE if (entries or last_run) and not has_catalogue else "",
         *run_problems(folder, last_run, runs, entries, running=running, max_age_h=max_age_h),
         *waiting_problems(entries, explained=busy or unfinished, max_age_h=max_age_h),
         read_outbox(folder).problem,
@@ -113,7 +114,7 @@ def read_status(
 
 
 def mixed_patients(entries: Iterable[Entry]) -> Iterator[str]:
-    """A manifest lists paths, so its row may be left over from the file that was there before."""
+    """Warn of a patient with several codes. A manifest's row may date from an earlier file."""
     codes = defaultdict(set)
     for entry in entries:
         if entry.patient_code:

@@ -1,6 +1,8 @@
 """What `status` and the summaries say, and when the check fails."""
 
 import json
+import sqlite3
+from contextlib import closing
 from datetime import datetime, timedelta
 
 import h5py
@@ -110,6 +112,25 @@ def test_a_run_by_hand_neither_overwrites_the_nights_summary_nor_clears_its_fail
     assert status(ward, "--check").exit_code == 0
 
 
+@pytest.mark.parametrize("table", ["recordings", "runs"])
+def test_a_partly_damaged_catalogue_fails_the_check_and_is_made_again(ward, table):
+    path = OutputFolder(ward.out).catalogue
+    with closing(sqlite3.connect(path)) as database:
+        query = "SELECT (rootpage - 1) * page_size FROM sqlite_master, pragma_page_size"
+        (offset,) = database.execute(f"{query} WHERE sqlite_master.name = ?", [table]).fetchone()
+    with path.open("r+b") as file:
+        file.seek(offset)
+        file.write(bytes(100))
+    assert "failures are unknown" in read_status(ward.out).problem
+    assert ward.run().ok
+    assert read_status(ward.out).ok
+
+
+def test_a_review_that_can_not_be_reached_is_a_caution(ward):
+    (ward.out / "reviews").symlink_to("reviews")
+    assert "a: The review can't be read" in status(ward).output
+
+
 def test_a_mistyped_path_is_forgotten_by_the_next_run(ward):
     assert not ward.run(ward.archive, ward.out.parent / "arhcive").ok
     ward.run()
@@ -123,6 +144,7 @@ def test_the_check_fails_when_no_run_has_been_over_the_archive_for_too_long(
     assert status(ward, "--check").exit_code == 0
     assert status(ward, "--check", "--max-age", "24").exit_code == 1
     later(days=53, hours=1)
+    assert status(ward, "--check", "--max-age", "inf").exit_code == 0
     monkeypatch.setattr("holter.flows.bookkeeping.now", health.now)
     ward.run(ward.archive / "z.edf")
     assert read_status(ward.out).problems == ("No run has been over the archive for 53 days.",)
