@@ -127,8 +127,13 @@ COLUMNS = (
 )
 _PLACES = {each.name: each.stored for each in COLUMNS if each.stored}
 _AUTOMATIC = [each.name for each in COLUMNS if each.name.startswith("automatic_")]
-# A count of no alarms says nothing where there was no ST level.
-_NEED_ST = ("st_alarms_standing", "st_alarms_explained", "st_findings")
+# A zero says nothing where there was no ST level, or where the stage that counts was skipped.
+_NEED_ST = [name for name in _PLACES if name.startswith("st_") and name != "st_analysed_s"]
+_NEED_STAGE = {
+    "beats": ["supraventricular_beats", "ventricular_beats", "unknown_beats"],
+    "rhythm": [name for name, place in _PLACES.items() if place.startswith("rhythm/")],
+    "position": ["position_changes"],
+}
 
 
 def cohort_table(out: str | PathLike[str]) -> "pd.DataFrame":
@@ -184,7 +189,7 @@ def _row(entry: Entry) -> dict[str, Any]:
 def _of_result(plain: Result, entry: Entry) -> dict[str, Any]:
     result, figures = corrected(plain), _figures(plain)
     row = {name: figures[name.removeprefix("automatic_")] for name in _AUTOMATIC}
-    if result is plain:  # the catalogue spares reading the tables
+    if result is plain:  # no review, so the catalogue's concerns and cautions hold
         row |= figures | {"review_state": "to_review"}
         concerns, cautions = entry.concerns, entry.cautions
     else:
@@ -203,11 +208,13 @@ def _of_result(plain: Result, entry: Entry) -> dict[str, Any]:
 
 def _figures(result: Result, *, stored: bool = True) -> dict[str, Any]:
     """`stored` takes the file's attributes, which is many times quicker than reading the groups."""
-    places = [*_PLACES.values(), "rhythm/skipped"]
+    places = _PLACES | {f"{stage}_skipped": f"{stage}/skipped" for stage in _NEED_STAGE}
     if stored:
-        *values, skipped = result.stored_figures(places)
+        values = result.stored_figures(places.values())
     else:
-        *values, skipped = (attrgetter(place.replace("/", "."))(result) for place in places)
-    figures = dict(zip(_PLACES, values, strict=True))
-    unknown = [name for name, place in _PLACES.items() if skipped and place.startswith("rhythm/")]
+        values = [attrgetter(place.replace("/", "."))(result) for place in places.values()]
+    figures = dict(zip(places, values, strict=True))
+    unknown = [
+        n for stage, names in _NEED_STAGE.items() if figures[f"{stage}_skipped"] for n in names
+    ]
     return figures | dict.fromkeys([*unknown, *(() if figures["st_analysed_s"] else _NEED_ST)])

@@ -22,7 +22,7 @@ _MM_PER_S, _MM_PER_MV, _MM_PER_INCH = 25.0, 10.0, 25.4
 
 def plot_trends(result: Result, leads: Sequence[str] | None = None) -> Figure:
     """Heart rate with the rhythm events, the ST level with its alarms, QTc, and posture."""
-    rows = _rows(result, leads) if leads else _most_telling(result)
+    rows = _rows(result, leads) if leads else _most_variable(result)
     has_qt, has_motion = np.isfinite(result.intervals.qt_ms).any(), result.motion.time_s.size > 0
     n_panels = 1 + len(rows) + int(has_qt) + int(has_motion)
     figure, grid = plt.subplots(
@@ -106,7 +106,7 @@ def _rows(result: Result, leads: Sequence[str]) -> list[int]:
     return [known.index(lead) for lead in leads]
 
 
-def _most_telling(result: Result) -> list[int]:
+def _most_variable(result: Result) -> list[int]:
     """The three leads whose ST level moves most."""
     if result.st.skipped:
         return []

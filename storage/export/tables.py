@@ -91,12 +91,13 @@ def write_csv(columns: Columns, file: TextIO) -> None:
 
 @contextmanager
 def writing_into(folder: Path) -> Iterator[None]:
-    """Make the folder, and name it in any failure to write there."""
+    """Make the folder, and turn a failure to write there into a `HolterError`."""
     try:
         folder.mkdir(parents=True, exist_ok=True)
         yield
     except OSError as error:
-        raise HolterError(f"{folder}: can't be written ({error.strerror}).") from error
+        path = error.filename2 or error.filename or folder
+        raise HolterError(f"{path}: can't be written ({error.strerror}).") from error
 
 
 def _cell(value: Any) -> Any:

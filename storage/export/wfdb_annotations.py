@@ -116,7 +116,7 @@ def _rhythm(result: Result) -> Iterator[_Mark]:
         yield _Mark(time_s, _RHYTHM, note)
     for event in rhythm.events:
         if event.kind not in (*RHYTHM_NOTES, RhythmKind.COUPLET):
-            yield from _bracketed(event, f"{event.kind}")
+            yield from _bracketed(event, event.kind)
 
 
 def _noise(result: Result) -> Iterator[_Mark]:

@@ -30,7 +30,7 @@ def beat_symbols(result: Result) -> NDArray[np.str_]:
 
 
 def rhythm_changes(result: Result) -> list[tuple[float, str]]:
-    """When each rhythm begins, and its note. None claims a rhythm that was not analysed."""
+    """When each rhythm begins, and its note. Empty where the rhythm was not analysed."""
     rhythm, duration_s = result.rhythm, result.recording.duration_s
     if rhythm.skipped and not rhythm.events:
         return []

@@ -4,17 +4,19 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
 from holter.cli.app import app
-from holter.core import BeatClass
+from holter.core import BeatClass, HolterError
 from holter.storage import cohort_table, findings, open_result
 from holter.storage.reviews.decisions import identity
 from holter.storage.reviews.decisions_log import log_entries
 from holter.storage.reviews.entries import Relabel
 from holter.storage.reviews.review import sign
+from tests.recordings import analysed, write_record
 
 
 @pytest.fixture
@@ -56,6 +58,20 @@ def test_what_was_not_analysed_is_missing_and_not_zero(folder):
     assert earlier[["pauses", "ventricular_runs", "af_longest_s", "vf_s"]].isna().all()
     assert "no_rhythm" in earlier.caution_kinds
     assert (damaged.state, pd.isna(damaged.st_alarms_standing)) == ("failed", True)
+
+
+def test_a_recording_with_no_beat_has_no_count_of_ectopic_beats_or_position_changes(tmp_path):
+    noise_uv = np.random.default_rng(0).normal(0, 50, (2, 15_000))
+    analysed(write_record(tmp_path, "noise", noise_uv, ("II", "V5"), 250))
+    row = cohort_table(tmp_path).iloc[0]
+    assert row.beats == 0
+    assert row[["ventricular_beats", "supraventricular_beats", "position_changes"]].isna().all()
+
+
+def test_a_table_that_can_not_be_written_is_named(folder):
+    error = CliRunner().invoke(app, ["export", str(folder), "--out", str(folder / "reviews")])
+    assert isinstance(error.exception, HolterError)
+    assert str(error.exception).startswith(f"{folder / 'reviews'}: can't be written")
 
 
 def test_the_command_prints_or_saves_the_table(folder):
