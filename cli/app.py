@@ -89,6 +89,9 @@ def main() -> None:
     except HolterError as error:
         print_error(str(error))
         sys.exit(1)
+    except OSError as error:  # a closed folder, a lost share, a full disk
+        print_error(f"{error.filename or 'holter'}: {error.strerror or error}.")
+        sys.exit(1)
     finally:
         if "prefect" in sys.modules:
             _exit_at_the_latest(code)

@@ -4,6 +4,7 @@ import codecs
 import io
 import sys
 import unicodedata
+from collections.abc import Container, Sequence
 from typing import Any
 
 from rich.console import Console
@@ -29,6 +30,18 @@ class _Terminal(Console):
 def print_error(message: str) -> None:
     """One unbroken line on standard error."""
     err.print(message, style="red", soft_wrap=True)
+
+
+def aligned(rows: Sequence[Sequence[str]], flush_right: Container[int]) -> list[str]:
+    """Plain columns. A table that is fitted to the terminal would cut names and figures short."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.rjust(width) if place in flush_right else cell.ljust(width)
+            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
+        ).rstrip()
+        for row in rows
+    ]
 
 
 def _plainer(error: UnicodeError) -> tuple[str, int]:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from .console import out, print_error
+from ..core.text import printable
+from .console import aligned, out, print_error
 from .options import JsonFlag
 
 if TYPE_CHECKING:
@@ -88,7 +89,7 @@ def command(
         print(json.dumps(evaluation.as_json(errors=errors), indent=2, allow_nan=False))
     else:
         for line in _lines(evaluation, errors):
-            out.out("".join(each if each.isprintable() else "?" for each in line))
+            out.out(printable(line))
     for problem in evaluation.problems:
         print_error(problem)
     if evaluation.problems or not evaluation.gross:
@@ -114,8 +115,7 @@ def _lines(evaluation: "Evaluation", errors: bool) -> Iterator[str]:
         yield f"Scored from {evaluation.rules.skip_s:g} s on, against {_some([*files])}."
 
 
-def _table(evaluation: "Evaluation", measure: "Measure") -> Iterator[str]:
-    """Plain lines, which no terminal's width can cut a figure from."""
+def _table(evaluation: "Evaluation", measure: "Measure") -> list[str]:
     records = evaluation.scored_on(measure)
     rows = [[_TITLES.get(measure, measure.replace("_", " ").capitalize()), *_COLUMNS]]
     rows += [
@@ -126,10 +126,7 @@ def _table(evaluation: "Evaluation", measure: "Measure") -> Iterator[str]:
     rows += [["gross", *_cells(evaluation.gross[measure], evaluation.scored_s(measure))]]
     if len(records) > 1:
         rows += [["average", *[""] * 4, *map(_percent, evaluation.average(measure)), "", ""]]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for name, *cells in rows:
-        figures = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
-        yield "  ".join([name.ljust(widths[0]), *figures]).rstrip()
+    return aligned(rows, range(1, 1 + len(_COLUMNS)))
 
 
 def _cells(score: "Score", scored_s: float) -> list[str]:

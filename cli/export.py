@@ -37,11 +37,9 @@ def command(
     if result.is_dir():
         if wfdb:
             raise HolterError(f"{result}: --wfdb takes one result, not a folder.")
-        written = _export_folder(
-            result,
-            as_json,
-            table or (csv and (csv if csv.suffix == ".csv" else csv / "cohort.csv")),
-        )
+        if csv and not table:
+            table = csv if csv.suffix == ".csv" else csv / "cohort.csv"
+        written = _export_folder(result, as_json, table)
     elif table:
         raise HolterError(f"{result}: --out takes a folder of results. For one, use --csv DIR.")
     else:

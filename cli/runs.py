@@ -11,7 +11,7 @@ import typer
 
 from ..core.text import printable
 from ..storage.index.patients import PatientRule
-from .console import err, out, print_error
+from .console import aligned, err, out, print_error
 
 if TYPE_CHECKING:
     from ..flows import Progress, RunReport
@@ -119,15 +119,7 @@ def _print_table(entries: Sequence["Entry"], folder: Path, max_rows: int | None)
     rows = [cells(entry, folder) for entry in in_review_order(entries)[:max_rows]]
     if not rows:
         return
-    # Plain columns: a table that is fitted to the terminal would cut names and figures short.
-    widths = [max(map(len, column)) for column in zip(COLUMNS, *rows, strict=True)]
-    lines = [
-        "  ".join(
-            cell.rjust(width) if place in _FIGURES else cell.ljust(width)
-            for place, (cell, width) in enumerate(zip(row, widths, strict=True))
-        ).rstrip()
-        for row in (COLUMNS, *rows)
-    ]
+    lines = aligned([COLUMNS, *rows], _FIGURES)
     out.print(lines[0], style="bold", soft_wrap=True)
     out.out("\n".join(lines[1:]))
     if more := len(entries) - len(rows):
