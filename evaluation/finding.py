@@ -65,7 +65,7 @@ class Finder:
 
     def _paths(self, record: Record) -> Iterator[Path]:
         suffixes = [f".{each.removeprefix('.')}" for each in self._annotators]
-        # The analysis's own protocol first, and then from the strictest, which is like `clinical`.
+        # The analysis's own protocol first. Then the strictest first, as it is like `clinical`.
         protocols = sorted(LONG_TERM_ST_SUFFIXES, key=lambda p: p == record.protocol)[::-1]
         usual = [*(LONG_TERM_ST_SUFFIXES[each] for each in protocols), ".atr"]
         names = [record.name + each for each in suffixes or usual]
@@ -90,7 +90,7 @@ class Finder:
         return read_annotations(path, fs_hz=record.fs_hz)
 
     def _from_shared_table(self, table: dict[str, Reference], record: Record) -> Reference | None:
-        """A table that lists other recordings of this one's folder says that this has no event."""
+        """If a table lists only other recordings of its folder, this one has no event."""
         if record.name in table:
             return table[record.name]
         folder = record.source.parent

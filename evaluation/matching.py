@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.arrays import BoolArray, IntArray
+from ..core.arrays import BoolArray, FloatArray, IntArray
+from ..core.spans import union, within
 
 BEAT_TOLERANCE_S = 0.15  # EC57's match window
 
@@ -160,49 +161,27 @@ def join_signals(episodes: Iterable[tuple[Interval, int]]) -> list[list[Interval
     return joined
 
 
-def merge_intervals(intervals: Iterable[Interval]) -> list[Interval]:
-    """Join those that overlap or touch. The longest part lends its extremum."""
-    groups: list[list[Interval]] = []
-    end_s = -math.inf
-    for interval in sorted(intervals):
-        if not groups or interval.start_s > end_s:
-            groups.append([])
-        groups[-1].append(interval)
-        end_s = max(end_s, interval.end_s)
-    return [
-        Interval(
-            group[0].start_s,
-            max(each.end_s for each in group),
-            max(group, key=lambda each: each.end_s - each.start_s).peak_s,
-        )
-        for group in groups
-    ]
+def bounds(intervals: Iterable[Interval]) -> FloatArray:
+    """(intervals, 2): the starts and the ends."""
+    return np.array([each[:2] for each in intervals], float).reshape(-1, 2)
 
 
 def inside(time_s: ArrayLike, intervals: Iterable[Interval]) -> BoolArray:
     """Which of these times fall in any of the intervals."""
-    times = np.asarray(time_s, float)
-    flags = np.zeros(times.shape, bool)
-    for interval in intervals:
-        flags |= (times >= interval.start_s) & (times <= interval.end_s)
-    return flags
+    return within(time_s, bounds(intervals))
 
 
 def shared_s(one: Iterable[Interval], other: Iterable[Interval]) -> float:
     """The time that both sides cover."""
-    cover = merge_intervals(other)
-    return sum(
-        max(min(each.end_s, part.end_s) - max(each.start_s, part.start_s), 0.0)
-        for each in merge_intervals(one)
-        for part in cover
-    )
+    cover_s = union(bounds(other))
+    return float(sum(np.diff(cover_s.clip(*span_s)).sum() for span_s in union(bounds(one))))
 
 
 def covered(
     episodes: Sequence[Interval], others: Sequence[Interval], any_overlap: bool
 ) -> BoolArray:
     """Which episodes the others cover: half of it, or its extremum and some more."""
-    starts_s, ends_s = np.reshape([each[:2] for each in merge_intervals(others)], (-1, 2)).T
+    starts_s, ends_s = union(bounds(others)).T
     flags = np.zeros(len(episodes), bool)
     for place, (start_s, end_s, peak_s) in enumerate(episodes):
         both_s = (np.minimum(ends_s, end_s) - np.maximum(starts_s, start_s)).clip(0).sum()

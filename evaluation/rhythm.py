@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.arrays import BoolArray, FloatArray, IntArray
-from ..core.spans import runs, union, within, without
+from ..core.spans import runs, touches, within, without
 from ..core.vocabulary import RhythmKind
 from ..storage import Result
 from ..storage.export.wfdb_codes import beat_symbols, rhythm_changes
@@ -18,7 +18,7 @@ from .annotations import (
     VENTRICULAR_SYMBOLS,
     rhythm_intervals,
 )
-from .matching import Interval, Score, inside, match_episodes
+from .matching import Interval, Score, bounds, inside, match_episodes
 from .measures import Measure, Mistake, Pairs, Rules, Scored, seconds_score, within_span
 from .reference import Reference
 
@@ -100,9 +100,8 @@ def classes_beats(reference: Reference) -> bool:
 def score_af(result: Result, reference: Reference, rules: Rules, span: Interval) -> Scored:
     found = within_span(span, _our_af(result))
     if rules.without_atrial_flutter:
-        flutter_s = _bounds(within_span(span, reference.atrial_flutter))
-        kept = [_bounds([each]) for each in found]
-        parts = [without(each, flutter_s) for each in kept]
+        flutter_s = bounds(within_span(span, reference.atrial_flutter))
+        parts = [without(bounds([each]), flutter_s) for each in found]
         found = [Interval(part[0, 0], part[-1, 1]) for part in parts if part.size]
         counted = [Interval(*pair) for part in parts for pair in part.tolist()]
     else:
@@ -195,7 +194,7 @@ def _compared_runs(
     own: _Labelled, other: _Labelled, tolerance_s: float
 ) -> tuple[FloatArray, IntArray, IntArray]:
     """One side's runs: their bounds, their length, and the other side's longest run within."""
-    episodes_s = _bounds(own.fibrillation)
+    episodes_s = bounds(own.fibrillation)
     # An episode stands among the beats as its two ends, so that ectopic beats beside it join it.
     time_s = np.r_[own.time_s, episodes_s.ravel()]
     weight = np.r_[own.ectopic, np.full(episodes_s.size, LONG_RUN)]
@@ -204,7 +203,7 @@ def _compared_runs(
     lengths = np.diff(sums[ranges])[:, 0].clip(max=LONG_RUN)
     bounds_s, lengths = time_s[order][ranges - (0, 1)][lengths > 1], lengths[lengths > 1]
 
-    others_s, longest = _bounds(other.fibrillation), []
+    others_s, longest = bounds(other.fibrillation), []
     for start_s, end_s in bounds_s + np.array([-tolerance_s, tolerance_s]):
         first, stop = np.searchsorted(other.time_s, [start_s, end_s + 1e-9])
         in_a_row = np.diff(runs(other.ectopic[first:stop])).max(initial=0)
@@ -217,18 +216,15 @@ def _pauses(result: Result, reference: Reference, span: Interval) -> Scored:
     """A long interval between reference beats is a pause, unless it is VF or unreadable."""
     pause_s = json.loads(result.stage_attributes("settings")["rhythm"])["pause_s"]
     beat_s, long = reference.beat_s, np.diff(reference.beat_s) >= pause_s
-    gaps = [Interval(*pair) for pair in zip(beat_s[:-1][long], beat_s[1:][long], strict=True)]
-    unknown = within_span(span, (*reference.flutter, *reference.unreadable))
-    unknown_s = union(_bounds([*unknown, *(g for g in gaps if _touches(g, unknown))]))
+    gaps_s = np.column_stack([beat_s[:-1], beat_s[1:]])[long]
+    gaps = [Interval(*pair) for pair in gaps_s.tolist()]
+    unknown_s = bounds(within_span(span, (*reference.flutter, *reference.unreadable)))
+    unknown_s = np.vstack([unknown_s, gaps_s[touches(gaps_s[:, 0], gaps_s[:, 1], unknown_s)]])
     true, found = (
         [each for each in within_span(span, side) if not within(sum(each[:2]) / 2, unknown_s)]
         for side in (gaps, _ours(result, RhythmKind.PAUSE))
     )
     yield "pauses", *_overlap_score("pauses", true, found)
-
-
-def _touches(one: Interval, others: Iterable[Interval]) -> bool:
-    return any(each.start_s < one.end_s and each.end_s > one.start_s for each in others)
 
 
 def _overlap_score(
@@ -245,9 +241,5 @@ def _ours(result: Result, kind: RhythmKind) -> list[Interval]:
 
 
 def _our_af(result: Result) -> tuple[Interval, ...]:
-    """As the export has it, and the references: a ventricular run interrupts an episode."""
+    """A ventricular run interrupts an episode, as it does in the export and in the references."""
     return rhythm_intervals(rhythm_changes(result), "(AFIB")
-
-
-def _bounds(intervals: Iterable[Interval]) -> FloatArray:
-    return np.array([each[:2] for each in intervals], float).reshape(-1, 2)

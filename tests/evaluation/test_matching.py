@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from wfdb.processing import compare_annotations
 
 from holter.evaluation import Interval, Score, gross, match_episodes, match_times
-from holter.evaluation.matching import merge_intervals, shared_s
+from holter.evaluation.matching import shared_s
 
 intervals = st.lists(
     st.tuples(st.integers(0, 200), st.integers(1, 40)).map(lambda p: Interval(p[0], p[0] + p[1])),
@@ -72,5 +72,6 @@ def test_shared_time_equals_a_count_of_seconds(one, other):
 
 
 def test_an_episode_with_no_known_start_can_be_merged():
-    merged = merge_intervals([Interval(-math.inf, 50, 10), Interval(40, 90, 60)])
-    assert merged == [Interval(-math.inf, 90, 10)]
+    episodes = [Interval(-math.inf, 50, 10), Interval(40, 90, 60)]
+    assert shared_s(episodes, [Interval(-20, 200)]) == 110
+    assert match_episodes([Interval(0, 170)], episodes).found.all()
