@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.errors import HolterError
 from ..storage.readers.tables.table import Table, read_table
-from ..storage.readers.text.encoding import name_key, printable
+from ..storage.readers.text.encoding import name_key, one_line
 from .annotations import BEAT_SYMBOLS
 from .reference import EpisodeKind, Reference, ReferenceChange, ReferenceEpisode, Subject
 from .st_notes import is_st_note, parse_st_notes
@@ -113,7 +113,7 @@ def _fault(event: _Event, *, has_ends: bool) -> str:
         return ""
     if word in _EPISODE_KINDS and (word or has_ends):
         return "an episode needs an end_s." if event.end_s is None else ""
-    return "" if word in _CHANGE_WORDS else f"'{printable(event.label)}' is not {_LABELS}."
+    return "" if word in _CHANGE_WORDS else f"'{one_line(event.label)}' is not {_LABELS}."
 
 
 def _beat_symbol(event: _Event) -> str:

@@ -12,7 +12,7 @@ from .units import microvolts_in
 
 # Peak to peak. A unit is mistaken by a factor of 1000, and the range is narrower than that.
 SMALLEST_QRS_UV, LARGEST_QRS_UV = 30.0, 20_000.0
-# Of the lead with the largest QRS. Outside this, a wrong gain is likelier than such a heart.
+# Of the lead with the largest QRS. Outside this range, the gain is probably wrong.
 _SMALLEST_USUAL_UV = 300.0
 _LARGEST_USUAL_UV = (5000.0, 7000.0)  # among a few leads, and among a full set of chest leads
 _LARGEST_ARTIFACT_UV = 200_000.0

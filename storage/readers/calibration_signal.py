@@ -1,8 +1,8 @@
 """A recorder's calibration signal: square, pulse, sine, triangle or sawtooth, wherever it lies.
 
-Blanking a real rhythm would hide an alarm, so a stretch must be a generator's work beyond doubt:
-one of those shapes, repeated like clockwork. A shape that ventricular flutter can resemble must
-also have a standard height, or be the same in several leads.
+Blanking a real rhythm would hide an alarm, so a stretch must clearly come from a generator: one of
+those shapes, with a constant period. A shape that ventricular flutter can resemble must also have
+a standard height, or be the same in several leads.
 """
 
 from collections.abc import Callable, Iterator, Sequence

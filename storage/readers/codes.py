@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...core.arrays import ByteArray, Float32Array, FloatArray, IntArray
 from ...core.kernel import kernel
 
-_TILE = 256  # frames: few enough that they stay in the nearest cache while each lead is drawn out
+_TILE = 256  # frames: few enough that they stay in the nearest cache while each lead is copied out
 
 
 def to_samples(

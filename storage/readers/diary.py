@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable
 
 from .identity import without_identity
-from .text.encoding import printable
+from .text.encoding import one_line
 
 _LONGEST_MARK = 200
 _MOST_REPEATS = 1000  # a text that comes more often is a program's label, such as a beat's
@@ -22,7 +22,7 @@ _BY_THE_RECORDER = re.compile(
 
 def diary(annotations: Iterable[tuple[float, str]], identity: str) -> list[tuple[float, str]]:
     """The annotations that a person made, in order. `identity` is the header's patient field."""
-    notes = {(time_s, printable(text, _LONGEST_MARK)) for time_s, text in annotations}
+    notes = {(time_s, one_line(text, _LONGEST_MARK)) for time_s, text in annotations}
     counts = Counter(text for _, text in notes)
     kept = {
         text: without_identity(text, identity)

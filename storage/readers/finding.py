@@ -199,7 +199,7 @@ def _is_header_by_content(path: Path) -> bool:
 
 
 def _is_recording(path: Path, *, has_header: bool) -> bool:
-    """Whether a file that no header lists is a recording, sound or broken."""
+    """Whether a file that no header lists is a recording, even a broken one."""
     named, suffix = format_by_suffix(path.name), path.suffix.lower()
     # Beside a header of the same name, `.ecg` is an annotator's name.
     by_name = named is not None and not (has_header and named is ISHNE)

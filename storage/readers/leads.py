@@ -7,7 +7,7 @@ from enum import Enum, auto
 from itertools import chain, count
 
 from ...core.vocabulary import FRANK_LEADS, STANDARD_LEADS
-from .text.encoding import name_key, printable
+from .text.encoding import name_key, one_line
 
 _LIMB = dict(enumerate(("I", "II", "III"), start=1))
 # A modified lead keeps a name of its own, so the VCG never takes it for the standard one.
@@ -72,7 +72,7 @@ def lead_key(name: str) -> str:
 
 def lead_name(name: str) -> str:
     """The usual spelling of a lead that has one; else the channel's own name."""
-    return _by_electrodes(name) or ALIASES.get(lead_key(name)) or printable(name)
+    return _by_electrodes(name) or ALIASES.get(lead_key(name)) or one_line(name)
 
 
 def _by_electrodes(name: str) -> str:

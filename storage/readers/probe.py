@@ -16,7 +16,7 @@ from ...core.arrays import Float32Array, FloatArray, IntArray
 _WINDOW_S = 8.0
 _WINDOWS = 16
 _QRS_SHARE = 1 / 8
-_GOLDEN = 0.618  # an order of the windows in which any few lie far apart
+_GOLDEN = 0.618  # orders the windows so that the first few lie far apart
 _WORKING_HZ = 125.0
 _QRS_S = 0.1
 _REFRACTORY_S = 0.25
@@ -44,9 +44,8 @@ def look_at(read: Callable[[int, int], Float32Array], spans: IntArray, fs_hz: fl
     span = np.searchsorted(held, places, "right") - 1
     starts = spans[span, 0] + places - held[span]
     seen: dict[int, list[Look]] = defaultdict(list)
-    for start in starts[
-        np.argsort(np.argsort(np.arange(1, len(starts) + 1) * _GOLDEN % 1))
-    ].tolist():
+    order = np.argsort(np.argsort(np.arange(1, len(starts) + 1) * _GOLDEN % 1))
+    for start in starts[order].tolist():
         for row, samples in enumerate(read(start, start + width)):
             if not _is_settled(seen[row]):
                 seen[row].append(_look_at_window(samples.astype(np.float32).tobytes(), fs_hz))

@@ -29,7 +29,7 @@ from .resampling import averaged, interpolated
 from .selection import by_rate, label, listed, select_leads
 from .source import Source
 from .survey import Survey, dead_lead_notes, missing_gaps, survey_calibration
-from .text.encoding import printable
+from .text.encoding import one_line
 
 _READ_SAMPLES = 2**23  # over all of a file's channels, which are stored side by side
 
@@ -120,7 +120,7 @@ class Recording:
         self.channels = tuple(
             ChannelUse(
                 label(source, n),
-                printable(channel.unit),
+                one_line(channel.unit),
                 channel.fs_hz,
                 leads[n].name if n in leads else "",
                 leads[n].look.size if n in leads and leads[n].look.shows_qrs else None,
@@ -169,7 +169,7 @@ class Recording:
         return self.survey().notes
 
     def survey(self) -> Survey:
-        """As `verify`, with the cautions, and the gaps that `without` takes."""
+        """The notes of `verify`, with their cautions and the gaps to pass to `without`."""
         dead = dead_lead_notes(self, self._flat)
         damage = self._source.verify(self._numbers)
         found = survey_calibration(self) if self._find_calibration else Survey((), (), ())

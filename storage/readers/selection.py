@@ -25,7 +25,7 @@ from .leads import (
 from .limits import MAX_LEADS, MAX_SOURCE_FS_HZ, MIN_DURATION_S, MIN_FS_HZ
 from .probe import Look, look_at
 from .source import Channel, Source, require_duration
-from .text.encoding import printable
+from .text.encoding import one_line
 from .units import is_unitless, microvolts_in
 
 _LISTED = 6
@@ -47,13 +47,13 @@ class Selection(NamedTuple):
 
 
 def label(source: Source, number: int) -> str:
-    return printable(source.channels[number].name) or f"Channel {number + 1}"
+    return one_line(source.channels[number].name) or f"Channel {number + 1}"
 
 
 def select_leads(path: Path, source: Source, settings: ReadSettings) -> Selection:
     """The channels that are named as ECG or show QRS complexes, or else those asked for."""
     labels = [label(source, number) for number in range(len(source.channels))]
-    renamed = {n: printable(new) for old, new in settings.rename for n in _find(labels, old)}
+    renamed = {n: one_line(new) for old, new in settings.rename for n in _find(labels, old)}
     asked = [n for name in settings.channels for n in _require(path, labels, name)]
     kinds, ignored = {}, {}
     for number, channel in enumerate(source.channels):
@@ -68,7 +68,7 @@ def select_leads(path: Path, source: Source, settings: ReadSettings) -> Selectio
         # X shows QRS complexes, so Y is no accelerometer's axis, even if it is flat.
         taken = [n for n in looks if n in taken or _is_aliased(labels[n])]
     if not any(looks[n].size for n in taken):
-        # With nothing better at hand, a voltage is given the benefit of the doubt.
+        # No lead was found, so take every channel whose unit is a voltage.
         doubtful = [n for n in looks if n not in taken and microvolts_in(source.channels[n].unit)]
         taken = sorted(taken + doubtful)
         if doubtful:
@@ -171,7 +171,7 @@ def _require(path: Path, labels: Sequence[str], name: str) -> list[int]:
     if found := _find(labels, name):
         return found
     raise RecordingError(
-        f"{path}: read.channels asks for {printable(name)}, but the channels are {listed(labels)}."
+        f"{path}: read.channels asks for {one_line(name)}, but the channels are {listed(labels)}."
     )
 
 

@@ -125,7 +125,7 @@ def require_duration(path: Path, duration_s: float) -> None:
 
 
 def file_size(path: Path) -> int | None:
-    """None for what is missing or is no ordinary file. A passing fault stays an `OSError`."""
+    """None for what is missing or is no ordinary file. Other faults raise `OSError`."""
     try:
         status = path.stat()
     except (FileNotFoundError, NotADirectoryError):

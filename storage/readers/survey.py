@@ -74,14 +74,14 @@ def survey_calibration(recording: "Recording") -> Survey:
         for each in signals
         for lead in ([""] if each.in_all_leads else [leads[row] for row in each.waves])
     ]
-    cautions = list(_name_them(signals, recording))
+    cautions = list(_signal_cautions(signals, recording))
     gain, is_sound = _check_gain(signals, recording)
     cautions += [] if is_sound else [Caution(kind="gain", text=gain)]
     notes = [caution.text for caution in cautions] + [gain] * is_sound
     return Survey(tuple(notes), tuple(cautions), tuple(gaps))
 
 
-def _name_them(signals: list[CalibrationSignal], recording: "Recording") -> Iterator[Caution]:
+def _signal_cautions(signals: list[CalibrationSignal], recording: "Recording") -> Iterator[Caution]:
     for each in signals[:_NAMED_SIGNALS]:
         start_s, end_s = each.start / recording.fs_hz, each.stop / recording.fs_hz
         leads = listed(recording.leads[row] for row in each.waves)

@@ -19,25 +19,13 @@ _MICROVOLTS_IN = {
     **{"ìâ": 1e3, "ìêâ": 1.0},  # the two Cyrillic ones, in their code page read as Western
     **dict.fromkeys(("nv", "nanovolt"), 1e-3),
 }
-# µ is the only prefix outside ASCII, so whatever a wrong code page made of it is still µ.
+# µ is the only prefix outside ASCII, so any garbled prefix is a µ read in the wrong code page.
 _BROKEN_MICRO = re.compile(r"[^\x00-\x3e\x40-\x7f]{1,6}v")
 _MULTIPLE = re.compile(r"(\d*\.?\d+(?:e[-+]?\d+)?)?(.*)", re.A | re.S)
 _NO_UNIT = {
     *("", "-", "?", "adu", "adc", "lsb", "raw", "count", "counts", "digit", "digits", "bit"),
-    *(
-        "bits",
-        "au",
-        "a.u.",
-        "nu",
-        "unit",
-        "units",
-        "none",
-        "na",
-        "n/a",
-        "unknown",
-        "no_units",
-        "nounit",
-    ),
+    *("bits", "au", "a.u.", "nu", "unit", "units", "none", "na", "n/a", "unknown"),
+    *("no_units", "nounit"),
 }
 
 _STANDARD_GRAVITY = 9.80665

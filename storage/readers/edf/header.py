@@ -24,7 +24,7 @@ _UNKNOWN_COUNTS = (-1, 0)
 
 class EdfHeader(NamedTuple):
     content: bytes
-    """With the usual slips mended: NUL for padding, decimal commas, a wrong size."""
+    """With common mistakes corrected: NUL for padding, decimal commas, a wrong size."""
     format: str
     n_records: int
     record_s: float

@@ -1,4 +1,4 @@
-"""Where the data records of an EDF+ file lie in time, though a few of their times be wrong."""
+"""Where the data records of an EDF+ file lie in time, even if a few of their times are wrong."""
 
 from typing import NamedTuple
 
@@ -40,7 +40,7 @@ def place_records(onsets_s: FloatArray, record_s: float) -> Placement:
 
 
 def _mended(late_s: FloatArray) -> FloatArray:
-    """How late each record is. That only ever grows, and a running median keeps all that does."""
+    """Each record's true delay. It can only grow, and a running median preserves such a series."""
     known = np.isfinite(late_s)
     if not known.any():
         return np.zeros(len(late_s))

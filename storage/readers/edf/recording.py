@@ -22,7 +22,7 @@ from ..diary import diary
 from ..high_pass import stated_high_pass_hz
 from ..identity import patient_code
 from ..source import Channel, Runs, Source, flaw, gaps, read_bytes, require_duration, runs_at
-from ..text.encoding import decode, printable
+from ..text.encoding import decode, one_line
 from .header import EdfHeader, read_header
 from .onsets import TOLERANCE_S, Placement, place_records
 
@@ -149,7 +149,7 @@ def _conversion(signal: Any) -> tuple[float, float] | None:
 
 def _text(field: str) -> str:
     """The standard says ASCII, and recorders write `µ` in every encoding."""
-    return printable(decode(field.encode("latin-1")))
+    return one_line(decode(field.encode("latin-1")))
 
 
 def _start(header: EdfHeader, first_onset_s: float) -> datetime | time | None:

@@ -11,7 +11,7 @@ from ..dates import DAY_S, DateOrder, Stamp, parse_stamp, possible_dates
 from ..leads import find_lead
 from ..limits import MAX_ALARMS, MAX_DURATION_S
 from ..numerals import is_missing
-from ..text.encoding import printable
+from ..text.encoding import one_line
 from ..units import SECONDS_IN
 from .table import Row, Table, read_table
 
@@ -139,16 +139,16 @@ def _stamps(table: Table, column: str) -> list[Stamp | None] | None:
         if stamp is None and not is_missing(cell):
             raise table.error(
                 row,
-                f"{column} is '{printable(cell)}'. Write every time as HH:MM:SS, or as seconds.",
+                f"{column} is '{one_line(cell)}'. Write every time as HH:MM:SS, or as seconds.",
             )
         if stamp and stamp.zone_s is not None:
             raise table.error(
                 row,
-                f"'{printable(cell)}' has a time zone, and the recorder's clock has none. "
+                f"'{one_line(cell)}' has a time zone, and the recorder's clock has none. "
                 "Write the time that the recorder showed, with no zone.",
             )
         if stamp and day and not possible_dates(day):
-            raise table.error(row, f"'{printable(day)}' is not a date. Write it as YYYY-MM-DD.")
+            raise table.error(row, f"'{one_line(day)}' is not a date. Write it as YYYY-MM-DD.")
         stamps.append(stamp and stamp._replace(day=stamp.day or day))
     return stamps
 

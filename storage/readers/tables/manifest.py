@@ -4,7 +4,7 @@ import re
 from os import PathLike
 
 from ..numerals import is_missing
-from ..text.encoding import printable
+from ..text.encoding import one_line
 from .table import read_table
 
 _RECORDING = (
@@ -38,6 +38,6 @@ def read_manifest(path: str | PathLike[str]) -> dict[str, str]:
         patient = " ".join(patient.split())
         if manifest.setdefault(recording, patient) != patient:
             raise table.error(
-                row, f"{printable(recording)} is listed above under another patient. Keep one row."
+                row, f"{one_line(recording)} is listed above under another patient. Keep one row."
             )
     return manifest

@@ -21,7 +21,7 @@ from ..text.encoding import (
     find_encoding,
     is_text,
     name_key,
-    printable,
+    one_line,
     split_cells,
     split_lines,
 )
@@ -77,7 +77,7 @@ class Table:
         for row, cell, *numbers in zip(self.rows, cells, *readings, strict=True):
             if None in numbers and not is_missing(cell):
                 raise self.error(
-                    row, f"{column} is '{printable(cell)}'. Write a number, as in the other rows."
+                    row, f"{column} is '{one_line(cell)}'. Write a number, as in the other rows."
                 )
             if numbers[0] != numbers[-1]:
                 raise self.error(

@@ -11,7 +11,7 @@ import numpy as np
 from ....core.arrays import FloatArray
 from ..dates import DAY_S, DateOrder, Stamp, parse_time, possible_dates, start_of
 from ..numerals import is_missing
-from .encoding import clean_cell, printable
+from .encoding import clean_cell, one_line
 
 _SECONDS = re.compile(r"(.*?\d:\d\d:|\[?\d+:(?=\d\d[.,]))(\d\d(?:[.,]\d+)?)(?![\d:])(.*)", re.A)
 _DOTTED = re.compile(r"\d\d?\.\d\d?\.\d{4}")  # no country that writes dots puts the month first
@@ -75,7 +75,7 @@ class Clock:
         if len(dates) < 2:
             return start_of(next(iter(dates), None), seconds), ()
         return start_of(None, seconds), (
-            f"The date {printable(first.day)} could be day or month first, and is left out. "
+            f"The date {one_line(first.day)} could be day or month first, and is left out. "
             "Say which with --set read.date_order=dmy (or mdy).",
         )
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..accelerometer import axis_of
 from ..leads import ALIASES, Kind, kind_of, lead_key
 from ..units import SECONDS_IN, g_in, is_unitless, microvolts_in
-from .encoding import name_key, printable
+from .encoding import name_key, one_line
 
 _TIME = re.compile(
     r"(?:^|_)(?:time(?:stamp|point)?s?|t|ts|zeit|temps|tiempo|tempo|tijd|czas|время|elapsed|clock"
@@ -66,8 +66,8 @@ class Heading(NamedTuple):
 
 def parse_heading(cell: str, unit_cell: str = "") -> Heading:
     """`II (mV)`, `II [uV]`, `II_mV`, `time/s`, `mV`; or a name with a unit from the row below."""
-    heading = _split(printable(cell).translate(_FULL_WIDTH))
-    unit = printable(unit_cell).translate(_FULL_WIDTH).strip("()[] ")
+    heading = _split(one_line(cell).translate(_FULL_WIDTH))
+    unit = one_line(unit_cell).translate(_FULL_WIDTH).strip("()[] ")
     return heading if is_unitless(unit) and heading.unit else heading._replace(unit=unit)
 
 

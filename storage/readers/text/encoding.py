@@ -82,7 +82,7 @@ def clean_cell(cell: str) -> str:
     return cell.removeprefix("'")
 
 
-def printable(text: str, longest: int = _SHOWN_CHARACTERS) -> str:
+def one_line(text: str, longest: int = _SHOWN_CHARACTERS) -> str:
     """Text from a file as one short line that is safe in a terminal."""
     spaced = "".join(each if each.isprintable() else " " for each in text[: 8 * longest])
     line = " ".join(spaced.split())

@@ -23,7 +23,7 @@ _STRAY_END_S = 60.0
 _RESET_S = 365 * 86_400.0  # a leap of more is the clock being set, and no gap
 _BLANK_S = 0.2  # after a restart, so that no interval between beats is measured across it
 _MOST_REPEATED_SHARE = 0.2  # more is a signal that repeats itself
-_TELLING_ROWS = 16  # so many samples do not come twice by chance
+_UNIQUE_ROWS = 16  # this many samples do not repeat by chance
 
 
 class Flaw(Enum):
@@ -54,7 +54,7 @@ def mend(times: Spool, samples: Spool, stamping: Stamping, unit_s: float) -> Cou
 
 
 def _drop_stray_ends(times: Spool, stamping: Stamping, most: float) -> int:
-    """A wrong first or last stamp has no step back to give it away."""
+    """Blank a wrong first or last stamp, which causes no step back in time."""
     count, n_near = 0, 2 * _MOST_BAD_STAMPS + 1
     for first, near in ((0, slice(n_near)), (times.n_rows - _REACH_ROWS, slice(-n_near, None))):
         first = max(first, 0)
@@ -69,7 +69,7 @@ def _drop_stray_ends(times: Spool, stamping: Stamping, most: float) -> int:
 
 
 class _Rows:
-    """The rows in hand, with those on each side that a remedy may need."""
+    """A chunk of rows, with those on each side that a repair may need."""
 
     def __init__(self, stamping: Stamping, unit_s: float, no_samples: Float32Array) -> None:
         self.flaws: Counter[Flaw] = Counter()
@@ -179,11 +179,11 @@ class _Rows:
         if not self._stamping.is_even or not len(packets.rows):
             return
         doubles = packets.rows[packets.sizes == 2 * size] + size
-        starts = np.union1d(packets.rows, doubles) if size >= _TELLING_ROWS else doubles
+        starts = np.union1d(packets.rows, doubles) if size >= _UNIQUE_ROWS else doubles
         starts = starts[(starts >= size) & (starts + size <= len(samples))]
         rows = starts[:, None] + np.arange(size)
         is_repeat = (samples[rows] == samples[rows - size]).all(axis=(1, 2))
-        if size < _TELLING_ROWS:
+        if size < _UNIQUE_ROWS:
             # Rounded stamps come twice too, but then over other samples as well.
             is_repeat &= is_repeat.all()
         else:

@@ -1,4 +1,4 @@
-"""A text file's samples at their true times, by the soundest of its clocks."""
+"""A text file's samples at their true times, by the most reliable of its time columns."""
 
 import math
 from datetime import datetime, time
@@ -40,7 +40,7 @@ class Placed(NamedTuple):
     """By a column of clock times, and a note if its date is in doubt."""
     cautions: tuple[Caution, ...]
     restarts: bool = False
-    belied: bool = False
+    contradicted: bool = False
     """Whether the column of clock times shows that more time passed, or less."""
 
 
@@ -54,7 +54,7 @@ class _Parsed(NamedTuple):
 def place_rows(
     path: Path, layout: Layout, roles: Roles, given_hz: float | None, order: DateOrder | None
 ) -> Placed:
-    """Each time column is tried in turn, until one neither restarts nor is belied."""
+    """Each time column is tried in turn, until one neither restarts nor is contradicted."""
     columns = [*roles.times, *(roles.counters if given_hz else ())][:_MOST_CLOCKS]
     if not columns and given_hz is None:
         named = any(column.heading.is_time for column in layout.columns)
@@ -72,7 +72,7 @@ def place_rows(
         except TimeError as error:
             errors += [] if column in roles.counters else [error]
         else:
-            if not placed.restarts and not placed.belied:
+            if not placed.restarts and not placed.contradicted:
                 return placed
             doubtful.append(placed)
     if doubtful:
@@ -148,7 +148,7 @@ def _place_by(
         _start(clock, layout, roles, origin_s if by_clock else None),
         cautions,
         restarts=flaws[Flaw.RESTART] > 0,
-        belied=not by_clock
+        contradicted=not by_clock
         and abs(clock.span_s - duration_s) > _AGREE_S + _AGREE_SHARE * duration_s,
     )
 

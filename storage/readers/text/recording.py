@@ -1,6 +1,6 @@
 """CSV and other text: one column a channel, one row a sample.
 
-Text is slow to parse and can't be entered in the middle, so it is parsed once into a temporary
+Text is slow to parse and has no random access, so it is parsed once into a temporary
 file of numbers. The steps: find the `layout` and the columns' `roles`, parse the `rows`, work out
 their `stamping`, mend their order, and place them on a `timeline`.
 """
@@ -17,6 +17,7 @@ from ....core.errors import RecordingError
 from ....core.spans import runs, union
 from ....settings.read import ReadSettings
 from ..dates import DateOrder, unix_time
+from ..leads import ALIASES, lead_key
 from ..numerals import parse_number
 from ..source import Channel, Source, flaw, gaps
 from .clock import Clock
@@ -51,6 +52,9 @@ class TextFile(Source):
             raise RecordingError(f"{path}: has no ECG lead: no column holds a signal's samples.")
         placed = place_rows(path, layout, roles, title.fs_hz or set_hz, order)
         self._samples, self._runs, self.cautions = placed.samples, placed.runs, placed.cautions
+        for column in (layout.columns[n] for n in roles.others):
+            if column.heading.is_ecg and lead_key(name := column.heading.name) in ALIASES:
+                self.cautions += flaw(f"{name} is not analysed: its first rows hold no numbers.")
         self._first_rows = self._runs.lengths.cumsum() - self._runs.lengths
         fs_hz = self._settle_rate(placed.stamped_hz, layout, set_hz)
         self._n_signals = len(roles.signals)
@@ -99,7 +103,7 @@ class TextFile(Source):
         return held if len(held) else self._runs.spans
 
     def _settle_rate(self, stamped_hz: float | None, layout: Layout, set_hz: float | None) -> float:
-        """The setting wins over the stamps, and they over a title, which gives a nominal rate."""
+        """Given stamps, the setting wins, then the stamps. Without, the title's rate wins."""
         stated_hz = layout.title.fs_hz
         if stamped_hz is None:
             self.notes += layout.title.notes

@@ -47,7 +47,7 @@ class _OddRow(NamedTuple):
 class RowReader:
     """pandas reads a chunk of plain rows. Any other chunk is read cell by cell.
 
-    What can't be read in a row is a gap. Only a fault that keeps coming back is refused.
+    A cell that can't be read becomes a gap. The file is refused only if many rows are faulty.
     """
 
     def __init__(

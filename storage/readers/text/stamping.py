@@ -1,8 +1,8 @@
 """How a file's rows are stamped, and so the time from one row to the next.
 
-Rows come in packets, each with one stamp. A stamp on every row makes packets of one row. So does
-any other habit reduce to this one: a stamp repeated, left blank, rounded to whole seconds, or
-taken as each row of a burst was written. Times are in the column's own unit.
+Rows come in packets, each with one stamp. A stamp on every row makes packets of one row. Longer
+packets come from stamps that are repeated, left blank, rounded to whole seconds, or taken as each
+row of a burst was written. Times are in the column's own unit.
 """
 
 from typing import NamedTuple
@@ -46,7 +46,7 @@ class Stamping(NamedTuple):
         return _packets(times, self.period / 4)
 
     def lateness(self, packets: Packets) -> FloatArray:
-        """Each stamp less the time of its row, were no row lost. A gap is a lasting rise in it."""
+        """Each stamp less the time that its row number implies. A gap is a lasting rise in it."""
         return packets.times - (packets.rows + self.at_end * packets.sizes) * self.period
 
 

@@ -1,7 +1,7 @@
 """The rate and the gaps of a recording, from stamps that are in order but rounded or jittered.
 
-Rows are taken for consecutive samples. A gap is a delay that is never made up: jitter, rounding
-and a packet that came late all leave the later rows where they were.
+Rows are taken for consecutive samples. A gap delays all later stamps, whereas jitter, rounding
+and a late packet delay only a few.
 """
 
 import math
@@ -22,7 +22,7 @@ from .stamping import Packets, Stamping, TimeError
 _CHUNK_ROWS = 2**17
 _MARGIN_ROWS = 4096
 _LEVEL_STAMPS = 32  # on each side of a gap, which give its length
-_PATIENCE = 8  # a delay may take this many times the usual one to be made up
+_CATCH_UP_JITTERS = 8  # late stamps may take this many times the jitter to catch up
 _LEAST_WAIT_STAMPS, _MAX_WAIT_ROWS = 16, 2048
 _PERIOD_ERROR = 0.02
 _MAX_GAP_SHARE = 0.4
@@ -111,7 +111,7 @@ def _find_gaps(times: Spool, stamping: Stamping) -> _Gaps:
 
 
 def _jitter(rows: IntArray, late: FloatArray, period: float) -> float:
-    """The largest delay that is made up at a stretch. Gaps add nothing to it."""
+    """The largest delay that consecutive stamps catch up again. Gaps add nothing to it."""
     gains = -np.diff(late, prepend=late[0])
     gaining = gains > period * (0.1 + _PERIOD_ERROR * np.diff(rows, prepend=rows[0]))
     return float(np.bincount(np.cumsum(~gaining), gains * gaining).max())
@@ -125,7 +125,7 @@ def _lasting_rises(
     # Where packets can be told apart, none is lost in part, however late some come.
     doubt = min(jitter, size * period) if _is_countable(stamping) else jitter
     least = max(period / 2, doubt / 2, 1.1 * stamping.rounding * (size == 1))
-    wait = 2 + math.ceil(min(_PATIENCE * jitter / period, _MAX_WAIT_ROWS) / size)
+    wait = 2 + math.ceil(min(_CATCH_UP_JITTERS * jitter / period, _MAX_WAIT_ROWS) / size)
     wait = max(wait, _LEAST_WAIT_STAMPS) if jitter > 2 * period else wait
     floor = minimum_filter1d(late, wait, origin=-(wait // 2), mode="nearest")
     near_end = np.arange(1, len(late)) + wait > len(late)
@@ -155,7 +155,7 @@ def _is_partial(packets: Packets, stamping: Stamping) -> BoolArray:
 
 
 def _level(late: FloatArray) -> float:
-    """A stamp may be late, but never early, so the lower ones are the truer."""
+    """A stamp may be late, but never early, so take the lower quartile."""
     return float(np.sort(late)[len(late) // 4])
 
 

@@ -26,7 +26,7 @@ _RATE = re.compile(rf"{_SAMPLING}[^\d\n,;]{{0,24}}[\s,;\"]*{_NUMBER}\s*(k(?=hz))
 _INTERVAL = re.compile(rf"(?:sampl\w*|abtast)[ _-]?(?:interval|period)\D{{0,12}}{_NUMBER} ?(m?s)?")
 _ANY_RATE = re.compile(rf"{_NUMBER} ?(?:hz|hertz|гц)")
 _FILTER = re.compile(r"filt|pas|band|cut|notch|coup|corte|taglio|grenz|\b[lh][pf]f?\b")
-_SLOWEST_STATED_HZ = 10  # so 1,000 Hz is a thousand
+_SLOWEST_STATED_HZ = 10  # so that `1,000 Hz` is not read as 1 Hz
 _SLOWEST_UNNAMED_HZ = 100  # above the mains
 _UNIT_IN_WORDS = re.compile(r"\b(?:units?|amplitudes?|values|voltages?)(?: are)?(?: in)?\W+(\w+)")
 _NAMES_KEY = re.compile(

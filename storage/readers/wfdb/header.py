@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ....core.errors import RecordingError
 from ..dates import possible_dates, start_of
 from ..limits import MAX_CHANNELS, MAX_HEADER_BYTES, MAX_LINE_CHARACTERS
-from ..text.encoding import decode, is_text, printable, split_lines
+from ..text.encoding import decode, is_text, one_line, split_lines
 
 NO_FILE = "~"
 DEFAULT_FS_HZ = 250.0
@@ -173,7 +173,7 @@ def _signal(path: Path, number: int, line: str) -> SignalLine:
         unit=(match["unit"] or "mV") if gain else "",
         first_value=first_value if len(given) > 2 else zero,
         checksum=checksum,
-        name=printable(match["name"] or ""),
+        name=one_line(match["name"] or ""),
     )
 
 
@@ -196,7 +196,7 @@ def _require_plain(path: Path, number: int, name: str, suffix: str) -> str:
     own = _own_name(path, name + suffix)
     if not _is_plain(own):
         raise RecordingError(
-            f"{path}, line {number}: '{printable(name)}' is not a file in the header's own "
+            f"{path}, line {number}: '{one_line(name)}' is not a file in the header's own "
             "folder. Put the file there."
         )
     return own.removesuffix(suffix)

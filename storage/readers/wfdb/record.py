@@ -15,7 +15,7 @@ from ..leads import distinct
 from ..limits import MAX_CHANNELS, MAX_FRAME_SAMPLES
 from ..selection import listed
 from ..source import Channel, Runs, Source, cut_short, file_size, flaw, gaps, require_duration
-from ..text.encoding import printable
+from ..text.encoding import one_line
 from ..units import microvolts_in
 from .header import DEFAULT_FS_HZ, NO_FILE, Header, SignalLine, beside, read_header
 from .signals import SignalFile
@@ -50,7 +50,7 @@ class Record(Source):
         for name, each in numbers.items():
             if name in lost and len(lost) < len(numbers):
                 names = listed(header.signals[number].name for number in each)
-                self.cautions += flaw(f"{printable(name)} is missing, and with it {names}.")
+                self.cautions += flaw(f"{one_line(name)} is missing, and with it {names}.")
             else:
                 file = SignalFile(header.path, [header.signals[number] for number in each])
                 self._places |= {number: (file, place) for place, number in enumerate(each)}
@@ -110,10 +110,10 @@ class Record(Source):
             if file.n_frames < promised:
                 self._short.add(file)
                 held_s, promised_s = file.n_frames / self.fs_hz, promised / self.fs_hz
-                self.cautions += cut_short(printable(file.path.name), held_s, promised_s)
+                self.cautions += cut_short(one_line(file.path.name), held_s, promised_s)
             if (spare_s := (file.n_frames - n_frames) / self.fs_hz) > _PADDING_S:
                 self.cautions += flaw(
-                    f"{printable(file.path.name)} holds {spare_s:,.0f} s more than the record's "
+                    f"{one_line(file.path.name)} holds {spare_s:,.0f} s more than the record's "
                     "length, and they are not read."
                 )
             file.n_frames = min(file.n_frames, n_frames)

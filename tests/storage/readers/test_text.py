@@ -155,6 +155,14 @@ def test_empty_cells_are_gaps(path, missing, timed):
     assert opened(path, fs_hz=250).spans.tolist() == [[0, 1000], [1100, 3000]]
 
 
+def test_a_lead_that_opens_with_words_is_not_left_out_in_silence(path):
+    signal = ecg().copy()
+    signal[1, :500] = np.nan
+    recording = opened(edit(write_text(path, signal), "nan", "OFF", -1))
+    assert recording.leads == ("II",)
+    assert "V5 is not analysed" in recording.cautions[0].text
+
+
 def test_empty_rows_a_repeated_header_and_a_footer_are_passed_over(path):
     edit(write_text(path, ecg()), "\n5.000,", "\n\n,,\ntime_s,II (mV),V5 (mV)\n5.000,")
     path.write_text(path.read_text() + "\nEnd of export\nTotal,3000,3000\n")
