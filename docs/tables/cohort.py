@@ -1,8 +1,22 @@
 """The cohort table's columns."""
 
-from holter.storage.export.cohort import COLUMNS
+import re
+from itertools import groupby
+
+from holter.storage.export.cohort import COLUMNS, Column
+
+from .units import label
 
 
 def cohort_columns() -> str:
-    rows = "".join(f"| `{each.name}` | {each.unit} | {each.meaning} |\n" for each in COLUMNS)
-    return f"\n| column | unit | meaning |\n| --- | --- | --- |\n{rows}"
+    """Neighbouring columns whose names say it all share a row."""
+    rows = "".join(
+        f"| {', '.join(label(each.name, each.unit) for each in columns)} | {meaning} |\n"
+        for meaning, columns in groupby(COLUMNS, _meaning)
+    )
+    return f"\n| column | meaning |\n| --- | --- |\n{rows}"
+
+
+def _meaning(column: Column) -> str:
+    words = re.findall(r"\w+", column.meaning.lower())
+    return "" if set(words) <= {*column.name.split("_"), "the"} else column.meaning

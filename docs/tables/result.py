@@ -5,20 +5,24 @@ import inspect
 from collections.abc import Container, Iterator
 from dataclasses import is_dataclass
 from importlib import import_module
-from itertools import pairwise
+from itertools import groupby, pairwise
+from operator import itemgetter
 
 from holter.storage.result.schema import SCALARS, layout, row_type
 from holter.storage.result.stages import STAGES
 
+from .units import label
+
 
 def result_tables() -> str:
-    head = "| name | unit | meaning |\n| --- | --- | --- |\n"
     listed: dict[type, str] = {}
     text = ""
     for stage in STAGES:
         group = _group(stage)
         listed |= dict.fromkeys(_records(group), "the attributes above")
-        text += f"\n### {stage}\n\n{head}{''.join(_rows(group, stage, listed))}"
+        text += f"\n### {stage}\n\n| name | meaning |\n| --- | --- |\n"
+        for meaning, fields in groupby(_fields(group, stage, listed), itemgetter(1)):
+            text += f"| {', '.join(name for name, _ in fields)} | {' '.join(meaning.split())} |\n"
     return text
 
 
@@ -26,48 +30,35 @@ def _group(stage: str) -> type:
     return getattr(import_module(f"holter.storage.result.groups.{stage}"), stage.title())
 
 
-def _rows(
+def _fields(
     record: type, stage: str, listed: dict[type, str], table: str = "", omit: Container[str] = ()
-) -> Iterator[str]:
-    """Neighbouring fields of one unit share a row, as long as none has a meaning to give."""
-    meanings, names, last_unit = _docstrings(record), [], ""
+) -> Iterator[tuple[str, str]]:
+    """Each field's label and meaning. Neighbours with no meaning to give will share a row."""
+    meanings = _docstrings(record)
     for name, kind, unit in layout(record):
         if name == "skipped" or name in omit:
             continue
-        row, meaning = row_type(kind), meanings.get(name, "")
-        if names and (row or meaning or unit != last_unit):
-            yield _line(names, last_unit, "")
-            names = []
-        label = f"{'@' if kind in SCALARS and not table else table}{name}"
-        if row:
+        meaning = meanings.get(name, "")
+        if row := row_type(kind):
             yield from _table(row, stage, listed, f"{name}/", meaning)
-        elif meaning:
-            yield _line([label], unit, meaning)
         else:
-            names, last_unit = [*names, label], unit
-    if names:
-        yield _line(names, last_unit, "")
+            yield label(f"{'@' if kind in SCALARS and not table else table}{name}", unit), meaning
 
 
 def _table(
     row: type, stage: str, listed: dict[type, str], name: str, meaning: str
-) -> Iterator[str]:
+) -> Iterator[tuple[str, str]]:
     """Columns that an earlier table or group has are referred to, and not listed again."""
     meaning = meaning or ("" if row.__doc__.startswith(f"{row.__name__}(") else inspect.getdoc(row))
     known = next((each for each in _records(row) if each in listed), None)
-    yield _line([name], "table", f"{meaning} Columns as in {listed[known]}." if known else meaning)
-    yield from _rows(row, stage, listed, name, known.__dataclass_fields__ if known else ())
+    if known or meaning:
+        yield f"`{name}`", f"{meaning} Columns as in {listed[known]}." if known else meaning
+    yield from _fields(row, stage, listed, name, known.__dataclass_fields__ if known else ())
     listed.setdefault(row, f"`{stage}/{name}`")
 
 
 def _records(record: type) -> list[type]:
     return [each for each in record.__mro__ if is_dataclass(each)]
-
-
-def _line(names: list[str], unit: str, meaning: str) -> str:
-    return (
-        f"| {', '.join(f'`{name}`' for name in names)} | {unit} | {' '.join(meaning.split())} |\n"
-    )
 
 
 def _docstrings(record: type) -> dict[str, str]:

@@ -1,6 +1,7 @@
 """Every setting, from the settings tree."""
 
 import json
+from collections.abc import Iterator
 
 from pydantic import BaseModel
 
@@ -10,18 +11,17 @@ _BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusi
 
 
 def settings_tables() -> str:
-    return "".join(_table(name, section) for name, section in Settings())
+    head = "\n| setting | default | meaning |\n| --- | --- | --- |\n"
+    return head + "".join(row for stage, section in Settings() for row in _rows(stage, section))
 
 
-def _table(stage: str, section: BaseModel) -> str:
+def _rows(stage: str, section: BaseModel) -> Iterator[str]:
     schema = section.model_json_schema()
-    rows = [
-        f"| `{name}` | {_default(value)} | {_allowed(schema['properties'][name], schema)} | "
-        f"{' '.join(schema['properties'][name]['description'].split())} |\n"
-        for name, value in section.model_dump(mode="json").items()
-    ]
-    head = f"\n## {stage}\n\n| name | default | allowed | meaning |\n| --- | --- | --- | --- |\n"
-    return head + "".join(rows)
+    for name, value in section.model_dump(mode="json").items():
+        field = schema["properties"][name]
+        meaning, allowed = " ".join(field["description"].split()), _allowed(field, schema)
+        limits = f" Allowed: {allowed}." if allowed else ""
+        yield f"| `{stage}.{name}` | {_default(value)} | {meaning}{limits} |\n"
 
 
 def _default(value: object) -> str:
