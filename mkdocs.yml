@@ -34,7 +34,6 @@ plugins:
 nav:
   - Home: index.md
   - Start:
-      - getting-started.md
       - tutorial.md
       - troubleshooting.md
       - glossary.md
@@ -42,12 +41,11 @@ nav:
       - review.md
       - report.md
       - overnight.md
-      - reprocessing.md
       - deploying.md
       - api.md
       - evaluate.md
       - simulation.md
-  - Methods:
+  - Methods and accuracy:
       - methods.md
       - beats.md
       - rhythm.md
@@ -58,14 +56,7 @@ nav:
       - verdicts.md
       - hrv.md
       - intervals.md
-  - Measurements:
       - accuracy.md
-      - accuracy/beats.md
-      - accuracy/rhythm.md
-      - accuracy/arrhythmia.md
-      - accuracy/position.md
-      - accuracy/st.md
-      - accuracy/filters.md
       - speed.md
   - Reference:
       - commands.md
