@@ -24,6 +24,7 @@ from benchmarks.arrhythmia_records import (
     strip_labels,
 )
 from benchmarks.reporting import head, row, run_parts
+from benchmarks.rhythm_scenes import HEALTHY
 from benchmarks.train_arrhythmia import beat_time_intervals, train, training_set
 from holter.algorithms.rhythm import fibrillation
 from holter.algorithms.rhythm.models import Models
@@ -36,7 +37,6 @@ from holter.tasks.runner import run_stages
 from holter.tasks.stages.arrhythmia import atrial_fibrillation, vf_and_pauses
 
 SETTINGS = Settings()
-HEALTHY = ("16265", "16273", "16483", "16773", "16795", "17152")
 SINUS = ("101", "112", "115", "122", "220", "230")
 ECTOPIC = ("106", "116", "119", "124", "208", "215")
 
@@ -194,10 +194,10 @@ def tachycardia(folder: Path, scratch: Path) -> None:
 
 def healthy(folder: Path, scratch: Path) -> None:
     data = data_folder()
-    people = [f"qtdb/sel{each}" for each in HEALTHY] + [f"mitdb/{each}" for each in SINUS[:4]]
+    people = [f"qtdb/{each}" for each in HEALTHY] + [f"mitdb/{each}" for each in SINUS[:4]]
     ecgs = {name: scenes.read_ecg(data / name, 900) for name in people}
     noises = {each: scenes.read_ecg(data / "nstdb" / each) for each in ("em", "ma", "bw")}
-    hardships = {
+    disturbances = {
         **{
             f"{name} at {db} dB": lambda ecg, n=noise, db=db: scenes.with_noise(ecg, n, db)
             for name, noise in noises.items()
@@ -208,7 +208,7 @@ def healthy(folder: Path, scratch: Path) -> None:
     }
     kinds = ("vf", "ventricular_run", "pause", "af")
     head("sinus rhythm with", "hours", *kinds)
-    for hardship, add in hardships.items():
+    for disturbance, add in disturbances.items():
         counts = Counter()
         for name, leads in zip(people, cycle((1, 2))):
             ecg = ecgs[name]
@@ -216,7 +216,7 @@ def healthy(folder: Path, scratch: Path) -> None:
                 add(ecg._replace(samples=ecg.samples[:leads])), name, folder, scratch
             )
             counts.update({kind: len(found[kind]) for kind in kinds})
-        row(hardship, len(people) / 4, *(counts[kind] for kind in kinds))
+        row(disturbance, len(people) / 4, *(counts[kind] for kind in kinds))
     for _, found in judged(folder, "unisens"):
         row("unisens, as recorded", 1, *(len(found[kind]) for kind in kinds))
 

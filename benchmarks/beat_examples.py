@@ -1,4 +1,4 @@
-"""Semi-synthetic training examples for the beat detector: real beats, put through hardship."""
+"""Semi-synthetic training examples for the beat detector: real beats, altered at random."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ import numpy as np
 import wfdb
 from scipy import ndimage, signal
 
-from benchmarks.beat_hardships import FS_HZ, HEART_HARDSHIPS, Ecg, leads_off, noisy
+from benchmarks.beat_augmentation import AUGMENTATIONS, FS_HZ, Ecg, leads_off, noisy
 from holter.algorithms.beats.bands import qrs_band
 from holter.algorithms.beats.candidates import seed_beats
 from holter.algorithms.beats.envelope import qrs_envelope
@@ -60,16 +60,16 @@ def training_noise(nstdb: Path) -> list[np.ndarray]:
 
 
 def example(ecg: Ecg, noises: list[np.ndarray], rng: np.random.Generator) -> Ecg:
-    """A random stretch of some leads, with a random choice of the hardships."""
+    """A random stretch of some leads, with a random choice of the augmentations."""
     count = min(rng.choice([1, 2, 3, 8], p=[0.42, 0.46, 0.07, 0.05]), len(ecg.samples))
     leads = rng.choice(len(ecg.samples), count, replace=False)
     start = rng.integers(ecg.samples.shape[1] - EXAMPLE_S * FS_HZ)
     beat_s = ecg.beat_s - start / FS_HZ
     samples = ecg.samples[leads, start : start + EXAMPLE_S * FS_HZ]
     ecg = Ecg(samples - np.median(samples, 1)[:, None], beat_s[(beat_s > 0) & (beat_s < EXAMPLE_S)])
-    for hardship, chance in HEART_HARDSHIPS:
+    for augment, chance in AUGMENTATIONS:
         if rng.random() < chance:
-            ecg = hardship(ecg, rng)
+            ecg = augment(ecg, rng)
     if rng.random() < 0.5:
         ecg = noisy(ecg, noises, rng)
     if rng.random() < 0.3:

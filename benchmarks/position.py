@@ -18,6 +18,7 @@ import numpy as np
 
 from benchmarks import data_folder
 from benchmarks.position_scenes import SCENES, simulations, varied_simulations
+from benchmarks.reporting import table
 from holter.core.vocabulary import STANDARD_LEADS
 from holter.evaluation import gross, match_times
 from holter.settings import Settings
@@ -174,12 +175,6 @@ def real(_seed):
 def names(variant):
     preset, detector, noise_stage = variant
     return preset, detector, "on" if noise_stage else "off"
-
-
-def table(head, rows):
-    for row in (head, ["---"] * len(head), *rows):
-        print("|", " | ".join(map(str, row)), "|")
-    print(flush=True)
 
 
 def main():

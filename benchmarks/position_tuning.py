@@ -13,7 +13,8 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks import data_folder
-from benchmarks.position import REAL_TOLERANCE_S, STAGES, ltstdb_events, table
+from benchmarks.position import REAL_TOLERANCE_S, STAGES, ltstdb_events
+from benchmarks.reporting import table
 from holter.algorithms.position import default, objections
 from holter.evaluation import match_times
 from holter.settings import Settings
@@ -21,7 +22,7 @@ from holter.storage import open_result
 from holter.tasks.runner import run_stages
 from holter.tasks.stages import position
 
-TARGET_PER_HOUR = 3.5  # the limit is 4, and other patients may turn more
+MOST_PER_HOUR = 3.5
 MIN_SCORES = np.arange(0.6, 1.61, 0.02).round(2)
 GRID = list(product((0.5, 0.75, 1.0), (1.0, 1.6), ((0.3, 0.7), (0.45, 1.0))))
 SHIPPED = GRID.index((default.HELD_WEIGHT, default.BURST_GAIN[1], objections.UNHEARD_STT_RATIO))
@@ -57,8 +58,8 @@ def by_patient():
 
 
 def best(total, hours):
-    """Each grid point at its lowest threshold within the target; of those, the most sensitive."""
-    lowest = (total[..., 1] / hours <= TARGET_PER_HOUR).argmax(axis=1)
+    """Each grid point at its lowest threshold within `MOST_PER_HOUR`; then the most sensitive."""
+    lowest = (total[..., 1] / hours <= MOST_PER_HOUR).argmax(axis=1)
     found, detections = total[np.arange(len(total)), lowest].T
     point = np.lexsort((detections, -found))[0]
     return point, lowest[point]

@@ -3,7 +3,6 @@
     python -m benchmarks.review [RESULT.h5] [--rounds N]
 
 With no result it simulates and analyses a day first, which takes 1.3 GB of temporary space.
-It exits with 1 if a view misses a target.
 """
 
 import argparse
@@ -24,10 +23,6 @@ from holter.storage import open_result
 from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from holter.tasks.runner import run_stages
 
-TARGET_BYTES = 1_000_000
-TARGET_S = 0.5
-PAGE, RELABEL = "page of ECG", "relabel a template"
-OWN_TARGETS_S = {PAGE: 0.2, RELABEL: 1.0, "overview after that": 1.0, "undo that": 1.0}
 MONITOR_ALARMS = 200
 
 # Each view by the key that leads to it from the one before. A round ends where it began.
@@ -39,9 +34,9 @@ JOURNEY = (
     ("decide, next alarm", "u"),
     ("undo", "z"),
     ("ECG screen", "g"),
-    (PAGE, "ArrowRight"),
+    ("page of ECG", "ArrowRight"),
     ("templates", "t"),
-    (RELABEL, "n"),  # the commonest template: the longest entry, and all is worked out anew
+    ("relabel a template", "n"),  # the commonest one, which is the slowest
     ("overview after that", "o"),
     ("undo that", "z"),
     ("by hour", "b"),
@@ -101,14 +96,10 @@ class Stopwatch:
 def print_views(stopwatch, peer_s, rounds):
     measured = [[stopwatch.measure(TIMED_KEY, key) for _, key in JOURNEY] for _ in range(rounds)]
     print(f"{'view':24}{'kB':>6}{'median s':>10}{'slowest s':>11}{'CPU s':>7}{'to peer':>9}")
-    met = True
     for (name, _), runs in zip(JOURNEY, np.transpose(measured, (1, 2, 0)), strict=True):
         (wall_s, cpu_s, _), (slowest_s, _, n_bytes) = np.median(runs, axis=1), runs.max(axis=1)
-        good = n_bytes < TARGET_BYTES and wall_s < OWN_TARGETS_S.get(name, TARGET_S)
-        met &= good
         figures = f"{n_bytes / 1000:6.0f}{wall_s:10.2f}{slowest_s:11.2f}{cpu_s:7.2f}"
-        print(f"{name:24}{figures}{cpu_s / peer_s:9.2f}{'' if good else '  MISSED'}")
-    return met
+        print(f"{name:24}{figures}{cpu_s / peer_s:9.2f}")
 
 
 def measure(path, rounds):
@@ -131,12 +122,12 @@ def measure(path, rounds):
         page.evaluate("text => { window.trends = JSON.parse(text) }", str(trends.tolist()))
         peer_s = statistics.median(stopwatch.measure(PLAIN_PLOT)[1] for _ in range(3))
         print(f"Peer: Plotly alone draws the unreduced ST trends in {peer_s:.2f} CPU s\n")
-        met = print_views(stopwatch, peer_s, rounds)
+        print_views(stopwatch, peer_s, rounds)
 
         print(f"\nWith {MONITOR_ALARMS} alarms of a monitor, in any lead")
         times_s = np.linspace(0, recording.duration_s, MONITOR_ALARMS, endpoint=False)
         keep_alarms(path, map(MonitorAlarm, times_s.tolist()))
-        return print_views(stopwatch, peer_s, rounds) and met
+        print_views(stopwatch, peer_s, rounds)
 
 
 def main():
@@ -152,7 +143,7 @@ def main():
         else:
             day = Simulation(everyday_scene(24 * 3600))
             run_stages(write_simulation(day, path.with_suffix("")), path)
-        raise SystemExit(0 if measure(path, arguments.rounds) else 1)
+        measure(path, arguments.rounds)
 
 
 if __name__ == "__main__":

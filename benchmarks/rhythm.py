@@ -4,8 +4,6 @@ Each record goes through the `rhythm` stage with a model that was fitted without
 records are scored, flutter apart, and a beat that the detector missed or invented counts.
 """
 
-import argparse
-import tempfile
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,11 +12,11 @@ import numpy as np
 
 from benchmarks import data_folder, rhythm_scenes
 from benchmarks.class_examples import ANNOTATED, cases, first_stages, patient_of
-from benchmarks.reporting import head, row
+from benchmarks.reporting import head, row, run_parts
 from benchmarks.train_beat_classes import train, training_set
 from holter.algorithms.rhythm.classes.model import Model
 from holter.core import BeatClass, RhythmKind
-from holter.core.spans import runs
+from holter.core.spans import runs, touches
 from holter.evaluation import Reference, read_annotations
 from holter.evaluation.matching import inside, pair_times
 from holter.settings import Settings
@@ -70,20 +68,15 @@ def counts(beat_s: np.ndarray, rhythm: Rhythm, reference: Reference) -> Counter:
     flutter_s = np.reshape([each[:2] for each in reference.flutter], (-1, 2))
     true_s = _runs_s(reference, "VEr")
     tally["runs"] = len(true_s)
-    tally["runs found"] = _overlapped(true_s, np.vstack([ours_s, rhythm.spans_s(RhythmKind.VF)]))
+    tally["runs found"] = touches(*true_s.T, [*ours_s, *rhythm.spans_s(RhythmKind.VF)]).sum()
     excused_s = np.vstack([_runs_s(reference, "VErF"), flutter_s])
-    tally["false runs"] = len(ours_s) - _overlapped(ours_s, excused_s)
+    tally["false runs"] = len(ours_s) - touches(*ours_s.T, excused_s).sum()
     return tally
 
 
 def _runs_s(reference: Reference, symbols: str) -> np.ndarray:
     found = runs(np.isin(reference.beat_symbol, list(symbols)))
     return reference.beat_s[found[found[:, 1] - found[:, 0] >= 3] - [0, 1]]
-
-
-def _overlapped(spans_s: np.ndarray, others_s: np.ndarray) -> int:
-    overlap = (spans_s[:, :1] < others_s[:, 1]) & (spans_s[:, 1:] > others_s[:, 0])
-    return int(overlap.any(axis=1).sum())
 
 
 def cells(tally: Counter) -> Iterator[str]:
@@ -97,7 +90,8 @@ def cells(tally: Counter) -> Iterator[str]:
     yield f"{tally['false runs'] / tally['hours']:.2f}"
 
 
-def annotated(data: Path, scratch: Path) -> None:
+def annotated(_: Path, scratch: Path) -> None:
+    data = data_folder()
     models, totals = fold_models(data), defaultdict(Counter)
     for database in (*ANNOTATED, "nstdb"):
         for path in sorted((data / database).glob("*.atr")):
@@ -113,8 +107,8 @@ def annotated(data: Path, scratch: Path) -> None:
         row(name, *cells(tally))
 
 
-def healthy(data: Path, scratch: Path) -> None:
-    totals = defaultdict(Counter)
+def healthy(_: Path, scratch: Path) -> None:
+    data, totals = data_folder(), defaultdict(Counter)
 
     def add(name: str, header: Path) -> None:
         rhythm = rhythm_of(first_stages(header, scratch))[1]
@@ -132,8 +126,8 @@ def healthy(data: Path, scratch: Path) -> None:
         row(name, *shares, *runs)
 
 
-def sustained(data: Path, scratch: Path) -> None:
-    totals = defaultdict(Counter)
+def sustained(_: Path, scratch: Path) -> None:
+    data, totals = data_folder(), defaultdict(Counter)
     for name, samples, fs_hz, (start_s, end_s) in rhythm_scenes.ventricular_rhythms(data):
         header = rhythm_scenes.write(scratch, "spliced", samples, fs_hz)
         rhythm = rhythm_of(first_stages(header, scratch))[1]
@@ -145,14 +139,5 @@ def sustained(data: Path, scratch: Path) -> None:
         row(name, tally["urgent"], tally["caution"], tally["neither"])
 
 
-def main():
-    parts = {part.__name__: part for part in (annotated, healthy, sustained)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; all if none")
-    with tempfile.TemporaryDirectory() as scratch:
-        for name in parser.parse_args().parts or parts:
-            parts[name](data_folder(), Path(scratch))
-
-
 if __name__ == "__main__":
-    main()
+    run_parts(__doc__, annotated, healthy, sustained)

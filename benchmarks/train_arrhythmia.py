@@ -26,6 +26,7 @@ from benchmarks.arrhythmia_records import (
     rhythm_spans,
     strip_labels,
 )
+from benchmarks.networks import save
 from holter.algorithms.rhythm import fibrillation
 from holter.algorithms.rhythm.models import MODELS_PATH, Layers, Models, outputs
 from holter.algorithms.rhythm.ventricular import suspect_windows
@@ -112,9 +113,7 @@ def atrial_examples(record: Record, rng) -> Examples | None:
     odds = np.where(irregular, 0, -np.inf)
     _, atrial = fibrillation.atrial_features(intervals, odds, p_waves)
     answers = af_answers(intervals, record.af_s, record.atrial_flutter_s)
-    if record.name.startswith(
-        "svdb"
-    ):  # it holds unmarked AF, but no premature beat is marked there
+    if record.name.startswith("svdb"):  # its AF is unmarked, and has no marked premature beats
         premature_s = record.beat_s[record.beat_symbol == "S"]
         answers[np.diff(np.searchsorted(premature_s, intervals.windows_s))[:, 0] < 2] = -1
     features = np.hstack([of_intervals, atrial])
@@ -177,22 +176,12 @@ def train(examples: TrainingSet, without_fold: int | None = None) -> Models:
     )
 
 
-def save(models: Models) -> None:
-    layers = {
-        f"{name}{depth}": layer
-        for name, network in models._asdict().items()
-        for depth, layer in enumerate(network)
-    }
-    np.savez(MODELS_PATH, **layers)
-    print(f"{sum(layer.size for layer in layers.values())} weights in {MODELS_PATH.name}")
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--results", type=Path, help="keep the analysed recordings in this folder")
     with tempfile.TemporaryDirectory() as scratch:
         models = train(training_set(parser.parse_args().results or Path(scratch)))
-    save(models)
+    save(MODELS_PATH, models)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from sklearn.neural_network import MLPClassifier
 
 from benchmarks import data_folder
 from benchmarks.class_examples import UNSCORED, Case, Example, cases, examples
+from benchmarks.networks import plain_layers, save
 from holter.algorithms.rhythm.classes import model
 from holter.core import BeatLabel
 
@@ -80,26 +81,13 @@ def _fit(features, answer, weight, seed):
         if hasattr(network, "_optimizer"):
             network._optimizer.learning_rate_init = rate  # scikit-learn has no schedule for Adam
         network.partial_fit(features, answer, weight, classes=range(len(model.CLASSES)))
-    layers = [np.vstack(pair) for pair in zip(network.coefs_, network.intercepts_, strict=True)]
-    layers[0][:-1] /= spread[:, None]
-    layers[0][-1] -= mean @ layers[0][:-1]
-    # A dead unit's weights decay to subnormal numbers, on which a processor is slow.
-    return [np.where(np.abs(layer) < 1e-12, 0, layer).astype(np.float32) for layer in layers]
-
-
-def save(fitted: model.Model) -> None:
-    layers = {
-        f"{name}{depth}": layer
-        for name, networks in fitted._asdict().items()
-        for depth, layer in enumerate(networks)
-    }
-    np.savez(model.MODEL_PATH, **layers)
+    return plain_layers(network, mean, spread)
 
 
 def main():
     argparse.ArgumentParser(description=__doc__).parse_args()
     segments = training_set(cases(data_folder()))
-    save(train(segments))
+    save(model.MODEL_PATH, train(segments))
     print(f"Fitted on {len({each.patient for each in segments})} patients.")
 
 

@@ -15,6 +15,7 @@ from sklearn.neural_network import MLPClassifier
 from benchmarks import data_folder
 from benchmarks.beat_examples import annotated, example, model_labelled, training_noise
 from benchmarks.beats import Record, read_record, score_row, stressed
+from benchmarks.networks import plain_layers, save
 from holter.algorithms.beats.bands import qrs_band
 from holter.algorithms.beats.detect import detect_with
 from holter.algorithms.beats.envelope import qrs_envelope, sliding
@@ -80,11 +81,7 @@ def fit(features, answers, hidden):
     for rate in LEARNING_RATES[1:]:
         model._optimizer.learning_rate_init = rate  # scikit-learn has no schedule for Adam
         model.partial_fit(features, answers)
-    layers = [np.vstack(pair) for pair in zip(model.coefs_, model.intercepts_, strict=True)]
-    layers[0][:-1] /= spread[:, None]
-    layers[0][-1] -= mean @ layers[0][:-1]
-    # A dead unit's weights decay to subnormal numbers, on which a processor is slow.
-    return [np.where(np.abs(layer) < 1e-12, 0, layer).astype(np.float32) for layer in layers]
+    return plain_layers(model, mean, spread)
 
 
 def train(examples: list[Labelled]) -> Networks:
@@ -133,14 +130,8 @@ def main():
     if arguments.cross_validate:
         cross_validate(data, examples)
         return
-    networks = train([each for record in examples.values() for each in record])
-    layers = {
-        f"{name}{depth}": layer
-        for name, network in networks._asdict().items()
-        for depth, layer in enumerate(network)
-    }
-    np.savez(NETWORK_PATH, **layers)
-    print(f"{sum(layer.size for layer in layers.values())} weights from {len(examples)} records")
+    save(NETWORK_PATH, train([each for record in examples.values() for each in record]))
+    print(f"Fitted on {len(examples)} records.")
 
 
 if __name__ == "__main__":

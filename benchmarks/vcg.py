@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks import data_folder
+from benchmarks.reporting import head, row
 from holter.settings import load_settings
 from holter.storage import open_result
 from holter.tasks.runner import run_stages
@@ -35,12 +36,11 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         headers = sorted((data_folder() / "ptbdb").glob("*.hea"))
         records = [correlations(header, Path(scratch)) for header in headers]
-    print(f"Correlation over {len(records)} records: median (least)\n")
-    print("| transform | X | Y | Z |\n| --- | --- | --- | --- |")
+    print(f"Correlation over {len(records)} records: median (least)")
+    head("transform", "X", "Y", "Z")
     for method in records[0]:
         axes = np.transpose([record[method] for record in records])
-        cells = [f"{np.median(axis):.2f} ({axis.min():.2f})" for axis in axes]
-        print(f"| {method} | {' | '.join(cells)} |")
+        row(method, *(f"{np.median(axis):.2f} ({axis.min():.2f})" for axis in axes))
 
 
 if __name__ == "__main__":

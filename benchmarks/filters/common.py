@@ -13,6 +13,7 @@ from holter.core.errors import RecordingError
 from holter.simulation.hearts import BEAT_FS_HZ, Heart, real_heart
 
 from .. import data_folder
+from ..reporting import table
 
 # Tulyakova gives 20 to 400 Hz for muscle noise. The record `ma` also holds much slow wander.
 MUSCLE_ABOVE_HZ = 20
@@ -71,11 +72,6 @@ def beside(ours: Iterable[float], printed: Iterable[float], digits: int = 2) -> 
     return [f"{a:.{digits}f} ({b:.{digits}f})" for a, b in zip(ours, printed, strict=True)]
 
 
-def print_table(title: str, header: Sequence[object], rows: Iterable[Sequence[object]]) -> None:
-    print(f"\n{title}\n")
-    for cells in (header, ["---"] * len(header), *rows):
-        print(
-            "|",
-            " | ".join(f"{c:.1f}" if isinstance(c, np.floating) else str(c) for c in cells),
-            "|",
-        )
+def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print(f"\n{title}")
+    table(header, ([f"{c:.1f}" if isinstance(c, np.floating) else str(c) for c in r] for r in rows))

@@ -1,4 +1,4 @@
-"""What can happen to an ECG: rhythms, shapes and noise that the recordings at hand lack."""
+"""Data augmentation: rhythms, shapes and noise that the recordings at hand lack."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -179,7 +179,7 @@ def _gain_steps(ecg: Ecg, rng: np.random.Generator) -> Ecg:
     return ecg._replace(samples=ecg.samples * ndimage.uniform_filter1d(gain, 50))
 
 
-HEART_HARDSHIPS = (
+AUGMENTATIONS = (
     (_new_rhythm, 0.3),
     (_wide_rhythm, 0.08),
     (_pacing_spikes, 0.03),
