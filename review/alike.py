@@ -10,7 +10,7 @@ from ..storage.result.groups.rhythm import RhythmEvent
 from ..storage.result.reading import Result
 from ..storage.reviews.corrections import CorrectedResult
 from . import event_cases
-from .cases import Case, describe_case, read_docket
+from .cases import Case, describe_case, read_cases
 from .ecg import clearest_leads, ecg_page, pack
 from .evidence import beats_of, own_lead
 from .reduction import extremes
@@ -48,18 +48,18 @@ def like_view(result: CorrectedResult, key: str, skip: Collection[str] = ()) -> 
     """An alarm, and the undecided ones like it: for a rhythm event, those of its kind."""
     if key.startswith(event_cases.PREFIX):
         (model,) = event_cases.find_events(result, [key])
-        kin = [e for e in result.events if e.event.kind == model.event.kind and e is not model]
+        others = [e for e in result.events if e.event.kind == model.event.kind and e is not model]
         # An urgent event deserves a screen of its own.
-        events = event_cases.worst_first([e for e in kin if not (e.decisions or e.event.urgent)])
+        events = event_cases.worst_first([e for e in others if not (e.decisions or e.event.urgent)])
         events = [each for each in events if event_cases.event_key(each) not in skip]
         tiles = [
             event_cases.describe_judged(each, result) | _strip(result, each.rows[0])
             for each in (model, *events[:SHOWN_STRIPS])
         ]
         return {"model": tiles[0], "like": tiles[1:], "total": len(events)}
-    docket = read_docket(result)
-    case = docket.case(key)
-    cases = [each for each in like_cases(result, docket.cases, case) if each.key not in skip]
+    case_list = read_cases(result)
+    case = case_list.case(key)
+    cases = [each for each in like_cases(result, case_list.cases, case) if each.key not in skip]
     tiles = [describe_case(each, result) | _shape(result, each) for each in (case, *cases[:SHOWN])]
     for tile, each in zip(tiles[1:], cases, strict=False):
         # Possible ischemia with no turn behind it is never cleared without a tick of its own.

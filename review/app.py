@@ -47,7 +47,7 @@ def create_app(worklist: Worklist, *, token: str, reviewer: str, named: bool = F
     app.exception_handler(RequestValidationError)(_explain_bad_request)
 
     def result_at(path: str) -> AbstractContextManager[CorrectedResult]:
-        return worklist.shelf.reviewed(result_inside(worklist.folder, path))
+        return worklist.cache.reviewed(result_inside(worklist.folder, path))
 
     _add_pages(app, worklist, {"reviewer": reviewer, "named": named})
     _add_views(app, result_at)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..algorithms.verdicts.monitor import alarm_span
 from ..core.errors import HolterError
 from ..core.millimetres import st_change
+from ..core.times import duration
 from ..core.vocabulary import Verdict
 from ..storage.derived.concerns import danger_rank
 from ..storage.result.groups.verdicts import Episode
@@ -20,7 +21,7 @@ from ..storage.reviews.decisions import (
     decisions_for,
     result_fingerprint,
 )
-from ..storage.reviews.entries import Finding
+from ..storage.reviews.entries import Decision, EventDecision, Finding
 from ..storage.reviews.episodes import decided_verdict
 from ..storage.reviews.monitor_alarms import MonitorAlarm, kept_alarms
 from ..tasks.explaining import Explanation, explain_alarms
@@ -91,7 +92,7 @@ class Case:
         return self.alarm.verdict.urgency, -self.score, self.alarm.start_s
 
 
-class Docket(NamedTuple):
+class CaseList(NamedTuple):
     cases: list[Case]
     """The most urgent first."""
     orphans: list[MatchedDecision]
@@ -117,7 +118,7 @@ class Docket(NamedTuple):
         raise HolterError("This alarm has changed or gone: the recording was analysed again.")
 
 
-def read_docket(result: Result) -> Docket:
+def read_cases(result: Result) -> CaseList:
     """The alarms with their automatic verdicts, given the result or its corrected form."""
     decisions = decisions_for(result)
     cases, problem = _own_cases(automatic(result), decisions), ""
@@ -131,7 +132,7 @@ def read_docket(result: Result) -> Docket:
     cases.sort(key=lambda case: case.urgency)
     placed = {each.decision.id for case in cases for each in case.decisions}
     orphans = [replace(each, status="gone") for each in decisions if each.decision.id not in placed]
-    return Docket(cases, orphans, problem)
+    return CaseList(cases, orphans, problem)
 
 
 def _own_cases(result: Result, decisions: list[MatchedDecision]) -> list[Case]:
@@ -194,7 +195,7 @@ def _unless_ours(imported: list[Case], own: list[Case]) -> list[Case]:
 
 
 def _explained(result: Result, alarms: list[MonitorAlarm]) -> list[Explanation]:
-    """Remembered until the result or the alarms change: a day's take longer than a view may."""
+    """Remembered until the result or the alarms change: a day's alarms are slow to explain."""
     stamp = result_fingerprint(result), alarms
     known = _explanations.get(result.path)
     if known is None or known[0] != stamp:
@@ -229,15 +230,13 @@ def describe_case(case: Case, result: Result) -> dict[str, Any]:
 
 def describe_decision(matched: MatchedDecision, result: Result) -> dict[str, Any]:
     decision = matched.decision
-    return {
-        "id": decision.id,
-        "finding": decision.finding,
-        "reviewer": decision.reviewer,
-        "at": decision.at,
-        "note": decision.note,
-        "status": matched.status,
-        "seen": _describe_alarm(decision.alarm, result),
-    }
+    return decision_row(decision, matched.status, _describe_alarm(decision.alarm, result))
+
+
+def decision_row(decision: Decision | EventDecision, status: str, seen: object) -> dict[str, Any]:
+    """`seen` describes the alarm or event as it was when the decision was made."""
+    names = ("id", "finding", "reviewer", "at", "note")
+    return {name: getattr(decision, name) for name in names} | {"status": status, "seen": seen}
 
 
 def _describe_alarm(alarm: Alarm, result: Result) -> dict[str, Any]:
@@ -251,7 +250,7 @@ def _describe_alarm(alarm: Alarm, result: Result) -> dict[str, Any]:
         "stands": alarm.verdict.stands,
         "leads": ", ".join(alarm.leads) or "any lead",
         "start": wording.moment(alarm.start_s, result.recording),
-        "length": wording.duration(length_s) if length_s else wording.NOT_MEASURED,
+        "length": duration(length_s) if length_s else wording.NOT_MEASURED,
         "peak": wording.microvolts(alarm.peak_uv),
         "size": wording.millimetres(alarm.peak_uv),
     }

@@ -24,7 +24,7 @@ from ..storage.reviews.review import ReviewState, read_review, signature, whole_
 from . import views
 from .alike import like_cases
 from .beat_templates import members
-from .cases import read_docket
+from .cases import read_cases
 from .ecg import require_classes
 from .event_cases import find_events
 from .evidence import find_lead
@@ -137,11 +137,11 @@ def add_editing(app: FastAPI, result_at: Opener) -> None:
             if not isinstance(given, Deciding):
                 return respond({"ids": ids})
             with result_at(given.path) as result:
-                docket = read_docket(result)
-                decided = [each for each in docket.cases if each.key == given.key]
-                like = sum(len(like_cases(result, docket.cases, each)) for each in decided)
+                case_list = read_cases(result)
+                decided = [each for each in case_list.cases if each.key == given.key]
+                like = sum(len(like_cases(result, case_list.cases, each)) for each in decided)
                 answer = {"id": ids[0], "ids": ids, "like": like}
-                return respond(views.alarms_view(result, docket) | answer)
+                return respond(views.alarms_view(result, case_list) | answer)
 
         endpoint.__annotations__["given"] = model
         app.post(f"/api/{route}")(endpoint)
@@ -181,7 +181,7 @@ def _open(result: CorrectedResult, given: Opening) -> Iterable[LogEntry]:
 def _decide(result: CorrectedResult, given: NewDecision) -> Iterable[LogEntry]:
     if given.fingerprint != result_fingerprint(result):
         raise HolterError(ANALYSED_AGAIN)
-    for case in map(read_docket(result).case, dict.fromkeys([given.key, *given.also])):
+    for case in map(read_cases(result).case, dict.fromkeys([given.key, *given.also])):
         earlier = [each.decision for each in case.decisions if each.decision.id in given.shown]
         yield new_decision(result, case.alarm, given.finding, given.reviewer, given.note, earlier)
 

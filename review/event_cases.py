@@ -17,7 +17,7 @@ from ..storage.reviews.corrections import CorrectedResult
 from ..storage.reviews.entries import EventDecision
 from ..storage.reviews.events import JudgedEvent
 from . import wording
-from .cases import st_title
+from .cases import decision_row, st_title
 
 PREFIX = "e-"
 LISTED = 25
@@ -41,8 +41,24 @@ def find_events(result: CorrectedResult, keys: Sequence[str]) -> list[JudgedEven
 
 
 def is_pending(judged: JudgedEvent) -> bool:
-    """Couplets, bigeminy and the like are counted, and wait for nobody."""
+    """Couplets, bigeminy and the like are counted, and need no decision."""
     return not judged.answers and (judged.event.kind in DANGER or bool(judged.decisions))
+
+
+def has_changed(judged: JudgedEvent) -> bool:
+    """Whether it was decided on, but only before it became what it is now."""
+    return bool(judged.decisions) and not judged.answers
+
+
+def event_size(judged: JudgedEvent) -> float:
+    """Among the events of one kind, larger is worse."""
+    is_rhythm = isinstance(judged.rows[0], RhythmEvent)
+    return wording.length_s(judged.event) if is_rhythm else abs(judged.event.size or 0)
+
+
+def peak_s(judged: JudgedEvent) -> float:
+    row = judged.rows[0]
+    return row.peak_s if isinstance(row, StFinding) else (row.start_s + row.end_s) / 2
 
 
 def event_rank(judged: JudgedEvent) -> int:
@@ -50,13 +66,7 @@ def event_rank(judged: JudgedEvent) -> int:
 
 
 def worst_first(events: Sequence[JudgedEvent]) -> list[JudgedEvent]:
-    def order(judged: JudgedEvent) -> tuple[int, str, float]:
-        event = judged.event
-        is_rhythm = isinstance(judged.rows[0], RhythmEvent)
-        size = event.end_s - event.start_s if is_rhythm else abs(event.size or 0)
-        return event_rank(judged), event.kind, -size
-
-    return sorted(events, key=order)
+    return sorted(events, key=lambda each: (event_rank(each), each.event.kind, -event_size(each)))
 
 
 def listed_events(
@@ -84,7 +94,7 @@ def describe_judged(judged: JudgedEvent, result: Result) -> dict[str, Any]:
         "key": event_key(judged),
         "rank": event_rank(judged),
         "pending": is_pending(judged),
-        "changed": bool(judged.decisions) and not judged.answers,
+        "changed": has_changed(judged),
         "findings": sorted(judged.answers),
         "decisions": [describe_answer(*each, result) for each in judged.decisions],
         "episodes": [],
@@ -93,15 +103,7 @@ def describe_judged(judged: JudgedEvent, result: Result) -> dict[str, Any]:
 
 
 def describe_answer(decision: EventDecision, status: str, result: Result) -> dict[str, Any]:
-    return {
-        "id": decision.id,
-        "finding": decision.finding,
-        "reviewer": decision.reviewer,
-        "at": decision.at,
-        "note": decision.note,
-        "status": status,
-        "seen": _describe(decision.event, result),
-    }
+    return decision_row(decision, status, _describe(decision.event, result))
 
 
 def event_title(judged: JudgedEvent) -> str:

@@ -89,21 +89,21 @@ def own_lead(result: Result, case: Case) -> int:
 
 
 def compare(result: Result, case: Case, lead: int, at_s: float | None = None) -> tuple[Side, Side]:
-    """The reference, and the alarm at its height or at the time that the reviewer chose.
+    """The reference, and the alarm at its peak or at the time that the reviewer chose.
 
     The times come from the alarm's own lead, so that they stay put as the reviewer changes lead.
     """
     own = own_lead(result, case)
     return (
         _side(result, _reference(result, case, own), lead),
-        _side(result, _height(result, case, own) if at_s is None else _chosen(result, at_s), lead),
+        _side(result, _peak(result, case, own) if at_s is None else _chosen(result, at_s), lead),
     )
 
 
 def compare_finding(
     result: Result, event: Event, peak_s: float, lead: int, at_s: float | None
 ) -> tuple[Side, Side]:
-    """An ST finding or a long QTc at its height, and the nearest beat well outside it, if any.
+    """An ST finding or a long QTc at its peak, and the nearest beat well outside it, if any.
 
     These are found without the tracked reference, so it has no say in the choice.
     """
@@ -123,7 +123,7 @@ def compare_finding(
 def beats_of(result: Result, case: Case) -> list[Beat | None]:
     """The two averaged beats of `compare`, without its strips."""
     lead = own_lead(result, case)
-    moments = _reference(result, case, lead), _height(result, case, lead)
+    moments = _reference(result, case, lead), _peak(result, case, lead)
     return [None if each.window is None else _beat(result, each.window) for each in moments]
 
 
@@ -168,15 +168,15 @@ def _trend_uv(result: Result, case: Case, lead: int) -> FloatArray:
 
 
 def _size_uv(result: Result, case: Case, lead: int) -> FloatArray:
-    """How far out a lead is, or -1."""
+    """The absolute value of `_trend_uv`, and -1 where it is not measured."""
     return np.nan_to_num(np.abs(_trend_uv(result, case, lead)), nan=-1)
 
 
-def _height(result: Result, case: Case, lead: int) -> Moment:
+def _peak(result: Result, case: Case, lead: int) -> Moment:
     st = result.st
     windows = _windows_in(result, case)
     windows = windows[np.isfinite(st.deviation_uv[lead, windows])]
-    if not len(windows) or _rang_on_noise(result, case, lead):
+    if not len(windows) or _raised_by_noise(result, case, lead):
         return _chosen(result, case.alarm.start_s)._replace(label="During")
     if case.episodes:
         window = windows[np.abs(st.time_s[windows] - case.episodes[0].peak_s).argmin()]
@@ -185,7 +185,7 @@ def _height(result: Result, case: Case, lead: int) -> Moment:
     return Moment("During", float(st.time_s[window]), int(window))
 
 
-def _rang_on_noise(result: Result, case: Case, lead: int) -> bool:
+def _raised_by_noise(result: Result, case: Case, lead: int) -> bool:
     """If so, a monitor's alarm is judged on its own moment, not on a clean beat near it."""
     unmeasured = np.isnan(np.interp(case.alarm.start_s, result.st.time_s, result.st.level_uv[lead]))
     doubtful = case.alarm.verdict == Verdict.UNCERTAIN and bool(unmeasured)
@@ -202,7 +202,7 @@ def _chosen(result: Result, time_s: float) -> Moment:
 def _reference(result: Result, case: Case, lead: int) -> Moment:
     """A quiet window without deviation shortly before the alarm, or failing that after it.
 
-    It is in the posture that the patient had before the alarm, and before a recent turn behind it.
+    It is in the patient's earlier posture: before the alarm, and before any turn that caused it.
     """
     st, (start_s, end_s) = result.st, _span_s(case)
     start_s = min([start_s, *(e.turn_s for e in case.episodes if start_s - e.turn_s <= SEARCH_S)])

@@ -1,6 +1,6 @@
 """The hourly table. Each cell has the time at which its ECG is best seen."""
 
-from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -11,25 +11,19 @@ from ..storage.result.groups.rhythm import RhythmHour
 from ..storage.result.groups.summary import Hour
 from ..storage.result.reading import Result
 from . import wording
-from .rhythm_trends import intervals_ms
-
-EXTREME_BEATS = 8
-"""A cell of the lowest or highest rate leads to the slowest or fastest run of this many beats."""
+from .rhythm_trends import EXTREME_BEATS, intervals_ms
 
 Cell = tuple[str, float | None]
 
 
 def hourly_table(result: Result) -> dict[str, Any]:
-    rhythm_hours: Sequence[RhythmHour | None] = result.rhythm.hours or [None] * len(
-        result.summary.hours
-    )
     rr_ms, whole = intervals_ms(result)
     mean_ms = np.where(whole, rr_ms, np.nan)
     if len(mean_ms) > EXTREME_BEATS:
         mean_ms = np.convolve(mean_ms, np.ones(EXTREME_BEATS) / EXTREME_BEATS, "same")
     qtc = result.intervals.hours
     rows = []
-    for number, (hour, rhythm) in enumerate(zip(result.summary.hours, rhythm_hours, strict=False)):
+    for number, (hour, rhythm) in enumerate(zip_longest(result.summary.hours, result.rhythm.hours)):
         qtc_ms = qtc[number].median_qtc_fridericia_ms if number < len(qtc) else None
         cells = _rate_cells(result, rhythm or hour, mean_ms)
         cells |= _rhythm_cells(result, rhythm) if rhythm else {}
@@ -68,7 +62,7 @@ def _rhythm_cells(result: Result, hour: RhythmHour) -> dict[str, Cell]:
         return next(iter(time_s[own][rhythm.beat_class[own] == beat_class]), None)
 
     def longest(kind: RhythmKind) -> float | None:
-        found = max((e for e in events if e.kind == kind), key=_length_s, default=None)
+        found = max((e for e in events if e.kind == kind), key=wording.length_s, default=None)
         return max(found.start_s, hour.start_s) if found else None
 
     af = duration(hour.af_s) if hour.af_s else count(0, None)[0]
@@ -102,8 +96,4 @@ def _st_cells(result: Result, hour: Hour) -> dict[str, Cell]:
 
 
 def _share(analysed_s: float, hour: Timed) -> Cell:
-    return f"{wording.percent(analysed_s, _length_s(hour))} %", hour.start_s
-
-
-def _length_s(span: Timed) -> float:
-    return span.end_s - span.start_s
+    return f"{wording.percent(analysed_s, wording.length_s(hour))} %", hour.start_s

@@ -1,4 +1,4 @@
-"""Opening a result so that neither its name nor its content can do more than earn a message."""
+"""Opening a result for the pages. A bad name or a damaged file ends in a message."""
 
 import os
 import threading
@@ -43,7 +43,7 @@ def showing(path: str | os.PathLike[str]) -> Iterator[Result]:
             ) from error
 
 
-class Shelf:
+class ResultCache:
     """Opens a result anew for each request, so that it can be replaced at any time, and remembers
     the tables of the latest few."""
 
@@ -57,10 +57,10 @@ class Shelf:
         with showing(path) as automatic:
             result = CorrectedResult(automatic, read_log(path))
             if file_stamp(path) == before:  # or else it is not known which file is open
-                self._swap(path, before, result)
+                self._remember(path, before, result)
             yield result
 
-    def _swap(self, path: Path, stamp: object, result: CorrectedResult) -> None:
+    def _remember(self, path: Path, stamp: object, result: CorrectedResult) -> None:
         with self._lock:
             earlier_stamp, earlier = self._latest.pop(path, (None, None))
             if earlier and earlier_stamp == stamp:

@@ -4,13 +4,14 @@ from collections import defaultdict
 from typing import Any
 
 from ..algorithms.st.episodes import PROTOCOLS
+from ..core.times import duration
 from ..storage.result.groups.beats import Span
 from ..storage.result.reading import Result
+from ..storage.reviews.corrections import CorrectedResult
 from ..storage.reviews.decisions import result_fingerprint
-from ..storage.reviews.decisions_log import read_log
 from ..storage.reviews.review import read_review, whole_fingerprint
 from . import wording
-from .cases import Docket
+from .cases import CaseList
 from .ecg import clearest_leads
 
 NO_ST = "ST could not be analysed: the recording is not known to be free of ischemia."
@@ -22,7 +23,7 @@ STAGE_NAMES = {
 }
 
 
-def describe_recording(result: Result) -> dict[str, Any]:
+def describe_recording(result: CorrectedResult) -> dict[str, Any]:
     recording = result.recording
     start, review = recording.clock_origin, read_review(result)
     return {
@@ -32,7 +33,7 @@ def describe_recording(result: Result) -> dict[str, Any]:
         "dated": bool(recording.start),
         "began": wording.began(recording),
         "duration_s": recording.duration_s,
-        "length": wording.duration(recording.duration_s),
+        "length": duration(recording.duration_s),
         "leads": recording.leads,
         "calibrated": recording.calibrated,
         "has_signals": result.has_signals,
@@ -46,15 +47,15 @@ def describe_recording(result: Result) -> dict[str, Any]:
         "signature_lapsed": review.result_changed or review.review_changed,
         "diary": len(review.diary),
         "warnings": warnings(result),
-        "no_turns": result.position.skipped and _sentence(result.position.skipped),
+        "no_turns": result.position.skipped and wording.sentence(result.position.skipped),
     }
 
 
-def summarise_recording(result: Result, docket: Docket) -> dict[str, Any]:
+def summarise_recording(result: CorrectedResult, case_list: CaseList) -> dict[str, Any]:
     return {
         **describe_recording(result),
         "figures": _figures(result),
-        "warnings": warnings(result) + ([docket.problem] if docket.problem else []),
+        "warnings": warnings(result) + ([case_list.problem] if case_list.problem else []),
         "notes": _skipped(result) + _notes(result),
     }
 
@@ -63,18 +64,18 @@ def analysed_percent(result: Result) -> int:
     return wording.percent(result.summary.analysable_s, result.recording.duration_s)
 
 
-def warnings(result: Result) -> list[str]:
+def warnings(result: CorrectedResult) -> list[str]:
     """Whatever keeps "no alarm" from meaning that the patient is well."""
     found = [each.text for each in result.cautions]
     said = {each.kind for each in result.cautions}
     duration_s = result.recording.duration_s
-    # Not from the summary, which would have a relabelled beat wait for the HRV.
+    # Not from the summary: after a relabelling, that measures the HRV again, which is slow.
     if result.not_analysed == (Span(0.0, duration_s),):
         if "no_st" not in said:
             found.append(NO_ST)
     elif duration_s < (least_s := PROTOCOLS[result.st.protocol].duration_s):
         found.append(f"The recording is too short to hold an episode of {least_s:g} s.")
-    return list(dict.fromkeys(filter(None, [read_log(result.path).damage, *found])))
+    return list(dict.fromkeys(found))
 
 
 def _skipped(result: Result) -> list[str]:
@@ -83,7 +84,7 @@ def _skipped(result: Result) -> list[str]:
     for stage, reason in result.skipped.items():
         if stage in STAGE_NAMES:  # the others are steps on the way, or need more sensors
             stages[reason].append(STAGE_NAMES[stage])
-    return [f"Skipped {', '.join(each)}: {_sentence(why)}" for why, each in stages.items()]
+    return [f"Skipped {', '.join(each)}: {wording.sentence(why)}" for why, each in stages.items()]
 
 
 def _notes(result: Result) -> list[str]:
@@ -92,7 +93,7 @@ def _notes(result: Result) -> list[str]:
     said = any(each.kind == "lost_signal" for each in result.cautions)
     if analysed_s and not said and round(missing_s := duration_s - analysed_s) > 0:
         notes.append(
-            f"ST could not be analysed for {wording.duration(missing_s)}, "
+            f"ST could not be analysed for {duration(missing_s)}, "
             "which is not known to be free of ischemia."
         )
     if not result.has_signals:
@@ -100,7 +101,9 @@ def _notes(result: Result) -> list[str]:
     if not result.recording.clock_origin:
         notes.append("The clock time is not known: times count from the start.")
     told = " ".join(result.skipped.values())
-    return notes + [_sentence(note) for note in result.recording.other_notes if note not in told]
+    return notes + [
+        wording.sentence(note) for note in result.recording.other_notes if note not in told
+    ]
 
 
 def _figures(result: Result) -> dict[str, str]:
@@ -118,7 +121,3 @@ def _figures(result: Result) -> dict[str, str]:
         "Beats": number(summary.beats),
         "Position changes": number(None if result.position.skipped else summary.position_changes),
     }
-
-
-def _sentence(text: str) -> str:
-    return text.rstrip(".") + "."

@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..storage.reviews.corrections import CorrectedResult
 from .ecg import marks_between
 from .reduction import Trace, one_a_cell, spans_between, widened
 from .trends import BINS, Lane, Stretch, limits
-from .wording import VERDICTS
+from .wording import VERDICTS, number
 
 RATE_WINDOW_S = 10.0
 LONGEST_RR_MS = 3000.0
@@ -24,6 +25,10 @@ LONGEST_RR_MS = 3000.0
 RR_CELLS = 70
 QTC_REACH_S = 60.0
 ECTOPY_BINS = 288
+EXTREME_BEATS = 8
+"""A link to the lowest or highest rate leads to the slowest or fastest run of this many beats."""
+SYMPTOM_REACH_S = 120.0
+"""A patient notes a symptom some time after it began."""
 
 
 def intervals_ms(result: Result) -> tuple[FloatArray, BoolArray]:
@@ -37,6 +42,16 @@ def intervals_ms(result: Result) -> tuple[FloatArray, BoolArray]:
     whole[after[after < len(whole)]] = whole[:1] = False
     rr_ms = 1000 * np.diff(time_s, prepend=0)
     return rr_ms, whole | within(time_s - rr_ms / 2000, result.rhythm.spans_s(RhythmKind.PAUSE))
+
+
+def rates_at(result: Result, times_s: Iterable[float]) -> Iterator[str]:
+    """The heart rate about each time, such as "72 bpm"."""
+    rr_ms, whole = intervals_ms(result)
+    for time_s in times_s:
+        edges_s = time_s - RATE_WINDOW_S / 2, time_s + RATE_WINDOW_S / 2
+        near = slice(*np.searchsorted(result.beats.time_s, edges_s))
+        near_ms = rr_ms[near][whole[near]]
+        yield number(60_000 / near_ms.mean() if len(near_ms) else None, "bpm")
 
 
 def rate_lane(stretch: Stretch) -> Lane:

@@ -3,8 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from ..storage.result.groups.rhythm import RhythmEvent
 from ..storage.result.groups.st import StFinding
 from ..storage.reviews.corrections import CorrectedResult
@@ -12,19 +10,17 @@ from ..storage.reviews.decisions import result_fingerprint
 from ..storage.reviews.events import JudgedEvent
 from ..storage.reviews.review import read_review, review_fingerprint, whole_fingerprint
 from . import event_cases, rhythm_trends, wording
-from .cases import Docket, describe_case, describe_decision, read_docket, st_title
+from .cases import CaseList, describe_case, describe_decision, read_cases, st_title
 from .changes import describe_changes
 from .ecg import marks_between
 from .evidence import Side, compare, compare_finding, find_lead, own_lead
 from .figures import compared_figures
 from .overview import describe_recording, summarise_recording
+from .rhythm_trends import SYMPTOM_REACH_S, rates_at
 from .trends import Stretch, around, whole
 from .variability import variability
 
 RHYTHM_CONTEXT_S = 60.0
-RATE_REACH_S = 5.0
-SYMPTOM_REACH_S = 120.0
-"""A patient notes a symptom some time after it began."""
 
 
 def framed(result: CorrectedResult, **view: Any) -> dict[str, Any]:
@@ -33,10 +29,10 @@ def framed(result: CorrectedResult, **view: Any) -> dict[str, Any]:
 
 
 def recording_view(result: CorrectedResult) -> dict[str, Any]:
-    docket = read_docket(result)
+    case_list = read_cases(result)
     return {
-        **alarms_view(result, docket),
-        **_findings(result, docket),
+        **alarms_view(result, case_list),
+        **_findings(result, case_list),
         "trends": trends_view(result, 0.0, result.recording.duration_s),
     }
 
@@ -82,14 +78,14 @@ def alarm_view(
 ) -> dict[str, Any]:
     if key.startswith(event_cases.PREFIX):
         return _event_view(result, event_cases.find_events(result, [key])[0], lead, at_s)
-    docket, automatic = read_docket(result), result.automatic
-    case = docket.case(key)
+    case_list, automatic = read_cases(result), result.automatic
+    case = case_list.case(key)
     index = own_lead(automatic, case) if lead is None else find_lead(result, lead)
     here = [each for each in case.episodes if each.lead == result.recording.leads[index]]
     sides = compare(automatic, case, index, at_s)
     return framed(
         result,
-        **alarms_view(result, docket),
+        **alarms_view(result, case_list),
         **_st_evidence(result, around(automatic, case.alarm, sides[0].time_s), sides, index),
         key=key,
         title=st_title(case.alarm.peak_uv, case.alarm.leads),
@@ -101,45 +97,42 @@ def alarm_view(
 
 
 def alarms_view(
-    result: CorrectedResult, docket: Docket | None = None, shown: JudgedEvent | None = None
+    result: CorrectedResult, case_list: CaseList | None = None, shown: JudgedEvent | None = None
 ) -> dict[str, Any]:
     """The ST alarms and the other events, each the most dangerous first."""
-    docket = docket or read_docket(result)
+    case_list = case_list or read_cases(result)
     events, left_out = event_cases.listed_events(result.events, shown)
     added = [
         {**asdict(each), "start": wording.moment(each.start_s, result.recording)}
         for each in read_review(result).added
     ]
     return {
-        "alarms": [describe_case(case, result) for case in docket.cases],
+        "alarms": [describe_case(case, result) for case in case_list.cases],
         "events": [event_cases.describe_judged(each, result) for each in events],
         "left_out": left_out,
-        "waiting": waiting(result, docket),
-        "orphans": [describe_decision(each, result) for each in docket.orphans],
+        "waiting": waiting(result, case_list),
+        "orphans": [describe_decision(each, result) for each in case_list.orphans],
         "event_orphans": [event_cases.describe_answer(e, "gone", result) for e in result.orphans],
         "added": added,
     }
 
 
-def waiting(result: CorrectedResult, docket: Docket) -> int:
-    pending = [case.pending for case in docket.cases]
+def waiting(result: CorrectedResult, case_list: CaseList) -> int:
+    pending = [case.pending for case in case_list.cases]
     return sum(pending) + sum(map(event_cases.is_pending, result.events))
 
 
 def diary_view(result: CorrectedResult) -> dict[str, Any]:
     """Each row with the heart rate then, and the kinds of finding within two minutes of it."""
-    rr_ms, whole_rr = rhythm_trends.intervals_ms(result)
     spans = marks_between(result, 0.0, result.recording.duration_s)["spans"]
-    rows = []
-    for entry in read_review(result).diary:
-        near = np.abs(result.beats.time_s - entry.time_s) <= RATE_REACH_S
-        near_ms = rr_ms[near & whole_rr]
+    diary, rows = read_review(result).diary, []
+    for entry, rate in zip(diary, rates_at(result, (e.time_s for e in diary)), strict=True):
         first_s, last_s = entry.time_s - SYMPTOM_REACH_S, entry.time_s + SYMPTOM_REACH_S
         rows.append(
             {
                 **entry._asdict(),
                 "time": wording.moment(entry.time_s, result.recording),
-                "rate": wording.number(60_000 / near_ms.mean() if len(near_ms) else None, "bpm"),
+                "rate": rate,
                 "kinds": list({k: k for k, a_s, b_s in spans if a_s <= last_s and b_s >= first_s}),
             }
         )
@@ -147,14 +140,14 @@ def diary_view(result: CorrectedResult) -> dict[str, Any]:
 
 
 def signing_view(result: CorrectedResult) -> dict[str, Any]:
-    docket, review = read_docket(result), read_review(result)
+    case_list, review = read_cases(result), read_review(result)
     urgent = [e for e in result.events if e.event.urgent and event_cases.is_pending(e)]
     return {
-        **_findings(result, docket),
+        **_findings(result, case_list),
         **describe_changes(result),
-        "waiting": waiting(result, docket),
+        "waiting": waiting(result, case_list),
         "urgent_waiting": len(urgent),
-        "disputed": disputed(result, docket),
+        "disputed": disputed(result, case_list),
         "conclusion": review.conclusion,
         "conclusion_by": review.conclusion_by,
         "pins": len(review.pins),
@@ -162,18 +155,18 @@ def signing_view(result: CorrectedResult) -> dict[str, Any]:
     }
 
 
-def disputed(result: CorrectedResult, docket: Docket) -> int:
+def disputed(result: CorrectedResult, case_list: CaseList) -> int:
     """The number of alarms on which reviewers differ."""
-    answers = [len(e.findings) for e in docket.cases] + [len(e.answers) for e in result.events]
+    answers = [len(e.findings) for e in case_list.cases] + [len(e.answers) for e in result.events]
     return sum(each > 1 for each in answers)
 
 
-def _findings(result: CorrectedResult, docket: Docket) -> dict[str, Any]:
+def _findings(result: CorrectedResult, case_list: CaseList) -> dict[str, Any]:
     return {
-        "recording": summarise_recording(result, docket),
+        "recording": summarise_recording(result, case_list),
         "figures": compared_figures(result),
         "concerns": [asdict(each) for each in result.concerns],
-        "monitor": docket.monitor_only,
+        "monitor": case_list.monitor_only,
     }
 
 
@@ -200,8 +193,7 @@ def _event_view(
         return view | {"trends": trends | {"motion": rhythm_trends.motion_lanes(stretch)}}
     automatic = result.automatic
     index = find_lead(result, lead or (event.leads or view["recording"]["clearest"])[0])
-    peak_s = row.peak_s if isinstance(row, StFinding) else (event.start_s + event.end_s) / 2
-    sides = compare_finding(automatic, event, peak_s, index, at_s)
+    sides = compare_finding(automatic, event, event_cases.peak_s(judged), index, at_s)
     stretch = around(automatic, event, sides[0].time_s)
     view |= _st_evidence(result, stretch, sides, index)
     if isinstance(row, StFinding):

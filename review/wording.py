@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from ..core.millimetres import UV_PER_MM
-from ..core.times import clock
+from ..core.times import Timed, clock
 from ..core.vocabulary import RhythmKind, Verdict
 from ..storage.derived.concerns import NAMES
 from ..storage.result.groups.position import PositionChange
@@ -118,15 +118,13 @@ def st_size(value_uv: float | None) -> str:
     return f"{millimetres(value_uv)} ({microvolts(value_uv)})"
 
 
-def duration(length_s: float) -> str:
-    """The two largest units, as in "3 h 20 min" and "4 min 10 s"."""
-    minutes, seconds = divmod(round(length_s), 60)
-    if minutes >= 60:
-        hours, minutes = divmod(round(length_s / 60), 60)
-        return f"{hours} h {minutes} min" if minutes else f"{hours} h"
-    if minutes:
-        return f"{minutes} min {seconds} s" if seconds else f"{minutes} min"
-    return f"{seconds} s"
+def sentence(text: str) -> str:
+    first = text[:1] if text[1:2].isupper() else text[:1].upper()  # aVF keeps its spelling
+    return first + text[1:].rstrip(".") + "."
+
+
+def length_s(span: Timed) -> float:
+    return span.end_s - span.start_s
 
 
 def percent(part_s: float, whole_s: float) -> int:

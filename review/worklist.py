@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..core.errors import HolterError
+from ..core.times import duration
 from ..core.vocabulary import Verdict
 from ..storage.derived.concerns import danger_rank
 from ..storage.index.entries import Entry, State
@@ -17,9 +18,9 @@ from ..storage.reviews.entries import Answer, Finding
 from ..storage.reviews.review import ReviewState, read_review
 from ..storage.reviews.review_files import review_stamp
 from . import wording
-from .cases import Docket, read_docket
-from .event_cases import event_key, event_rank, is_pending, worst_first
-from .opening import Shelf, file_stamp, name_inside, result_inside
+from .cases import CaseList, read_cases
+from .event_cases import event_key, event_rank, has_changed, is_pending, worst_first
+from .opening import ResultCache, file_stamp, name_inside, result_inside
 from .overview import analysed_percent, warnings
 from .views import disputed, waiting
 
@@ -89,7 +90,7 @@ class Worklist:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder.resolve()
-        self.shelf = Shelf()
+        self.cache = ResultCache()
         self._reading = threading.Lock()
         self._rows: dict[str, tuple[object, Row]] = {}
 
@@ -135,15 +136,15 @@ class Worklist:
         with self._reading:  # a request and the warm-up would each read every result
             stamp = file_stamp(result_inside(self.folder, relative)), review_stamp(path)
             if relative not in self._rows or self._rows[relative][0] != stamp:
-                with self.shelf.reviewed(path) as result:
+                with self.cache.reviewed(path) as result:
                     self._rows[relative] = stamp, _read_row(result, relative)
             return self._rows[relative][1]
 
 
 def _read_row(result: CorrectedResult, relative: str) -> Row:
-    docket, review = read_docket(result), read_review(result)
-    cases = [case for case in docket.cases if not case.repeated]
-    st_first = next((case for case in docket.cases if case.pending), None)
+    case_list, review = read_cases(result), read_review(result)
+    cases = [case for case in case_list.cases if not case.repeated]
+    st_first = next((case for case in case_list.cases if case.pending), None)
     events = worst_first([each for each in result.events if is_pending(each)])
     pending = [(event_rank(each), event_key(each)) for each in events[:1]]
     pending += [(st_first.rank, st_first.key)] if st_first else []
@@ -155,7 +156,7 @@ def _read_row(result: CorrectedResult, relative: str) -> Row:
         patient=result.patient,
         path=relative,
         began=wording.began(result.recording),
-        length=wording.duration(result.recording.duration_s),
+        length=duration(result.recording.duration_s),
         review=review.state,
         review_text=review.text,
         reviewers=review.reviewers,
@@ -167,13 +168,13 @@ def _read_row(result: CorrectedResult, relative: str) -> Row:
         rhythm_percent=wording.percent(result.rhythm.analysed_s, result.recording.duration_s),
         standing=len(standing),
         explained=len(cases) - len(standing),
-        monitor=docket.monitor_only,
+        monitor=case_list.monitor_only,
         reviewed=sum(bool(e.findings) for e in cases) + sum(bool(e.answers) for e in result.events),
-        pending=waiting(result, docket),
-        ischemic=docket.called_ischemic,
-        unsure=sum(Finding.UNSURE in case.findings for case in docket.cases)
+        pending=waiting(result, case_list),
+        ischemic=case_list.called_ischemic,
+        unsure=sum(Finding.UNSURE in case.findings for case in case_list.cases)
         + sum(Answer.UNSURE in each.answers for each in result.events),
-        flags=_flags(result, docket),
+        flags=_flags(result, case_list),
         judged=[(decision.alarm.verdict, decision.finding) for decision in result.log.standing],
         first_key=min(pending)[1] if pending else None,
         next_key=st_first.key if st_first else None,
@@ -182,21 +183,21 @@ def _read_row(result: CorrectedResult, relative: str) -> Row:
     )
 
 
-def _flags(result: CorrectedResult, docket: Docket) -> list[str]:
-    changed = sum(case.changed for case in docket.cases)
-    changed += sum(bool(each.decisions) and not each.answers for each in result.events)
+def _flags(result: CorrectedResult, case_list: CaseList) -> list[str]:
+    changed = sum(case.changed for case in case_list.cases)
+    changed += sum(map(has_changed, result.events))
     counts = {
         "Alarms changed since they were decided": changed,
-        "Decisions whose alarm has gone": len(docket.orphans) + len(result.orphans),
-        "Alarms on which reviewers differ": disputed(result, docket),
+        "Decisions whose alarm has gone": len(case_list.orphans) + len(result.orphans),
+        "Alarms on which reviewers differ": disputed(result, case_list),
         "Unreadable lines in the log of decisions": len(result.log.unreadable_lines),
     }
     flags = [f"{text}: {count}" for text, count in counts.items() if count]
-    return [*flags, docket.problem] if docket.problem else flags
+    return [*flags, case_list.problem] if case_list.problem else flags
 
 
 def _urgency(row: Row) -> tuple[object, ...]:
-    """The unsigned by danger; then the failed, the flagged, and those least could be said of."""
+    """The unsigned by danger; then the failed, the flagged, and the least analysed."""
     return (
         row.review == ReviewState.SIGNED and not row.failed,
         row.rank,

@@ -1,4 +1,4 @@
-"""What a recording's report holds, and what gives way when there is too much."""
+"""What a recording's report holds, and what is left out when there is too much."""
 
 import math
 from bisect import bisect_left
@@ -15,7 +15,7 @@ from ...storage.reviews.decisions import automatic
 from ...storage.reviews.decisions_log import read_log
 from ...storage.reviews.review import read_review
 from .. import wording
-from ..cases import read_docket
+from ..cases import read_cases
 from ..ecg import NO_SIGNALS
 from .diary import diary_rows, diary_table
 from .document import WARNING, Block, Document, Heading, Paragraph, Span
@@ -71,8 +71,8 @@ class _Parts:
     def __init__(self, result: CorrectedResult) -> None:
         self._result = result
         review = read_review(result)
-        docket = read_docket(result)
-        self._entries = entries = list_findings(result, docket, review.added)
+        case_list = read_cases(result)
+        self._entries = entries = list_findings(result, case_list, review.added)
         self._diary = diary_rows(result, review.diary, entries)
         self._strips = choose_strips(result, entries, review.pins, [e for e, _ in self._diary])
         self.pins = len(review.pins)
@@ -86,7 +86,7 @@ class _Parts:
             subject=" · ".join(filter(None, dict.fromkeys(names))),
             state=state(review),
             footer=f"{wording.DISCLAIMER}. Report written {written}.",
-            front=front_page(result, review, docket, entries),
+            front=front_page(result, review, case_list, entries),
             body=[*trends, *hourly_table(result, entries, new_page=not trends)],
         )
 

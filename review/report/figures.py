@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 
 from ...algorithms.st.episodes import PROTOCOLS
 from ...core.millimetres import UV_PER_MM
-from ...core.times import Timed, duration
+from ...core.times import duration
 from ...core.vocabulary import BeatClass, RhythmKind
 from ...storage.derived.concerns import NAMES, describe_event
 from ...storage.result.groups.rhythm import RhythmEvent
@@ -16,8 +16,8 @@ from ...storage.reviews.alarms import episodes_by_event
 from ...storage.reviews.corrections import CorrectedResult
 from ...storage.reviews.events import st_events
 from .. import wording
-from ..cases import Docket
-from ..wording import NOT_MEASURED, number
+from ..cases import CaseList
+from ..wording import NOT_MEASURED, length_s, number, sentence
 from .document import WARNING, Panel, Panels, Span, Text
 from .drawing import QUIET
 
@@ -36,7 +36,7 @@ Rows = dict[str, str]
 """The key of a sentence that stands alone is empty."""
 
 
-def figure_panels(result: CorrectedResult, docket: Docket) -> Panels:
+def figure_panels(result: CorrectedResult, case_list: CaseList) -> Panels:
     def panel(title: str, rows: Callable[[Result], Rows]) -> Panel:
         return Panel(title, _compared(rows(result), rows(result.automatic)))
 
@@ -50,7 +50,7 @@ def figure_panels(result: CorrectedResult, docket: Docket) -> Panels:
             panel("Pauses and pacing", _pauses_and_pacing),
         ],
         [
-            st._replace(rows=[*st.rows[:-1], *_monitor(docket), *st.rows[-1:]]),
+            st._replace(rows=[*st.rows[:-1], *_monitor(case_list), *st.rows[-1:]]),
             panel("Intervals, medians", _intervals),
             panel("Heart rate variability", _variability),
         ],
@@ -121,12 +121,12 @@ def _fibrillation(result: Result) -> Rows:
     if not (episodes := _of(result, RhythmKind.AF)):
         none = _none(result, "rhythm", "no_af")
         return {"Episodes": none if _looked(result) else NOT_ANALYSED}
-    longest = max(episodes, key=_length_s)
+    longest = max(episodes, key=length_s)
     burden = f", {number(rhythm.af_percent, '%', '.1f')} of the analysed time"
     return {
         "Episodes": number(len(episodes)),
-        "Burden": duration(sum(map(_length_s, episodes))) + (burden if _looked(result) else ""),
-        "Longest": _at(duration(_length_s(longest)), longest.start_s, result),
+        "Burden": duration(sum(map(length_s, episodes))) + (burden if _looked(result) else ""),
+        "Longest": _at(duration(length_s(longest)), longest.start_s, result),
         "Mean rate in AF": number(rhythm.af_mean_bpm, "bpm"),
     }
 
@@ -139,7 +139,7 @@ def _pauses_and_pacing(result: Result) -> Rows:
     least_s = _setting(result, "rhythm", "pause_s")
     name = f"Pauses ≥ {least_s:g} s" if least_s else "Pauses"
     rows = {name: number(len(found)) if found else _none(result, "rhythm")}
-    if longest := max(found, key=_length_s, default=None):
+    if longest := max(found, key=length_s, default=None):
         rows["Longest pause"] = _at(describe_event(longest), longest.start_s, result)
     paced = _beats(result, BeatClass.P)
     if not result.rhythm.count(BeatClass.P):
@@ -180,9 +180,9 @@ def _st(result: Result) -> Rows:
     return rows | {"": f"A change of {least} for {protocol.duration_s:g} s raises an alarm."}
 
 
-def _monitor(docket: Docket) -> list[tuple[str, Text]]:
-    shared = sum(len(case.monitor_s) for case in docket.cases)
-    apart = [case for case in docket.cases if not (case.episodes or case.repeated)]
+def _monitor(case_list: CaseList) -> list[tuple[str, Text]]:
+    shared = sum(len(case.monitor_s) for case in case_list.cases)
+    apart = [case for case in case_list.cases if not (case.episodes or case.repeated)]
     adopted = sum(case.called_ischemic for case in apart)
     standing = sum(case.stands and not case.called_ischemic for case in apart)
     counts = {
@@ -237,10 +237,6 @@ def _variability(result: Result) -> Rows:
     return rows | {"NN intervals": f"{hrv.nn_count:,} ({number(hrv.nn_percent, '%')} of the time)"}
 
 
-def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:].rstrip(".") + "."
-
-
 def _looked(result: Result) -> bool:
     return not result.rhythm.skipped and result.rhythm.analysed_s > 0
 
@@ -249,9 +245,9 @@ def _cautioned(result: Result, kind: str) -> bool:
     return any(each.kind == kind for each in result.cautions)
 
 
-def _none(result: Result, part: str, *blinding: str) -> str:
-    """What to say where nothing was found. `blinding` are the cautions that make that no news."""
-    if any(_cautioned(result, each) for each in blinding):
+def _none(result: Result, part: str, *unable: str) -> str:
+    """What to say where nothing was found. Under a caution in `unable`, nothing could be."""
+    if any(_cautioned(result, each) for each in unable):
         return NOT_RULED_OUT
     elsewhere = {kind for name, kinds in _ONLY_ABOUT.items() if name != part for kind in kinds}
     elsewhere.add("marked_noise")  # much of it is `lost_signal` too
@@ -267,7 +263,7 @@ def _of(result: Result, kind: RhythmKind) -> list[RhythmEvent]:
 def _some(result: Result, names: dict[RhythmKind, str]) -> Rows:
     """A row for each of these kinds that the recording has."""
     return {
-        name: f"{len(own):,} ({duration(sum(map(_length_s, own)))} in all)"
+        name: f"{len(own):,} ({duration(sum(map(length_s, own)))} in all)"
         for kind, name in names.items()
         if (own := _of(result, kind))
     }
@@ -276,7 +272,7 @@ def _some(result: Result, names: dict[RhythmKind, str]) -> Rows:
 def _runs(result: Result, runs: Sequence[RhythmEvent]) -> Rows:
     rows = {"Runs": number(len(runs)) if runs else _none(result, "rhythm")}
     if runs:
-        longest = max(runs, key=_length_s)
+        longest = max(runs, key=length_s)
         fastest = max(runs, key=lambda each: each.rate_bpm if each.rate_bpm > 0 else 0)
         rows["Longest run"] = _at(describe_event(longest), longest.start_s, result)
         if fastest is not longest:
@@ -307,7 +303,3 @@ def _at(words: str, time_s: float, result: Result) -> str:
 def _setting(result: Result, stage: str, name: str) -> float | None:
     value: float | None = json.loads(result.stage_attributes("settings")[stage]).get(name)
     return value
-
-
-def _length_s(span: Timed) -> float:
-    return span.end_s - span.start_s

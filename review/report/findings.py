@@ -14,8 +14,8 @@ from ...storage.reviews.decisions import MatchedDecision
 from ...storage.reviews.entries import AddedFinding, Decision, EventDecision
 from ...storage.reviews.events import JudgedEvent, qt_events, rhythm_events, st_events
 from .. import wording
-from ..cases import Case, Docket, st_title
-from ..event_cases import event_title
+from ..cases import Case, CaseList, st_title
+from ..event_cases import event_size, event_title
 
 _SINCE = {"changed": "It has since changed.", "gone": "It has since gone."}
 
@@ -54,7 +54,9 @@ class Entry:
     def is_monitors(self) -> bool:
         return isinstance(self.source, Case) and self.source.alarm.origin == "monitor"
 
-    def hear(self, said: Decision | EventDecision | AddedFinding, status: str = "current") -> None:
+    def add_remark(
+        self, said: Decision | EventDecision | AddedFinding, status: str = "current"
+    ) -> None:
         verb = "Added" if isinstance(said, AddedFinding) else _verb(said)
         remark = f"{verb} by {said.reviewer}, {said.at[:16].replace('T', ' ')} UTC."
         note = f"“{said.note}”" if said.note else ""
@@ -63,10 +65,10 @@ class Entry:
 
 
 def list_findings(
-    result: CorrectedResult, docket: Docket, added: Sequence[AddedFinding]
+    result: CorrectedResult, case_list: CaseList, added: Sequence[AddedFinding]
 ) -> list[Entry]:
-    """In order of their claim to room: the worst of every kind, those with a note, the rest."""
-    entries = [*_st_alarms(result, docket), *_events(result)]
+    """By their priority in a short report: the worst of every kind, those with a note, the rest."""
+    entries = [*_st_alarms(result, case_list), *_events(result)]
     by_kind = defaultdict(list)
     for known in entries:
         by_kind[known.kind].append(known)
@@ -76,25 +78,25 @@ def list_findings(
             leads = (each.lead,) if each.lead else ()
             entry = Entry(each.kind, each.start_s, each.end_s, each.note, leads=leads)
             entries.append(entry)
-        entry.hear(each)
+        entry.add_remark(each)
     places: Counter[tuple[str, bool]] = Counter()
     order = {}
     for entry in sorted(entries, key=lambda e: (not e.urgent, e.is_monitors, -e.size, e.start_s)):
         place = places[entry.kind, entry.stands]
         places[entry.kind, entry.stands] += 1
         if entry.kind in DANGER or not entry.stands or entry.remarks or not place:
-            order[entry] = _turn(entry, place), entry.rank, place
+            order[entry] = _priority(entry, place), entry.rank, place
     return sorted(order, key=order.__getitem__)
 
 
-def _turn(entry: Entry, place: int) -> float:
-    """Urgent kinds come round more often, and cleared ones less. No kind crowds out the rest."""
-    turn = place / 4 if entry.urgent else place if entry.stands else 1 + 2 * place
-    return min(turn, 0.1) if entry.has_note else turn
+def _priority(entry: Entry, place: int) -> float:
+    """Lower comes first. `place` counts within a kind, so that no kind crowds out the rest."""
+    priority = place / 4 if entry.urgent else place if entry.stands else 1 + 2 * place
+    return min(priority, 0.1) if entry.has_note else priority
 
 
-def _st_alarms(result: CorrectedResult, docket: Docket) -> list[Entry]:
-    own = {case.episodes[0].event: case for case in docket.cases if case.episodes}
+def _st_alarms(result: CorrectedResult, case_list: CaseList) -> list[Entry]:
+    own = {case.episodes[0].event: case for case in case_list.cases if case.episodes}
     entries = []
     for event, episodes in episodes_by_event(result.episodes).items():
         first, alarm = episodes[0], event_alarm(episodes)
@@ -108,29 +110,29 @@ def _st_alarms(result: CorrectedResult, docket: Docket) -> list[Entry]:
     ours = list(entries)
 
     def host(decisions: Sequence[MatchedDecision], span: Timed) -> Entry | None:
-        """Called ischemic, a monitor's alarm or a lost one has become an episode of ours."""
+        """The episode that a monitor's alarm, or one that has gone, became when called ischemic."""
         if not any(each.decision.finding == "ischemic" for each in decisions):
             return None
         return _overlapping((each for each in ours if each.kind == "possible_ischemia"), span)
 
-    for case in docket.cases:
+    for case in case_list.cases:
         if case.episodes:
             continue
         if found := host(case.decisions, case.alarm):
             for each in case.decisions:
-                found.hear(each.decision, each.status)
+                found.add_remark(each.decision, each.status)
             continue
         entry = _alarm(replace(case, alarm=replace(case.alarm, verdict=case.verdict)))
         entry.words = "The monitor's alarm"
         if case.repeated:
             entry.stands, entry.outcome = False, "Counted with ours"
         entries.append(entry)
-    for gone in docket.orphans:
+    for gone in case_list.orphans:
         seen = gone.decision.alarm
         if not (found := host([gone], seen)):
             words = st_title(seen.peak_uv, seen.leads) or "The monitor's alarm"
             entries.append(found := _gone(seen.verdict, seen, words))
-        found.hear(gone.decision, "gone")
+        found.add_remark(gone.decision, "gone")
     return entries
 
 
@@ -149,7 +151,7 @@ def _alarm(case: Case) -> Entry:
         source=case,
     )
     for each in case.decisions:
-        entry.hear(each.decision, each.status)
+        entry.add_remark(each.decision, each.status)
     return entry
 
 
@@ -170,11 +172,11 @@ def _events(result: CorrectedResult) -> Iterator[Entry]:
             outcome = "Rejected" if judged.rejected else "Not counted"
             yield (found := replace(_event(judged), stands=False, urgent=False, outcome=outcome))
         for decision, status in judged.decisions:
-            found.hear(decision, status)
+            found.add_remark(decision, status)
     for gone in result.orphans:
         if not (found := _overlapping(standing[gone.event.kind], gone.event)):
             yield (found := _gone(gone.event.kind, gone.event, _length(gone.event)))
-        found.hear(gone, "gone")
+        found.add_remark(gone, "gone")
 
 
 def _event(judged: JudgedEvent) -> Entry:
@@ -186,7 +188,7 @@ def _event(judged: JudgedEvent) -> Entry:
         event.end_s,
         event_title(judged) + ("" if is_rhythm else f" for {_length(row)}"),
         urgent=event.urgent,
-        size=event.end_s - event.start_s if is_rhythm else abs(event.size or 0),
+        size=event_size(judged),
         leads=event.leads,
         reason=row.reason if isinstance(row, StFinding) else "",
         source=judged,

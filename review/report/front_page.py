@@ -1,4 +1,4 @@
-"""The first page: what was found, what could not be judged, the figures, and who answers for it."""
+"""The first page: what was found, what could not be judged, the figures, and the signature."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from ...storage.reviews.corrections import CorrectedResult
 from ...storage.reviews.entries import OTHER
 from ...storage.reviews.review import Review, ReviewState
 from .. import wording
-from ..cases import Docket
+from ..cases import CaseList
 from ..ecg import NO_SIGNALS
 from ..event_cases import is_pending
 from ..overview import warnings
@@ -23,9 +23,9 @@ OTHERS_NAMED = 3
 
 
 def front_page(
-    result: CorrectedResult, review: Review, docket: Docket, entries: Sequence[Entry]
+    result: CorrectedResult, review: Review, case_list: CaseList, entries: Sequence[Entry]
 ) -> list[Block]:
-    cautions = [f"• {each}" for each in (*warnings(result), docket.problem) if each]
+    cautions = [f"• {each}" for each in (*warnings(result), case_list.problem) if each]
     urgent = [_concern(each, result) for each in result.concerns if each.urgent]
     conclusion: list[Text] = [*filter(str.strip, review.conclusion.splitlines())]
     findings = [*_findings(result, entries, bool(cautions)), *_withdrawn(result)]
@@ -34,11 +34,11 @@ def front_page(
         _identity(result),
         findings and Box("Other findings" if urgent else "Findings", findings),
         cautions and Box("Cautions: what could not be judged", cautions, "warning"),
-        figure_panels(result, docket),
+        figure_panels(result, case_list),
         Box("Conclusion", [*conclusion, Span(f"Written by {review.conclusion_by}.", QUIET)])
         if conclusion
         else Box("Conclusion", [Span("No reviewer has written one.", QUIET)]),
-        Box("Signature", _signature(review, docket, result)),
+        Box("Signature", _signature(review, case_list, result)),
         None if result.has_signals else Paragraph(Span(NO_SIGNALS, WARNING)),
     ]
     return [each for each in blocks if each]
@@ -118,20 +118,20 @@ def _nothing_found(result: Result, cautioned: bool) -> Text:
 
 
 def _withdrawn(result: CorrectedResult) -> Iterator[Text]:
-    """What the analysis found, and the review has left nothing of."""
+    """The automatic findings of which the review left none, or none that is urgent."""
     left = {(each.kind, urgent) for each in result.concerns for urgent in (False, each.urgent)}
     for each in result.automatic.concerns:
         if (each.kind, each.urgent) not in left:
             yield Span(f"[automatic, changed in review: {each.text}]", QUIET)
 
 
-def _signature(review: Review, docket: Docket, result: CorrectedResult) -> list[Text]:
+def _signature(review: Review, case_list: CaseList, result: CorrectedResult) -> list[Text]:
     lines: list[Text] = [state(review)._replace(text=f"{review.text}.")]
     if review.state != ReviewState.SIGNED:
         lines.append("No person has signed these findings as they stand.")
     if relabelled := int(result.relabelled[0].sum()):
         lines.append(f"Beats that reviewers classed: {relabelled:,}.")
-    waiting = sum(case.pending and not case.repeated for case in docket.cases)
+    waiting = sum(case.pending and not case.repeated for case in case_list.cases)
     waiting += sum(map(is_pending, result.events))
     if waiting and review.state != ReviewState.TO_REVIEW:
         lines.append(f"Findings with no decision of their own, which stand as found: {waiting:,}.")

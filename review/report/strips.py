@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import ResultError
-from ...core.spans import union
+from ...core.spans import touches
 from ...core.times import Timed
 from ...core.vocabulary import BeatClass, RhythmKind
 from ...storage.result.groups.rhythm import RhythmEvent
-from ...storage.result.groups.st import StFinding
 from ...storage.reviews.alarms import Event
 from ...storage.reviews.corrections import CorrectedResult
 from ...storage.reviews.entries import Pin
@@ -21,8 +20,9 @@ from ...storage.reviews.review import DiaryEntry
 from .. import wording
 from ..cases import Case
 from ..ecg import clearest_leads
+from ..event_cases import peak_s
 from ..evidence import Side, compare, compare_finding, own_lead
-from ..rhythm_trends import intervals_ms
+from ..rhythm_trends import EXTREME_BEATS, intervals_ms
 from ..trends import around
 from .document import URGENT, WARNING, Figure, Span, Text
 from .drawing import INK, QUIET, Drawing
@@ -33,9 +33,8 @@ from .trends import draw_trends
 LEAD_IN_S = 2.0
 MOST_ROWS = 3
 TIGHT_MM = 30
-EXTREME_BEATS = 8
 # Of these the reader wants the onset and the end. Of the others, the middle.
-EDGED = frozenset(
+WITH_ONSET_AND_END = frozenset(
     {
         RhythmKind.VF,
         RhythmKind.VENTRICULAR_RUN,
@@ -46,7 +45,7 @@ EDGED = frozenset(
 )
 
 Strip = Callable[[bool], Figure]
-"""Drawn only once it has earned its room. With True it is drawn small: one lead, low paper."""
+"""Draws a strip once the report has room for it. True draws it small: one lead, low paper."""
 
 
 class Strips(NamedTuple):
@@ -55,7 +54,7 @@ class Strips(NamedTuple):
     pinned: list[Strip]
     diary: list[Strip]
     further: list[Strip]
-    """The other findings that stand, the most deserving first."""
+    """The other findings that stand, in the order of `list_findings`."""
 
 
 def choose_strips(
@@ -64,23 +63,23 @@ def choose_strips(
     pins: Sequence[Pin],
     diary: Sequence[DiaryEntry],
 ) -> Strips:
-    pen = _Pen(result)
+    drawer = _StripDrawer(result)
     worst: dict[str, Entry] = {}
     further: list[Strip] = []
     for entry in entries:
         if entry.stands and worst.setdefault(entry.kind, entry) is not entry:
-            further.append(cache(partial(pen.finding, entry)))
+            further.append(cache(partial(drawer.finding, entry)))
     always: list[Strip] = [
-        partial(pen.finding, each) for each in sorted(worst.values(), key=lambda each: each.rank)
+        partial(drawer.finding, each) for each in sorted(worst.values(), key=lambda each: each.rank)
     ]
-    always += [partial(pen.moment, *each) for each in _landmarks(result)]
-    always.append(pen.ordinary)
+    always += [partial(drawer.moment, *each) for each in _landmarks(result)]
+    always.append(drawer.ordinary)
     pinned = [
-        partial(pen.moment, f"Pinned by {each.reviewer}", each.note, each.time_s, lead=each.lead)
+        partial(drawer.moment, f"Pinned by {each.reviewer}", each.note, each.time_s, lead=each.lead)
         for each in pins
     ]
-    felt = [partial(pen.moment, "Diary", each.text, each.time_s) for each in diary]
-    return Strips([*map(cache, always)], [*map(cache, pinned)], [*map(cache, felt)], further)
+    symptoms = [partial(drawer.moment, "Diary", each.text, each.time_s) for each in diary]
+    return Strips([*map(cache, always)], [*map(cache, pinned)], [*map(cache, symptoms)], further)
 
 
 def _landmarks(result: CorrectedResult) -> list[tuple[str, str, float]]:
@@ -127,9 +126,8 @@ def ordinary_s(result: CorrectedResult) -> float:
     if not (beats := stop - first).any():
         return result.recording.duration_s / 2
 
-    def touched(spans_s: Sequence[tuple[float, float]]) -> np.ndarray:
-        begins_s, ends_s = union(spans_s).reshape(-1, 2).T
-        return np.searchsorted(begins_s, starts_s + ROW_S) > np.searchsorted(ends_s, starts_s)
+    def touched(spans: Sequence[Timed]) -> np.ndarray:
+        return touches(starts_s, starts_s + ROW_S, [(e.start_s, e.end_s) for e in spans])
 
     usual = np.bincount(rhythm.beat_class, minlength=len(BeatClass))[: BeatClass.Q].argmax()
     odd = np.r_[0, np.cumsum(rhythm.beat_class != usual)]
@@ -141,15 +139,15 @@ def ordinary_s(result: CorrectedResult) -> float:
     worst_last = [
         noise_uv,
         np.abs(beats - np.median(beats[beats > 0])).round(),
-        touched([(each.start_s, each.end_s) for each in found]),
+        touched(found),
         (odd[stop] - odd[first]) / np.maximum(beats, 1),
-        touched([(each.start_s, each.end_s) for each in result.beats.unusable]),
+        touched(result.beats.unusable),
         beats == 0,
     ]
     return float(starts_s[np.lexsort(worst_last)[0]] + ROW_S / 2)
 
 
-class _Pen:
+class _StripDrawer:
     def __init__(self, result: CorrectedResult) -> None:
         self._result = result
         self._clearest = clearest_leads(result)
@@ -180,10 +178,9 @@ class _Pen:
         if isinstance(source, Case):
             lead = own_lead(self._result, source)
             return self._compared(entry, caption, compare(self._result, source, lead), lead, small)
-        if isinstance(source, JudgedEvent) and not isinstance(row := source.rows[0], RhythmEvent):
-            peak_s = row.peak_s if isinstance(row, StFinding) else (row.start_s + row.end_s) / 2
+        if isinstance(source, JudgedEvent) and not isinstance(source.rows[0], RhythmEvent):
             lead = self._leads(entry.leads, small)[0]
-            sides = compare_finding(self._result, source.event, peak_s, lead, None)
+            sides = compare_finding(self._result, source.event, peak_s(source), lead, None)
             return self._compared(entry, caption, sides, lead, small)
         rows = [[each] for each in _rows(entry, self._result.recording.duration_s)]
         one_lead = small or (len(rows) > 1 and entry.kind != RhythmKind.PAUSE)
@@ -209,9 +206,8 @@ class _Pen:
                 )
                 notes.append(Span(f"With the averaged beats{behind}.", QUIET))
             if entry.kind != "long_qtc":
-                lane = (stretch.st_lane if isinstance(entry.source, Case) else stretch.level_lane)(
-                    lead
-                )
+                is_episode = isinstance(entry.source, Case)
+                lane = stretch.st_lane(lead) if is_episode else stretch.level_lane(lead)
                 lanes = [(lane._replace(name=f"ST {lane.name}"), 15.0)]
                 lanes.append((stretch.heart_rate_lane(), 8.0))
                 marks = {"This finding": (URGENT, [(entry.start_s, entry.end_s)])}
@@ -251,7 +247,7 @@ class _Pen:
 def _rows(entry: Entry, duration_s: float) -> list[tuple[str, float]]:
     """The label and start of each row that shows a rhythm event."""
     length_s, middle_s = entry.end_s - entry.start_s, (entry.start_s + entry.end_s) / 2
-    rows = math.ceil((length_s + LEAD_IN_S) / ROW_S) if entry.kind in EDGED else 1
+    rows = math.ceil((length_s + LEAD_IN_S) / ROW_S) if entry.kind in WITH_ONSET_AND_END else 1
     if rows > MOST_ROWS:
         onset = "Onset:" if entry.start_s > LEAD_IN_S else "As the recording starts:"
         end = "End:" if entry.end_s < duration_s - LEAD_IN_S else "As the recording ends:"

@@ -12,10 +12,9 @@ from ...storage.result.reading import Result
 from ...storage.reviews.review import whole_fingerprint
 from .. import wording
 from ..cases import Case
-from ..wording import NOT_MEASURED, number
+from ..wording import NOT_MEASURED, number, sentence
 from .document import URGENT, WARNING, Block, Figure, Heading, Paragraph, Row, Span, Table, Text
 from .drawing import INK, QUIET
-from .figures import sentence
 from .findings import Entry
 
 WELL_ANALYSED_PERCENT = 90

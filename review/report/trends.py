@@ -137,10 +137,9 @@ def _draw_lane(drawing: Drawing, lane: Lane, top: float, bottom: float, right: f
         drawing.text(LEFT_MM - 1, y, wording.number(tick, spec=".0f"), "end")
     guides = [(LEFT_MM, y, right, y) for y in y_mm(lane.guides)]
     drawing.segments(guides, "#b5575b", dashed=True)
-    name, middle = lane.name.replace("Tilt from upright", "Tilt"), (top + bottom) / 2
-    unit = "° from upright" if name != lane.name else lane.unit
-    drawing.text(0, middle - 1.3, shortened(name, 11), colour=INK, bold=True)
-    drawing.text(0, middle + 1.3, unit)
+    middle = (top + bottom) / 2
+    drawing.text(0, middle - 1.3, shortened(lane.name, 11), colour=INK, bold=True)
+    drawing.text(0, middle + 1.3, lane.unit)
     if lane.behind:
         drawing.line(lane.behind.time_s, y_mm(lane.behind.values), PALE)
     drawing.line(lane.trace.time_s, y_mm(lane.trace.values))

@@ -1,5 +1,5 @@
 // Averaged beats, each laid over its reference: one lead with its measuring points, every lead,
-// and the VCG loops. `sides` are the reference and the alarm at its height.
+// and the VCG loops. `sides` are the reference and the alarm at its peak.
 
 import { h } from "./dom.js";
 import { INK, REFERENCE, RULE, dots, extent, label, line, mapped, millimetres, multiples, nothingToPlot, plain, plot, segments } from "./plot.js";

@@ -5,6 +5,7 @@ import { holding } from "./busy.js";
 import { edit, undo, undoKey } from "./deciding.js";
 import { ask, textField } from "./dialogs.js";
 import { button, fill, h, toast } from "./dom.js";
+import { UNREAD } from "./paper.js";
 import { action, overviewKey, panel } from "./parts.js";
 import { nothingToPlot } from "./plot.js";
 import { address, ecgAddress, go, remember } from "./routes.js";
@@ -15,7 +16,6 @@ import { parseTime } from "./time.js";
 import { ecgViewer } from "./viewer.js";
 
 const EMPTY = "The recording holds no button presses or symptoms. Add them, or import a CSV table with the columns time and symptom.";
-const UNREAD = { noise: "Noise", lost: "Lost signal" };
 
 export async function diaryScreen({ path, row = 0 }) {
   const view = { ...(await get("diary", { path })), path };

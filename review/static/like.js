@@ -15,8 +15,8 @@ export async function likeScreen({ path, key, finding, skip = "" }) {
   const view = { ...(await get("like", { path, key, skip })), path };
   const { recording, model, like, total } = view;
   const offered = [...(model.findings.length ? [] : [model]), ...like];
-  const spared = new Set(offered.filter((alarm) => alarm.unticked || skip.includes(alarm.key)));
-  const ticked = () => offered.filter((alarm) => !spared.has(alarm));
+  const unticked = new Set(offered.filter((alarm) => alarm.unticked || skip.includes(alarm.key)));
+  const ticked = () => offered.filter((alarm) => !unticked.has(alarm));
   const tiles = [model, ...like].map((alarm) => ({ alarm, host: h(".plot"), box: h("span.tick") }));
   const tally = h("b.selection");
   let place = tiles.findIndex(({ alarm }) => alarm === offered[0]);
@@ -32,7 +32,7 @@ export async function likeScreen({ path, key, finding, skip = "" }) {
 
   function toggle(i) {
     const { alarm } = tiles[(place = i)];
-    if (offered.includes(alarm) && !spared.delete(alarm)) spared.add(alarm);
+    if (offered.includes(alarm) && !unticked.delete(alarm)) unticked.add(alarm);
     refresh();
   }
 
@@ -46,7 +46,7 @@ export async function likeScreen({ path, key, finding, skip = "" }) {
     const answer = alarm ? await saveDecision(view, { alarm, also, finding: chosen }) : await get("alarm", { path, key });
     if (!answer) return;
     if (total === like.length) return goOn(path, answer, model);
-    go(address("like", { path, key, finding, skip: [skip, ...[...spared].map((each) => each.key)].join(" ").trim() }));
+    go(address("like", { path, key, finding, skip: [skip, ...[...unticked].map((each) => each.key)].join(" ").trim() }));
   }
 
   async function leave() {
@@ -62,7 +62,7 @@ export async function likeScreen({ path, key, finding, skip = "" }) {
     const heading = h("header", offered.includes(alarm) ? box : decided, h("b", alarm.start), h("span.cut", facts), alarm.origin !== "event" && h("b.kind", { style: `color: ${kindLook(alarm.kind).colour}`, title: kindLook(alarm.kind).label }, kindLook(alarm.kind).sign));
     tile.element = h("section.card.panel.twin", { role: "checkbox", onclick: () => toggle(i) }, heading, host);
   });
-  // An offer comes unasked, so the keys that decide on one alarm must not decide on a dozen.
+  // This screen can open by itself after a decision, so the keys that decide on one alarm must not decide on a dozen.
   const findings = finding ? [action(`${findingLook(finding).label} too`, "Enter", "The same decision for all that are ticked", () => settle(finding), { className: "primary" })] : findingButtons(model, settle);
   const columns = () => getComputedStyle(grid).gridTemplateColumns.split(" ").length;
   const grid = h(model.origin === "event" ? ".twins.wide" : ".twins", tiles.map((tile) => tile.element));

@@ -1,14 +1,13 @@
 // The rows above the trends: rhythm events and findings, ST alarms, position changes and the diary.
 
 import { h } from "./dom.js";
-import { MARKS } from "./paper.js";
+import { MARKS, UNREAD } from "./paper.js";
 import { label } from "./plot.js";
 import { alarmAddress, ecgAddress } from "./routes.js";
 import { kindLook } from "./session.js";
 import { clock } from "./time.js";
 
 const ROW_PX = 21;
-const UNREAD = { noise: { label: "Marked as noise", sign: "░", colour: "#8a96a8" }, lost: { label: "No usable signal", sign: "░", colour: "#8a96a8" } };
 const FINDINGS = ["sustained_level", "slow_change", "brief_change", "long_qtc"];
 
 /** A `compact` plot has one row for all events. */
@@ -16,7 +15,7 @@ export function markerRows({ alarms = [], turns, events, points, recording, path
   const ofAlarms = (origin) =>
     alarms.filter((alarm) => alarm.origin === origin).map((alarm) => ({ ...alarm, look: kindLook(alarm.reviewed_verdict), href: alarmAddress(path, alarm.key), current: alarm.key === key, about: alarm.leads }));
   const ofKinds = (test) =>
-    Object.entries(events).flatMap(([kind, spans]) => (test(kind) ? spans.map(([start_s, end_s]) => ({ start_s, end_s, look: UNREAD[kind] ?? kindLook(kind), href: ecgAddress(path, start_s) })) : []));
+    Object.entries(events).flatMap(([kind, spans]) => (test(kind) ? spans.map(([start_s, end_s]) => ({ start_s, end_s, look: UNREAD[kind] ? { label: UNREAD[kind], sign: "░", colour: "#8a96a8" } : kindLook(kind), href: ecgAddress(path, start_s) })) : []));
   const notes = points.map(([kind, time_s, text]) => ({ start_s: time_s, end_s: time_s, look: { ...MARKS[kind], label: text.slice(0, 24) || MARKS[kind].label }, href: ecgAddress(path, time_s), about: text }));
   const marks = compact
     ? { Events: [...notes, ...ofKinds(() => true)] }

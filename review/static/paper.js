@@ -17,7 +17,8 @@ const ROOMY_MV = 2.1; // the height that a lead is given where there is room
 const TIGHT_MV = 1.4;
 const SHIFT = 0.35; // of a lane
 const FONT = 'Inter, "Segoe UI", Roboto, "Liberation Sans", sans-serif';
-const UNREAD = { noise: "Marked as noise", lost: "No usable signal" };
+export const UNREAD = { noise: "Marked as noise", lost: "No usable signal" };
+export const NO_SIGNALS = "No ECG: this result holds no full-rate signals.";
 export const MARKS = { pin: { label: "Pinned", sign: "★", colour: "#1a64bd" }, diary: { label: "Diary", sign: "⚑", colour: "#1a7043" } };
 
 /** A row of the server's samples in µV, with NaN in gaps. */

@@ -3,6 +3,7 @@
 import { drawBeat, drawLeads, drawLoops } from "./beats.js";
 import { h } from "./dom.js";
 import { drawLanes } from "./lanes.js";
+import { NO_SIGNALS } from "./paper.js";
 import { episodesIn, legend, motionLanes, panel, qtcLane } from "./parts.js";
 import { millimetres, signed } from "./plot.js";
 import { alarmAddress, go } from "./routes.js";
@@ -11,7 +12,6 @@ import { cleaningSwitch, drawStrips, paperScale } from "./strips.js";
 import { focusOn } from "./tabs.js";
 
 const TREND_LEGEND = { during: "deviation", shift: "change since start", turned: "position change", candidate: "unconfirmed", hatch: "not analysed" };
-const NO_SIGNALS = "No ECG strips: this result holds no full-rate signals.";
 
 export function stEvidence(view, alarm, { lead, at_s }) {
   const { recording, path, key, sides } = view;

@@ -4,7 +4,7 @@ import { get } from "./api.js";
 import { holding } from "./busy.js";
 import { edit, undo, undoKey } from "./deciding.js";
 import { button, count, fill, h } from "./dom.js";
-import { curve, drawPage, layOut, strokes, surface, unpack, write } from "./paper.js";
+import { NO_SIGNALS, curve, drawPage, layOut, strokes, surface, unpack, write } from "./paper.js";
 import { classButtons, overviewKey, panel } from "./parts.js";
 import { INK, RULE, nothingToPlot } from "./plot.js";
 import { address, ecgAddress, go, remember } from "./routes.js";
@@ -47,7 +47,7 @@ export async function templatesScreen({ path, number = 0 }) {
     const shown = beats?.overlaid.map((beat) => beat.map(unpack)) ?? [];
     const layers = [[usual.waves, view, USUAL, 3], ...shown.map((waves) => [waves, beats, `${classColour(template.class)}55`, 1]), [template.waves, view, INK, 1.8]];
     drawWaves(overlay, template.mixed && beats ? layers.slice(0, -1) : layers, leads, recording.calibrated);
-    if (!beats) return nothingToPlot(examples, "No ECG: this result holds no full-rate signals.");
+    if (!beats) return nothingToPlot(examples, NO_SIGNALS);
     fill(paging, `Page ${beats.page + 1} of ${beats.pages.toLocaleString("en")} `, h("kbd", ","), h("kbd", "."), " Click a beat to relabel it alone");
     const hosts = beats.examples.map(({ at_s }) => h("a.plot", { href: ecgAddress(path, at_s), tabIndex: -1 }));
     fill(examples, hosts);

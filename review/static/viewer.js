@@ -2,14 +2,13 @@
 
 import { get } from "./api.js";
 import { fill, h } from "./dom.js";
-import { drawPage, layOut, strokes, surface, write } from "./paper.js";
+import { NO_SIGNALS, drawPage, layOut, strokes, surface, write } from "./paper.js";
 import { nothingToPlot } from "./plot.js";
 import { isCleaned } from "./strips.js";
 
 const BLUE = "#1a64bd";
 const OVERLAP_S = 0.5;
 const LONGEST_S = 1800;
-const NO_SIGNALS = "No ECG: this result holds no full-rate signals.";
 
 /**
  * `state` holds the `leads`, `speed` and `gain`, and the `cursor_s` and `calipers` (two points) to
@@ -80,7 +79,7 @@ export function ecgViewer({ path, recording }, state, onPage) {
 }
 
 /** Such as "840 ms, 71 bpm; 2.1 mm, 210 µV". Height is measured only with the mouse. */
-export function caliperText([from, to], sheet, recording) {
+function caliperText([from, to], sheet, recording) {
   const length_s = Math.abs(to.time_s - from.time_s);
   const rate = length_s >= 0.15 && length_s < 10 ? `, ${Math.round(60 / length_s)} bpm` : "";
   const time = length_s < 10 ? `${Math.round(1000 * length_s)} ms${rate}` : `${length_s.toFixed(1)} s`;

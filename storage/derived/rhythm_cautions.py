@@ -12,7 +12,7 @@ from ...core.vocabulary import BeatClass
 from ..result.groups.cautions import Caution
 from ..result.groups.rhythm import Rhythm
 
-PASSING_WIDER_MS = 20.0
+TRANSIENT_WIDENING_MS = 20.0
 # Either of these is enough to hold a finding: a share of the beats, or a time.
 NOTABLE_SHARE, NOTABLE_S = 0.05, 600.0
 MOST_SHARE = 0.8  # beyond it a caution concerns the whole recording
@@ -36,8 +36,8 @@ def rhythm_cautions(
     qrs_ms = np.array([each.qrs_ms for each in rhythm.templates])[rhythm.beat_template.astype(int)]
     wide = (rhythm.beat_class == BeatClass.N) & (qrs_ms > wide_qrs_ms)
     if wide.sum() <= np.count_nonzero(rhythm.beat_class == BeatClass.N) / 2:
-        # Severe ischemia widens the QRS a little for a while, and must not be excused by that.
-        wide &= qrs_ms > wide_qrs_ms + PASSING_WIDER_MS
+        # Severe ischemia widens the QRS a little for a while, which must not hide it.
+        wide &= qrs_ms > wide_qrs_ms + TRANSIENT_WIDENING_MS
     if _is_notable(wide & rhythm.measurable, beat_s):
         yield _about(
             wide,
@@ -63,7 +63,7 @@ def rhythm_cautions(
 
 
 def _about(beats: BoolArray, beat_s: FloatArray, kind: str, text: str) -> Caution:
-    """Its span excuses an ST level, so it is only the longest stretch that such beats fill."""
+    """An ST level in its span is put down to the QRS, so it spans only their longest stretch."""
     if beats.mean() > MOST_SHARE:
         return Caution(kind=kind, text=text)
     spans_s = union(np.repeat(beat_s[beats], 2), gap_s=FILLED_GAP_S)

@@ -41,7 +41,7 @@ def overlap_s(spans_s: FloatArray, start_s: float, end_s: float) -> float:
 def _with_uncounted(
     rates: rate.Rates, events: Sequence[RhythmEvent], window_s: float
 ) -> rate.Rates:
-    """Flutter, and a run whose beats were lost, stand among the windows with their own rate."""
+    """Flutter, and a run whose beats were lost, are added as windows with their own rate."""
     rows = [
         (each.start_s, each.end_s, each.rate_bpm)
         for each in events
