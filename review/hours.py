@@ -7,6 +7,7 @@ import numpy as np
 
 from ..core.times import Timed, duration
 from ..core.vocabulary import BeatClass, RhythmKind
+from ..storage.derived.rhythm_figures import overlap_s
 from ..storage.result.groups.rhythm import RhythmHour
 from ..storage.result.groups.summary import Hour
 from ..storage.result.reading import Result
@@ -65,7 +66,11 @@ def _rhythm_cells(result: Result, hour: RhythmHour) -> dict[str, Cell]:
         found = max((e for e in events if e.kind == kind), key=wording.length_s, default=None)
         return max(found.start_s, hour.start_s) if found else None
 
-    af = duration(hour.af_s) if hour.af_s else count(0, None)[0]
+    def time_in(kind: RhythmKind, length_s: float) -> Cell:
+        return (duration(length_s), longest(kind)) if length_s else count(0, None)
+
+    vf_s = rhythm.spans_s(RhythmKind.VF)
+    vf = time_in(RhythmKind.VF, overlap_s(vf_s, hour.start_s, hour.end_s))
     return {
         "Rhythm analysed": _share(hour.analysed_s, hour),
         "V beats": count(hour.ventricular, first(BeatClass.V)),
@@ -74,7 +79,8 @@ def _rhythm_cells(result: Result, hour: RhythmHour) -> dict[str, Cell]:
         "S beats": count(hour.supraventricular, first(BeatClass.S)),
         "S runs": count(hour.supraventricular_runs, longest(RhythmKind.SUPRAVENTRICULAR_RUN)),
         "Pauses": count(hour.pauses, longest(RhythmKind.PAUSE)),
-        "AF": (af, longest(RhythmKind.AF)),
+        "AF": time_in(RhythmKind.AF, hour.af_s),
+        **({"VF": vf} if len(vf_s) else {}),
     }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from ...algorithms.trends import median
 from ...core.times import Timed, duration
 from ...core.vocabulary import RhythmKind
+from ...storage.derived.rhythm_figures import overlap_s
 from ...storage.result.reading import Result
 from ...storage.reviews.review import whole_fingerprint
 from .. import wording
@@ -56,7 +57,7 @@ def hourly_table(result: Result, entries: Sequence[Entry], *, new_page: bool) ->
             number(hour.sdnn_ms),
         ]
         if len(vf_s):
-            cells.append(number(float(np.diff(vf_s.clip(hour.start_s, hour.end_s)).sum())))
+            cells.append(number(overlap_s(vf_s, hour.start_s, hour.end_s)))
         rows.append(Row(cells))
     dated = ("From", 19.0 if result.recording.duration_s > 86400 else 9.0)
     legend = (

@@ -90,6 +90,12 @@ def test_an_hour_without_an_st_level_hides_no_added_episode(client, put):
     assert st_cells()[1] == "1"
 
 
+def test_the_hourly_table_shows_ventricular_fibrillation(client, put):
+    put("p1", [], groups=rhythm(("vf", 100, 130, True)))
+    hours = client.view("hours", path=PATH)
+    assert hours["rows"][0][hours["columns"].index("VF")] == ["30 s", 100]
+
+
 def test_a_thousand_events_are_counted_and_the_worst_are_listed(client, put):
     put("p1", [], groups=rhythm(*(("pause", i, i + 0.5 + i / 4000) for i in range(1000))))
     view = client.view("recording", path=PATH)
