@@ -23,7 +23,7 @@ from ..tasks.faults import Stopped
 from ..tasks.requests import Outcome, RecordingRequest, as_run_name
 from ..tasks.workers.capacity import default_workers, threads_each
 from ..tasks.workers.pool import WorkerPool
-from .bookkeeping import Bookkeeper, on_record
+from .bookkeeping import Bookkeeper, recorded_run
 from .finding import find_work, given_paths
 from .notifications import telling_of_failure
 from .options import Execution, Progress
@@ -95,7 +95,7 @@ def analyze(
         with folder.only_run(progress.waiting):
             folder.clear_leftovers()
             entries = Catalogue(folder).repair()
-            with on_record(report, paths):
+            with recorded_run(report, paths):
                 work = find_work(
                     paths,
                     entries,
@@ -122,18 +122,18 @@ def do_work(
     width = min(execution.workers or default_workers(), len(work)) if work else 0
     requests = [
         replace(
-            each.job,
+            each.request,
             threads=1 if execution.dask else threads_each(width, len(work) - begun),
             stage_timeout_s=execution.stage_timeout_s,
         )
         for begun, each in enumerate(work)
     ]
-    books = Bookkeeper(report, work, progress)
+    bookkeeper = Bookkeeper(report, work, progress)
     with closing(WorkerPool(progress.compiling)) as workers:
         if not execution.dask:
             workers.warm_up(requests[:width])
         with prefect_session():
-            _Run(requests, width, workers, books, execution).in_flow()
+            _Run(requests, width, workers, bookkeeper, execution).in_flow()
 
 
 def conclude(report: RunReport, *, stopped: bool = False) -> "State[Any]":
@@ -153,7 +153,7 @@ class _Run:
     width: int
     """Recordings at a time, on this machine."""
     workers: WorkerPool
-    books: Bookkeeper
+    bookkeeper: Bookkeeper
     execution: Execution
 
     def in_flow(self) -> None:
@@ -163,7 +163,7 @@ class _Run:
 
         from .cancelling import stop_on_ctrl_c
 
-        report = self.books.report
+        report = self.bookkeeper.report
         name = PATIENT_FLOW if report.patient else ARCHIVE_FLOW
         if (context := FlowRunContext.get()) and context.flow and context.flow.name == name:
             self._work_through()
@@ -176,7 +176,7 @@ class _Run:
 
         with stop_on_ctrl_c(self.workers.close), tagged("holter"):
             state = update(as_run_name(str(report.folder)), len(self.requests), return_state=True)
-        if self.books.unfinished:
+        if self.bookkeeper.unfinished:
             if state.is_cancelled():
                 self.workers.require_open()
             state.result(_sync=True)  # type: ignore[call-overload]  # raises what stopped the flow
@@ -186,7 +186,7 @@ class _Run:
         return object, ()
 
     def _concluded(self) -> "State[Any]":
-        report = self.books.report
+        report = self.bookkeeper.report
         try:
             self._work_through()
         except Stopped as stop:
@@ -194,28 +194,28 @@ class _Run:
         return conclude(report)
 
     def _work_through(self) -> None:
-        """Keep only a few recordings in hand, so that memory does not grow with the archive."""
+        """Submit only a few recordings at a time, so that memory does not grow with the archive."""
         from .cancelling import stop_if_cancelled
         from .recording import recording_task
 
         if not self.requests:
             return
         waiting = iter(self.requests)
-        in_hand: dict[PrefectFuture[Outcome], RecordingRequest] = {}
-        # The workers end first, or the runner would wait for the stages in hand.
+        submitted: dict[PrefectFuture[Outcome], RecordingRequest] = {}
+        # The workers end first, or the runner would wait for the running stages.
         with (
             self._task_runner() as (runner, capacity),
             closing(self.workers),
             stop_if_cancelled(self.workers.close),
         ):
-            while self.books.unfinished:
+            while self.bookkeeper.unfinished:
                 self.workers.require_open()
                 room = capacity()
-                while len(in_hand) < room and (request := next(waiting, None)):
+                while len(submitted) < room and (request := next(waiting, None)):
                     parameters = {"request": request, "workers": self.workers}
-                    in_hand[runner.submit(recording_task, parameters)] = request
-                if future := _next_done(list(in_hand)):
-                    self.books.record(in_hand.pop(future), self._answer(future))
+                    submitted[runner.submit(recording_task, parameters)] = request
+                if future := _next_done(list(submitted)):
+                    self.bookkeeper.record(submitted.pop(future), self._answer(future))
 
     def _answer(self, future: "PrefectFuture[Outcome]") -> Outcome | BaseException:
         from asyncio import CancelledError
@@ -226,7 +226,7 @@ class _Run:
         except (CancelledError, Exception) as error:  # the cluster lost it
             answer = error
         if not isinstance(answer, Outcome):
-            self.workers.require_open()  # a recording has not failed for the run being stopped
+            self.workers.require_open()  # stopping the run is no failure of a recording
         if not isinstance(answer, Outcome | HolterError):
             require_server()  # or each recording would wait for it in turn
         return answer
@@ -237,7 +237,7 @@ class _Run:
         if self.execution.dask:
             from .cluster import Cluster
 
-            with Cluster(self.execution, self.books.report.folder) as cluster:
+            with Cluster(self.execution, self.bookkeeper.report.folder) as cluster:
                 yield cluster.runner, cluster.capacity
         else:
             from prefect.task_runners import ThreadPoolTaskRunner

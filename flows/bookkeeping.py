@@ -61,7 +61,7 @@ class Bookkeeper:
         if not isinstance(error, HolterError):
             error = HolterError(f"{request.source}: its task was lost ({type(error).__name__}).")
         entry = self._waiting[request.result]
-        # A file is not bad for having been out of reach, as when its share went away.
+        # A file that was only out of reach, as when its share went away, is tried again.
         rejected = is_permanent(error) and still_holds(entry.source_signature)
         return Outcome(
             replace(
@@ -74,7 +74,7 @@ class Bookkeeper:
 
 
 @contextmanager
-def on_record(report: RunReport, paths: Sequence[Path] = ()) -> Iterator[None]:
+def recorded_run(report: RunReport, paths: Sequence[Path] = ()) -> Iterator[None]:
     """However a run over these paths ends, the catalogue, a summary and a notification say so.
 
     A patient's reprocessing has no paths. It may run beside another run, so it leaves the

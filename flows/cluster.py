@@ -40,7 +40,7 @@ class Cluster:
         self._checked: set[str] = set()
         self._threads = 0
         self._looked_at = -_LOOK_EVERY_S
-        self._manned_at = time.monotonic()
+        self._had_workers_at = time.monotonic()
 
     def __enter__(self) -> Self:
         from prefect_dask.task_runners import DaskTaskRunner
@@ -69,12 +69,12 @@ class Cluster:
                 end_subflows(get_client(sync_client=True), context.flow_run.id, state)
 
     def capacity(self) -> int:
-        """Recordings to have in hand: one for each thread, and one that waits for it."""
+        """How many recordings to submit: one for each thread, and one that waits for it."""
         if time.monotonic() - self._looked_at >= _LOOK_EVERY_S:
             self._look()
         if self._threads:
-            self._manned_at = time.monotonic()
-        elif time.monotonic() - self._manned_at > self._patience_s:
+            self._had_workers_at = time.monotonic()
+        elif time.monotonic() - self._had_workers_at > self._patience_s:
             raise HolterError(
                 f"{self._address}: the cluster had no worker for {self._patience_s:g} s."
             )

@@ -28,7 +28,7 @@ _COPIES_NAMED = 5
 
 
 def find_work(
-    paths: _Path | Iterable[_Path],
+    paths: Sequence[Path],
     entries: Sequence[Entry],
     report: RunReport,
     settings: Settings,
@@ -40,7 +40,7 @@ def find_work(
     """The recordings that need work. The others go straight into the report."""
     folder = OutputFolder(report.folder)
     catalogue = Catalogue(folder)
-    sources, archives = _find(given_paths(paths), folder, report)
+    sources, archives = _find(paths, folder, report)
     planner = Planner(
         folder,
         archives,
@@ -58,14 +58,16 @@ def find_work(
         planner.decide(file, found.entries[result], found.refusals.get(result, ""))
         for result, file in found.files.items()
     ]
-    at_rest = [each for each in decisions if isinstance(each, Entry)]
-    catalogue.put(set(at_rest).difference(entries))
-    report.outcomes += map(Outcome, as_reviewed(at_rest, catalogue, keep=True))
+    without_work = [each for each in decisions if isinstance(each, Entry)]
+    catalogue.put(set(without_work).difference(entries))
+    report.outcomes += map(Outcome, as_reviewed(without_work, catalogue, keep=True))
     if (present := [each for each in found.copies.values() if reachable(each.path)]) != copies:
         catalogue.keep_copies(present)
     report.notes += [*found.notes, *_copy_notes(found, sources), *_move_notes(found, planner)]
-    unmet = [each for each in entries if each.result not in found.files]
-    _account_for(unmet, {*sources, *(file.path for file in found.files.values())}, planner, report)
+    not_found = [each for each in entries if each.result not in found.files]
+    _account_for(
+        not_found, {*sources, *(file.path for file in found.files.values())}, planner, report
+    )
     met = [each.entry if isinstance(each, Work) else each for each in decisions]
     if own := planner.own_settings.keys() & {each.patient for each in met}:
         report.notes.append(f"{count(len(own), 'patient')} kept their own settings.")
@@ -140,12 +142,12 @@ def _listed_patients(
 
 
 def _account_for(
-    unmet: Sequence[Entry], sources: set[Path], planner: Planner, report: RunReport
+    not_found: Sequence[Entry], sources: set[Path], planner: Planner, report: RunReport
 ) -> None:
     """Results outlive their recordings; a failure ends when its file leaves the archive."""
     catalogue = Catalogue(planner.folder)
     kept, ended = [], []
-    for entry in unmet:
+    for entry in not_found:
         replaced = entry.source in sources
         if not replaced and not any(map(Path(entry.source or "").is_relative_to, planner.archives)):
             continue
@@ -160,7 +162,7 @@ def _account_for(
             )
         kept.append(replace(left, replaced=replaced or entry.replaced))
     catalogue.forget(ended)
-    catalogue.put(set(kept).difference(unmet))
+    catalogue.put(set(kept).difference(not_found))
     if kept:
         # The run's own table leaves them out, though a card is often overwritten before its review.
         kept = as_reviewed(kept, catalogue, keep=True)

@@ -21,7 +21,7 @@ from ..storage.index.status import Judge
 from ..storage.result.stages import STAGES, recipe
 from ..tasks.requests import Outcome, RecordingRequest
 from .archive import do_work
-from .bookkeeping import on_record
+from .bookkeeping import recorded_run
 from .options import Execution, Progress
 from .planning import Work, waiting
 from .run_report import RunReport
@@ -92,7 +92,7 @@ def reprocess(
         judge = Judge()
         current = [e for e in entries if not from_stage and judge(e, own).state is State.DONE]
         report.outcomes += map(Outcome, as_reviewed(current, catalogue))
-        with on_record(report):
+        with recorded_run(report):
             work = [_work(e, folder, own, from_stage) for e in entries if e not in current]
             do_work(work, report, execution or Execution(), progress or Progress())
     return report

@@ -21,9 +21,9 @@ from ..tasks.requests import RecordingRequest
 
 
 class Work(NamedTuple):
-    job: RecordingRequest
+    request: RecordingRequest
     entry: Entry
-    """The recording while it waits, with all that must stay the same for a failure to stand."""
+    """Its entry while it waits. A rejected file is tried again only once this changes."""
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,8 @@ from .addresses import configured_addresses
 RETRY_EVERY_S = 60.0
 LAST_TRIES_AFTER_S = (1.0, 3.0)
 PATIENCE_S = 60.0
-# An address that is down costs a timeout for each try. One more than one lets a message that the
-# server will never take be passed by.
+# An address that is down costs a timeout for each try. With two tries, a message that the server
+# always refuses does not hold up the next.
 _FAILURES_EACH_ROUND = 2
 _TOLD = "holter_notified"
 

@@ -19,8 +19,6 @@ from holter.flows.archive import ARCHIVE_FLOW, PATIENT_FLOW, analyze, conclude
 from holter.flows.options import SETTLE_S, STAGE_TIMEOUT_S, Execution
 from holter.flows.patient import reprocess
 from holter.flows.run_report import RunReport
-from holter.settings import Settings
-from holter.settings.loading import apply_changes
 from holter.tasks.faults import Stopped
 from holter.tasks.requests import as_run_name
 
@@ -71,7 +69,7 @@ def overnight_flow(
         lambda: analyze(
             archive,
             out,
-            apply_changes(Settings(), json.loads(settings), origin="settings"),
+            json.loads(settings),
             manifest=manifest,
             patient_rule=patient_rule,
             settle_s=settle_s,

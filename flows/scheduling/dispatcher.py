@@ -1,6 +1,6 @@
 """Start a deployment's runs as they fall due, one at a time, each in a process of its own.
 
-Prefect's `serve` does not do here: it starts every run that was missed, a Ctrl-C reaches its flow
+Prefect's `serve` is not used: it starts every run that was missed, a Ctrl-C reaches its flow
 runs as a traceback, and they live on when it is killed.
 """
 
@@ -45,7 +45,7 @@ class Dispatcher:
         self._running: _Running | None = None
 
     def close_open_runs(self) -> None:
-        """Nobody is at work on a run that an earlier dispatcher left under way."""
+        """Mark as crashed the runs that an earlier dispatcher left under way."""
         for run in self._runs(state=UNDER_WAY):
             end_run(self._client, run.id, Crashed(message=_STOPPED))
 
