@@ -1,5 +1,6 @@
 """Small tools for a trend: one value a window, NaN where there is none."""
 
+import math
 from typing import TypeVar
 
 import numpy as np
@@ -22,10 +23,15 @@ def quantile(values: NDArray[_Float], share: float = 0.5) -> NDArray[_Float]:
     if not values.shape[-1]:
         return np.full(values.shape[:-1], np.nan, np.result_type(values, np.float32))
     ranked = np.sort(values, axis=-1)
-    place = share * np.maximum(np.count_nonzero(ranked == ranked, axis=-1, keepdims=True) - 1, 0)
-    pair = np.concatenate([np.floor(place), np.ceil(place)], axis=-1).astype(np.int64)
-    middle: NDArray[_Float] = np.take_along_axis(ranked, pair, axis=-1).mean(axis=-1)
-    return middle
+    rows = ranked.reshape(-1, ranked.shape[-1])
+    whole = share * (rows.shape[1] - 1)
+    middle = (rows[:, math.floor(whole)] + rows[:, math.ceil(whole)]) / 2
+    if len(short := np.flatnonzero(np.isnan(rows[:, -1]))):  # NaN sorts last
+        place = share * np.maximum((~np.isnan(rows[short])).sum(axis=1) - 1, 0)
+        below, above = np.floor(place).astype(np.int64), np.ceil(place).astype(np.int64)
+        middle[short] = (rows[short, below] + rows[short, above]) / 2
+    found: NDArray[_Float] = middle.reshape(values.shape[:-1])[()]
+    return found
 
 
 def neighbourhoods(trend: FloatArray, before: int, after: int) -> FloatArray:

@@ -27,8 +27,9 @@ from benchmarks.arrhythmia_records import (
     strip_labels,
 )
 from benchmarks.networks import save
+from holter.algorithms.beats.network import Layers, outputs
 from holter.algorithms.rhythm import fibrillation
-from holter.algorithms.rhythm.models import MODELS_PATH, Layers, Models, outputs
+from holter.algorithms.rhythm.models import MODELS_PATH, Models
 from holter.algorithms.rhythm.ventricular import suspect_windows
 from holter.core.spans import within
 from holter.core.vocabulary import BeatClass

@@ -26,7 +26,7 @@ from .ventricular_runs import template_sources
 SEGMENT_S = 600.0
 MARGIN_S = 30.0
 SHORTEST_S = 2.0
-# Trained on much hardship, the network is too wary where the noise is under this share of the QRS.
+# Trained with much noise, the network is too wary where the noise is under this share of the QRS.
 QUIET_NOISE, QUIET_LOG_ODDS = 0.17, 1.5
 MOST_LEADS = 64  # more is taken for (samples, leads)
 LEAST_SPAN_UV = 15.0  # less is taken for a signal in mV

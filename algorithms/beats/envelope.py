@@ -97,6 +97,11 @@ def sliding(reduce: np.ufunc, series: NDArray[_Value], width: int) -> NDArray[_V
     """A centred running maximum, minimum or sum along the last axis, mirrored at the ends."""
     size = series.shape[-1]
     padded = _mirrored(series, width // 2)
+    if reduce is not np.add:  # windows may overlap, so each step can double their width
+        for covered in (1 << power for power in range((width - 1).bit_length())):
+            shift = min(covered, width - covered)
+            padded = reduce(padded[..., :-shift], padded[..., shift:])
+        return padded[..., :size]
     out = padded[..., :size].copy()
     for shift in range(1, width):
         reduce(out, padded[..., shift : shift + size], out=out)

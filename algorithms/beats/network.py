@@ -34,9 +34,19 @@ def load_layers(path: Path, names: Sequence[str]) -> list[Layers]:
         return [[stored[key] for key in sorted(stored) if key.startswith(name)] for name in names]
 
 
+def outputs(features: Float32Array, layers: Layers) -> Float32Array:
+    """(rows, outputs) of a perceptron with rectified hidden layers, on (rows, features).
+
+    Layers with a leading axis are as many networks, and the outputs get that axis too.
+    """
+    values = features
+    for depth, layer in enumerate(layers, 1):
+        values = values @ layer[..., :-1, :]
+        values += layer[..., -1:, :]
+        if depth < len(layers):
+            np.maximum(values, 0, out=values)
+    return values
+
+
 def log_odds(features: Float32Array, layers: Layers) -> Float32Array:
-    """A perceptron with rectified hidden layers, on (candidates, features)."""
-    for layer in layers[:-1]:
-        features = np.maximum(features @ layer[:-1] + layer[-1], 0)
-    odds: Float32Array = features @ layers[-1][:-1, 0] + layers[-1][-1, 0]
-    return odds
+    return outputs(features, layers)[:, 0]

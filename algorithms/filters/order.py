@@ -31,7 +31,11 @@ def running_median_and_sigma(
 
 def running_hampel_output(samples: Float32Array, window: int, threshold: float) -> Float32Array:
     """Each whole window's centre, or its median where `running_hampel_excess` is positive."""
-    return _run(samples, window, _HAMPEL_OUTPUT, threshold * MAD_TO_SIGMA)
+    if window != 5:
+        return _run(samples, window, _HAMPEL_OUTPUT, threshold * MAD_TO_SIGMA)
+    result = series(len(samples) - window + 1)
+    _hampel_of_five(samples, threshold * MAD_TO_SIGMA, result)
+    return result
 
 
 def running_hampel_excess(samples: Float32Array, window: int, threshold: float) -> Float32Array:
@@ -91,6 +95,28 @@ def _slide(
                 scatter(medians, i - window + 1, step, value)
                 value = limit
         scatter(result, i - window + 1, step, value)
+
+
+@kernel
+def _hampel_of_five(samples: Float32Array, mads: float, result: Float32Array) -> None:
+    """The default filter at a Holter's usual rates. Sorting five anew beats keeping them sorted."""
+    for i in range(0, len(result), LANES):
+        centre = load(samples, i + 2)
+        a, b = _in_order(load(samples, i), load(samples, i + 1))
+        d, e = _in_order(load(samples, i + 3), load(samples, i + 4))
+        (a, d), (b, e) = _in_order(a, d), _in_order(b, e)
+        b, d = _in_order(b, d)
+        # The four around the centre are now sorted. Each rank of all five lies between two of them.
+        median = greater(b, lesser(centre, d))
+        below, above = greater(a, lesser(centre, b)), greater(d, lesser(centre, e))
+        one_sided = lesser(median - lesser(a, centre), greater(e, centre) - median)
+        mad = lesser(one_sided, greater(median - below, above - median))
+        store(result, i, where(mads * mad < abs(centre - median), median, centre))
+
+
+@inline_kernel
+def _in_order(one: Lanes, other: Lanes) -> tuple[Lanes, Lanes]:
+    return lesser(one, other), greater(one, other)
 
 
 @inline_kernel

@@ -13,7 +13,7 @@ from ..arguments import as_real, as_signal, require_odd, require_positive
 from ..lanes import LANES
 
 # Samples filtered at a time: a filter's intermediate series then stay in the processor's cache.
-_PIECE = 1 << 15
+_PIECE = 1 << 16
 # The most that a kernel reaches past the end of a series: `order` gives each lane a part of it,
 # and rounds the parts up by as much as LANES samples.
 _SLACK = LANES * (LANES + 1)
@@ -36,6 +36,11 @@ class WindowFilter(NamedTuple):
         """Filter along the last axis. Each stretch between gaps is extended by its end samples."""
         samples = as_signal("signal", signal)
         filtered = np.empty_like(samples)
+        self.fill(samples, filtered)
+        return filtered
+
+    def fill(self, samples: Float32Array, filtered: Float32Array) -> None:
+        """As a call, into `filtered`, for samples that need no check."""
         for lead in np.ndindex(samples.shape[:-1]):
             done = 0
             for start, stop in finite_stretches(samples[lead]):
@@ -43,7 +48,6 @@ class WindowFilter(NamedTuple):
                 self._filter_stretch(samples[lead][start:stop], filtered[lead][start:stop])
                 done = stop
             filtered[lead][done:] = np.nan
-        return filtered
 
     def _filter_stretch(self, stretch: Float32Array, filtered: Float32Array) -> None:
         for start in range(0, len(stretch), _PIECE):
@@ -66,7 +70,10 @@ def series(count: int) -> Float32Array:
 
 def finite_stretches(samples: Float32Array) -> list[list[int]]:
     """The start and stop of each run of finite samples."""
-    stretches: list[list[int]] = runs(np.isfinite(samples)).tolist()
+    finite = np.isfinite(samples)
+    if finite.size and finite.all():
+        return [[0, finite.size]]
+    stretches: list[list[int]] = runs(finite).tolist()
     return stretches
 
 

@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from ...core.spans import runs, union
-from .models import Layers, outputs
+from ..beats.network import Layers, outputs
 
 WINDOW, FEWEST, STEP = 20, 6, 4  # intervals
 RR_S = (0.22, 3.0)

@@ -87,7 +87,7 @@ def qrs_sizes(traces: Traces, beat_s: FloatArray) -> Float32Array:
     """(2, leads, beats): the range of `waves` and of `sharp` over each QRS. 0 in a gap."""
     around = traces.nearest(beat_s - QRS_S / 2) + np.arange(round(QRS_S * traces.rate_hz))[:, None]
     around = around.clip(0, traces.level.shape[1] - 1)
-    ranges = [np.ptp(band[:, around], axis=1) for band in (traces.waves, traces.sharp)]
+    ranges = [np.ptp(band.take(around, axis=1), axis=1) for band in (traces.waves, traces.sharp)]
     sizes: Float32Array = np.nan_to_num(ranges)
     return sizes
 

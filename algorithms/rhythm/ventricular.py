@@ -11,8 +11,8 @@ from scipy.special import softmax
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray
 from ...core.spans import union, within, without
+from ..beats.network import Layers, outputs
 from ..trends import running_median
-from .models import Layers, outputs
 from .traces import Traces, cut
 from .waveform import TINY, WINDOW_S, Waveform, describe_windows
 

@@ -93,6 +93,7 @@ def _interpolate(beats: Float32Array, position: FloatArray) -> FloatArray:
     inside = (position >= 0) & (position < beats.shape[2] - 1)
     left = np.where(inside, position, 0).astype(np.int64)
     fraction = np.where(inside, position - left, np.nan)[:, None]
-    below, above = (np.take_along_axis(beats, left[:, None] + each, axis=2) for each in (0, 1))
+    rows = np.arange(0, beats.size, beats.shape[2]).reshape(*beats.shape[:2], 1)
+    below, above = (beats.take(rows + left[:, None] + each) for each in (0, 1))
     values: FloatArray = below + fraction * (above - below)
     return values

@@ -145,8 +145,9 @@ def _running_quantile(
     found_uv = []
     for lead_uv in level_uv:
         around = neighbourhoods(lead_uv, reach, reach)[knots]
-        order = np.argsort(around, axis=1)
-        total = np.take_along_axis(np.where(np.isnan(around), 0, weights), order, 1).cumsum(axis=1)
+        missing = np.isnan(around)
+        order = np.argsort(np.where(missing, np.inf, around), axis=1)  # NaN makes NumPy slow
+        total = np.take_along_axis(np.where(missing, 0, weights), order, 1).cumsum(axis=1)
         chosen = (total >= total[:, -1:] * quantile).argmax(axis=1)
         found_uv.append(np.interp(bins, knots, bridge(around[rows, order[rows, chosen]])))
     return np.array(found_uv)

@@ -129,10 +129,11 @@ def held(trend_uv: FloatArray, window_s: float) -> tuple[float, float]:
     """The furthest from 0 that a stretch stayed for `SUSTAINED_S`, and how far into it that was."""
     length = min(max(round(SUSTAINED_S / window_s), 1), len(trend_uv))
     whole_uv = bridge(trend_uv)
-    shifted_uv = np.array(
-        [whole_uv[lag : len(whole_uv) - length + lag + 1] for lag in range(length)]
-    )
-    held_uv = np.nan_to_num(np.clip(0, shifted_uv.min(axis=0), shifted_uv.max(axis=0)))
+    lowest_uv = highest_uv = whole_uv[length - 1 :]
+    for lag in range(length - 1):
+        earlier_uv = whole_uv[lag : lag + 1 - length]
+        lowest_uv, highest_uv = np.fmin(lowest_uv, earlier_uv), np.fmax(highest_uv, earlier_uv)
+    held_uv = np.fmax(0, lowest_uv) + np.fmin(0, highest_uv)
     first = int(np.abs(held_uv).argmax())
     return float(held_uv[first]), (first + length / 2) * window_s
 
@@ -164,7 +165,8 @@ def alarm_features(
 def resting_bpm(trends: LeadTrends, start_s: float, end_s: float) -> float:
     """The lower quartile of the heart rate around an alarm."""
     around_bpm = trends.heart_rate_bpm[trends.windows(start_s - REST_S, end_s + REST_S)]
-    return math.nan if np.isnan(around_bpm).all() else float(np.nanpercentile(around_bpm, 25))
+    around_bpm = around_bpm[~np.isnan(around_bpm)]
+    return float(np.percentile(around_bpm, 25)) if len(around_bpm) else math.nan
 
 
 def _known_deviation_uv(
@@ -175,14 +177,18 @@ def _known_deviation_uv(
     distance_uv = _distance(trends.qrs.shape_uv[:, day], shape_uv)
     own = trends.windows(start_s - ELSEWHERE_S, end_s + ELSEWHERE_S)
     distance_uv[own.start - day.start : own.stop - day.start] = np.nan
-    nearest = np.argsort(distance_uv)[: max(round(ELSEWHERE_S / trends.window_s), 1)]
-    known_uv = trends.deviation_uv[day][nearest[np.isfinite(distance_uv[nearest])]]
-    return float(np.nan_to_num(median(known_uv)))
+    nearest = np.flatnonzero(np.isfinite(distance_uv))
+    if len(nearest) > (count := max(round(ELSEWHERE_S / trends.window_s), 1)):
+        nearest = nearest[np.argpartition(distance_uv[nearest], count)[:count]]
+    return float(np.nan_to_num(median(trends.deviation_uv[day][nearest])))
 
 
 def _distance(shape_uv: FloatArray, other_uv: FloatArray) -> FloatArray:
     """The RMS difference of the coefficients that both have."""
-    squares = (shape_uv - other_uv) ** 2
-    count = np.isfinite(squares).sum(axis=0)
-    distance_uv: FloatArray = np.sqrt(np.nansum(squares, axis=0) / np.where(count, count, np.nan))
+    squares = shape_uv - other_uv
+    squares *= squares
+    missing = np.isnan(squares)
+    np.putmask(squares, missing, 0)
+    count = len(squares) - missing.sum(axis=0, dtype=np.int16)
+    distance_uv: FloatArray = np.sqrt(squares.sum(axis=0) / np.where(count, count, np.nan))
     return distance_uv

@@ -21,6 +21,7 @@ EVERY_OPERATION = ["hampel", "meridian"]
 def outputs(methods):
     ecg = noisy_ecg(100, 4)
     filtered = [denoise(ecg[:count], 400, method=each) for each in methods for count in (1, 70)]
+    filtered.append(denoise(ecg[:70], 250))  # a window of five has a kernel of its own
     averages = average_windows(ecg[None], 100, 30.3 + 80 * np.arange(4), np.array([0, 4]))
     return np.concatenate([*filtered, averages.beats.ravel(), averages.noise_uv.ravel()])
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from ....core.arrays import BoolArray, ByteArray, Float32Array, FloatArray
 from ....core.vocabulary import BeatClass, BeatLabel
-from ...beats.network import load_layers
+from ...beats.network import load_layers, outputs
 from .features import Features, shape_features
 from .shapes import Groups
 from .timing import intervals_s, running_quantiles, shifted, sinus_features, timing_features
@@ -94,11 +94,8 @@ def second_features(evidence: Evidence, first: Float32Array) -> Float32Array:
 
 
 def probabilities(features: Float32Array, networks: Networks) -> Float32Array:
-    """The networks' logits are averaged. Their hidden layers are rectified."""
-    values = features
-    for layer in networks[:-1]:
-        values = np.maximum(values @ layer[:, :-1] + layer[:, -1:], 0)
-    logits = (values @ networks[-1][:, :-1] + networks[-1][:, -1:]).mean(axis=0)
+    """The networks' logits are averaged."""
+    logits = outputs(features, networks).mean(axis=0)
     odds = np.exp(logits - logits.max(axis=1, keepdims=True))
     shares: Float32Array = odds / odds.sum(axis=1, keepdims=True)
     return shares

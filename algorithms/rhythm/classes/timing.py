@@ -6,6 +6,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
+from scipy.ndimage import rank_filter
 
 from ....core.arrays import BoolArray, Float32Array, FloatArray
 
@@ -14,7 +15,6 @@ STEP = 0.18  # an interval this much longer ends a run of short ones
 RUN_REACH = 24  # beats
 SINUS_BEATS = 7
 LARGEST_RATIO = 1.0
-SORTED_AT_ONCE = 2**14  # windows, so that a whole recording's beats take little memory
 
 _Value = TypeVar("_Value", bound=np.generic)
 
@@ -104,17 +104,13 @@ def running_quantiles(
 ) -> list[NDArray[_Value]]:
     """Centred, of odd width, and mirrored at the ends."""
     reach = width // 2
+    mirrored: np.ndarray
     if values.size > reach:
         mirrored = np.concatenate([values[reach - 1 :: -1], values, values[: -reach - 1 : -1]])
     else:
         mirrored = np.pad(values, reach, "symmetric")
-    windows = sliding_window_view(mirrored, width)
-    ranks = [round(each * (width - 1)) for each in quantiles]
-    found = np.empty((len(ranks), len(windows)), values.dtype)
-    for first in range(0, len(windows), SORTED_AT_ONCE):
-        batch = slice(first, first + SORTED_AT_ONCE)
-        found[:, batch] = np.sort(windows[batch]).T[ranks]
-    return list(found)
+    own = slice(reach, reach + values.size)
+    return [rank_filter(mirrored, round(each * (width - 1)), width)[own] for each in quantiles]
 
 
 def _end_of_run(rr: Float32Array) -> tuple[Float32Array, Float32Array]:

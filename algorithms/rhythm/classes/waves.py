@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ....core.arrays import BoolArray, Float32Array, FloatArray, IntArray
+from .timing import running_quantiles
 
 # Times from the fiducial point. Noise is sampled where no QRS complex is, even at 200 bpm.
 QRS_S = np.arange(-15, 17) * 0.008
@@ -176,6 +177,4 @@ def _from_likest_neighbour(uv: Float32Array) -> Float32Array:
 
 
 def _running_median(values: Float32Array) -> Float32Array:
-    reach = NEIGHBOURS // 2
-    padded = np.pad(values, ((reach, reach), (0, 0)), "symmetric")
-    return np.sort(sliding_window_view(padded, NEIGHBOURS, axis=0))[..., reach]
+    return np.column_stack([running_quantiles(lead, NEIGHBOURS, (0.5,))[0] for lead in values.T])
