@@ -102,8 +102,22 @@ def spline_baseline(
     """
     require_shape("knot_uv", np.shape(knot_uv), (None, len(knot_s)), "(leads, knots)")
     baseline = np.zeros((len(knot_uv), stop - start), np.float32)
-    subtract_baseline(baseline, knot_s, knot_uv, fs_hz, start, max_gap_s=max_gap_s)
-    return -baseline
+    add_baseline(baseline, knot_s, knot_uv, fs_hz, start, max_gap_s=max_gap_s)
+    return baseline
+
+
+def add_baseline(
+    signal: Float32Array,
+    knot_s: FloatArray,
+    knot_uv: Float32Array,
+    fs_hz: float,
+    start: int = 0,
+    *,
+    max_gap_s: float = 4.0,
+) -> None:
+    """Undo `subtract_baseline`."""
+    near = knots_near(knot_s, fs_hz, start, start + signal.shape[1])
+    subtract_baseline(signal, knot_s[near], -knot_uv[:, near], fs_hz, start, max_gap_s=max_gap_s)
 
 
 def subtract_baseline(
@@ -116,11 +130,16 @@ def subtract_baseline(
     max_gap_s: float = 4.0,
 ) -> None:
     """Take `spline_baseline` from `signal`, which begins at sample `start`, in place."""
-    first, last = np.searchsorted(knot_s, [start / fs_hz, (start + signal.shape[1]) / fs_hz])
-    near = slice(max(first - _REACH, 0), last + _REACH)
+    near = knots_near(knot_s, fs_hz, start, start + signal.shape[1])
     if len(knot_s):
         levels = knot_uv[:, near].astype(np.float64)
         _subtract_spline(signal, knot_s[near] * fs_hz, levels, start, float(max_gap_s * fs_hz))
+
+
+def knots_near(knot_s: FloatArray, fs_hz: float, start: int, stop: int) -> slice:
+    """The knots that shape the spline from sample `start` to `stop`."""
+    first, last = np.searchsorted(knot_s, [start / fs_hz, stop / fs_hz]).tolist()
+    return slice(max(first - _REACH, 0), last + _REACH)
 
 
 @kernel

@@ -71,7 +71,9 @@ def progress_bar() -> Iterator["Progress"]:
     from ..flows import Progress
 
     columns = (rich.BarColumn(), rich.MofNCompleteColumn(), rich.TimeElapsedColumn())
-    bar = rich.Progress(rich.SpinnerColumn(), *columns, console=err, transient=True)
+    bar = rich.Progress(
+        rich.SpinnerColumn(), "{task.description}", *columns, console=err, transient=True
+    )
     task = bar.add_task("", total=None)
 
     first_time = threading.Lock()
@@ -80,6 +82,11 @@ def progress_bar() -> Iterator["Progress"]:
         def compiling(self) -> None:
             if first_time.acquire(blocking=False):
                 out.print("Compiling the inner loops. Only the first run needs this.", style="dim")
+
+        def compiling_step(self, step: int, n_steps: int) -> None:
+            bar.update(task, description=f"compiling {step}/{n_steps}" if step < n_steps else "")
+            if not err.is_terminal:
+                out.print(f"Compiling: step {step} of {n_steps}.", style="dim")
 
         def waiting(self) -> None:
             err.print("Another run is at work on this folder. Waiting for it to end.")

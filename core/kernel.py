@@ -28,7 +28,10 @@ def inline_kernel(function: _Function) -> _Function:
 
 
 def _compile(function: _Function, **options: object) -> _Function:
-    compiler = partial(numba.njit, nogil=True, error_model="numpy", **options)
+    # No kernel is passed as a value, which would need the wrapper.
+    compiler = partial(
+        numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
     try:
         return cast(_Function, compiler(cache=True)(function))
     except RuntimeError:  # neither the installation nor the user's home can take the cache

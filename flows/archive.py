@@ -20,7 +20,7 @@ from ..storage.index.catalogue import Catalogue
 from ..storage.index.folder import OutputFolder
 from ..storage.index.patients import PatientRule
 from ..tasks.faults import Stopped
-from ..tasks.requests import Outcome, RecordingRequest, as_run_name
+from ..tasks.requests import Compiling, Outcome, RecordingRequest, as_run_name
 from ..tasks.workers.capacity import default_workers, threads_each
 from ..tasks.workers.pool import WorkerPool
 from .bookkeeping import Bookkeeper, recorded_run
@@ -129,7 +129,13 @@ def do_work(
         for begun, each in enumerate(work)
     ]
     bookkeeper = Bookkeeper(report, work, progress)
-    with closing(WorkerPool(progress.compiling)) as workers:
+
+    def on_compiling(news: Compiling) -> None:
+        progress.compiling()
+        if news.n_steps:
+            progress.compiling_step(*news)
+
+    with closing(WorkerPool(on_compiling)) as workers:
         if not execution.dask:
             workers.warm_up(requests[:width])
         with prefect_session():

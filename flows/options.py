@@ -36,5 +36,8 @@ class Progress:
     def compiling(self) -> None:
         """A worker is compiling a kernel, as on the first run after installing."""
 
+    def compiling_step(self, step: int, n_steps: int) -> None:
+        """The first run has begun this step of its compiling."""
+
     def finished(self, outcome: "Outcome") -> None:
         """One of them is done, has failed or is deferred."""

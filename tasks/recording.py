@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Iterator, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from os import PathLike
@@ -18,7 +19,7 @@ from ..storage.index.fingerprints import reachable, signature, still_holds
 from ..storage.index.folder import OutputFolder, try_to_acquire
 from ..storage.index.identity import RecordingFile
 from ..storage.index.patient_settings import as_text
-from ..storage.result.publishing import publish
+from ..storage.result.publishing import publish, sync_file
 from ..storage.result.stages import STAGES
 from .faults import SourceChanged, Stopped, as_fault
 from .requests import Outcome, Plan, RecordingRequest
@@ -42,6 +43,9 @@ class OpenDraft:
         self._stopped = False
         self._held = ExitStack()
         self._source_signature = ""
+        # The disk takes a second over a day's signals, which it can do while later stages run.
+        self._syncing = ThreadPoolExecutor(1)
+        self._syncs: list[Future[None]] = []
         # An HDF5 file takes one writer, so stages that are submitted together take turns.
         self._writing = threading.Lock()
 
@@ -57,6 +61,7 @@ class OpenDraft:
         with self._naming_faults("begin"):
             self._lock_result()
             self._held.callback(request.folder.clear_drafts, request.result)
+            self._held.callback(self._syncing.shutdown, cancel_futures=True)
             self._source_signature = signature(readers.source_files(request.source))
             plan: Plan = self._in_worker("begin", self.path)
         self.plan = plan
@@ -72,6 +77,8 @@ class OpenDraft:
             self._require_done(STAGES[stage].inputs, stage)
             found: str = self._in_worker(stage, self.path, self.plan.settings)
             self._done.add(stage)
+            if STAGES[stage].reads != "tables" and self.plan.settings.run.keep_signals:
+                self._syncs.append(self._syncing.submit(sync_file, self.path))
         return found
 
     def publish(self) -> Outcome:
@@ -79,6 +86,8 @@ class OpenDraft:
         request, plan, change = self.request, self.plan, None
         with self._writing, self._naming_faults("publish"):
             self._require_done(plan.stages, "publish")
+            for each in self._syncs:
+                each.result()  # the system tells of a failed write only once
             if plan.rewrite:
                 change = self._in_worker("finish", plan, self.path)
             if fault := self._source_changed():

@@ -43,8 +43,11 @@ class RecordingRequest:
         return as_run_name(self.name)
 
 
-class Compiling:
-    """A worker's word that it is compiling a kernel, and so does not hang."""
+class Compiling(NamedTuple):
+    """A worker's word that it is compiling, and so does not hang. 0 of 0 for a single kernel."""
+
+    step: int = 0
+    n_steps: int = 0
 
 
 class Plan(NamedTuple):

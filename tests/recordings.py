@@ -1,5 +1,6 @@
 """Small simulated recordings and their results, for any test."""
 
+import h5py
 import numpy as np
 import wfdb
 
@@ -36,3 +37,10 @@ def write_record(folder, name, signal_uv, leads, fs_hz):
 
 def analysed(header, *assignments, name="result.h5"):
     return run_stages(header, header.parent / name, load_settings(assignments=assignments))
+
+
+def datasets(path):
+    with h5py.File(path, locking=False) as file:
+        names = []
+        file.visit(names.append)
+        return {name: file[name][()] for name in names if isinstance(file[name], h5py.Dataset)}

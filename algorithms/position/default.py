@@ -1,10 +1,12 @@
 """The default detector: which steps are large enough, and which of those are turns."""
 
+from itertools import chain
+
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
+from ...core.forks import in_forks
 from ...core.spans import within
-from ...core.threads import in_threads
 from . import steps
 from .aliasing import ALIASED_BELOW_HZ, remove_phase_ripple
 from .changes import NO_WITNESS, BeatNoise, Candidate, Detection, Objection, Shapes, Witness
@@ -44,20 +46,19 @@ def detect(
     threads: int = 1,
 ) -> Detection:
     """Every step that scores `min_score` or was witnessed, each with any objection to it."""
-    statistic = np.zeros(seconds, np.float32)
 
-    def examine(start: int) -> list[Candidate]:
+    def examine(start: int) -> tuple[Float32Array, list[Candidate]]:
         stop = min(start + SEGMENT_S, seconds)
         first, last = max(start - MARGIN_S, 0), min(stop + MARGIN_S, seconds)
         if not np.ptp(np.searchsorted(shapes.time_s, (first, last))):
-            return []
+            return np.zeros(stop - start, np.float32), []
         segment = _Segment(shapes, first, last, detector)
-        statistic[start:stop] = segment.statistic[start - first : stop - first]
+        statistic = segment.statistic[start - first : stop - first]
         found = segment.candidates(noise, noise_stage, min_score, witness)
-        return [each for each in found if start <= each.time_s < stop]
+        return statistic, [each for each in found if start <= each.time_s < stop]
 
-    parts = in_threads(examine, range(0, seconds, SEGMENT_S), threads)
-    return Detection(statistic, PEAK_THRESHOLD, [each for part in parts for each in part])
+    statistics, found = zip(*in_forks(examine, range(0, seconds, SEGMENT_S), threads), strict=True)
+    return Detection(np.concatenate(statistics), PEAK_THRESHOLD, list(chain(*found)))
 
 
 class _Segment:

@@ -1,12 +1,14 @@
 """The whole pipeline's time, memory and size, beside a peer's in the same run.
 
-python -m benchmarks.speed [day] [stages] [long] [cohort] [--recordings DIR]
+python -m benchmarks.speed [day] [stages] [long] [cohort] [compiling] [--recordings DIR]
 """
 
 import json
+import os
 import shutil
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import patch
 
 from holter.storage.index.catalogue import Catalogue
 from holter.storage.index.fingerprints import file_signature
@@ -97,6 +99,15 @@ def cohort(recordings: Path, scratch: Path) -> None:
     row(len(json.loads(cost.output)), cost.seconds)
 
 
+def compiling(recordings: Path, scratch: Path) -> None:
+    header = recording(recordings, 0.5)
+    with patch.dict(os.environ, NUMBA_CACHE_DIR=str(scratch / "kernels")):
+        first, second = (_analysed(header, scratch / "compiling") for _ in range(2))
+    head("30 min, 12 leads", "first run", "second run", "ratio")
+    _compared("whole command (s)", first.seconds, second.seconds)
+    _compared("peak memory (MB)", first.peak_mb, second.peak_mb)
+
+
 def _analysed(source: Path, out: Path) -> Cost:
     shutil.rmtree(out, ignore_errors=True)
     return holter("analyze", source, "--out", out)
@@ -113,4 +124,4 @@ def _warm_up(recordings: Path, scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, day, stages, long, cohort)
+    run_parts(__doc__, day, stages, long, cohort, compiling)

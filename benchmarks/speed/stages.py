@@ -6,7 +6,7 @@ from pathlib import Path
 import h5py
 
 from holter.storage.result.stages import STAGES
-from holter.tasks.runner import run_stages
+from holter.tasks import open_draft
 
 _SIGNAL_READ = {
     "rhythm": "baseline/corrected",
@@ -22,10 +22,12 @@ _PIECE = 1 << 22
 def stage_times(header: Path, scratch: Path) -> dict[str, tuple[float, float]]:
     """Seconds taken, and seconds of the floor, by stage."""
     path, seconds = scratch / "stages.h5", {}
-    for stage in STAGES:
-        started = time.perf_counter()
-        run_stages(header, path, stages=[stage])
-        seconds[stage] = time.perf_counter() - started
+    with open_draft(header, path) as draft:
+        for stage in draft.begin().stages:
+            started = time.perf_counter()
+            draft.run_stage(stage)
+            seconds[stage] = time.perf_counter() - started
+        draft.publish()
     source = header.with_suffix(".dat")
     read_s, write_s = _seconds_a_byte(source, scratch / "copy")
     with h5py.File(path) as file:

@@ -26,7 +26,9 @@ NOT_SINUS = (
 DAY_S = 86400.0
 
 
-def measure_hrv(result: Result, night_h: tuple[float, float] | None = None) -> Hrv:
+def measure_hrv(
+    result: Result, night_h: tuple[float, float] | None = None, *, cores: int = 1
+) -> Hrv:
     """Measure HRV from `result.recording`, `result.beats` and `result.rhythm`.
 
     Parameters
@@ -36,6 +38,8 @@ def measure_hrv(result: Result, night_h: tuple[float, float] | None = None) -> H
     night_h
         The hours of the day at which the night begins and ends. By default, those that the result
         was analysed with.
+    cores
+        How many to use.
 
     Examples
     --------
@@ -54,6 +58,7 @@ def measure_hrv(result: Result, night_h: tuple[float, float] | None = None) -> H
         paced=within(beats.time_s, rhythm.spans_s(RhythmKind.PACED))
         | (rhythm.beat_class == BeatClass.P),
         duration_s=duration_s,
+        cores=cores,
     )
 
     def period(start_s: float, end_s: float) -> HrvPeriod:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ...algorithms.hrv import nonlinear, reflexes, spectra, time_domain
 from ...core.arrays import BoolArray, FloatArray, IntArray
+from ...core.forks import in_forks
 from ..result.groups.hrv import HrvFigures
 
 WINDOW_S = 300.0
@@ -35,6 +36,7 @@ class BeatSeries:
         in_af: BoolArray,
         paced: BoolArray,
         duration_s: float,
+        cores: int = 1,
     ) -> None:
         rr_ms = 1000 * np.diff(beat_s, prepend=np.nan)
         self._beat_s, self._in_af, self._paced = beat_s, in_af, paced
@@ -45,9 +47,9 @@ class BeatSeries:
 
         starts_s = np.arange(0, duration_s, WINDOW_S)
         self.window_spans_s = np.minimum(starts_s[:, None] + [0, WINDOW_S], duration_s)
-        self._measure_windows(beat_s[ends_nn], rr_ms[ends_nn])
+        self._measure_windows(beat_s[ends_nn], rr_ms[ends_nn], cores)
 
-    def _measure_windows(self, end_s: FloatArray, nn_ms: FloatArray) -> None:
+    def _measure_windows(self, end_s: FloatArray, nn_ms: FloatArray, cores: int) -> None:
         parts = [slice(*edges) for edges in np.searchsorted(end_s, self.window_spans_s)]
         cover_s = np.array([nn_ms[part].sum() / 1000 for part in parts])
         middle_s = self.window_spans_s.mean(axis=1)
@@ -60,10 +62,8 @@ class BeatSeries:
         full = np.flatnonzero(cover_s >= MIN_WINDOW_COVER_S)
         series = [nn_ms[parts[k]] for k in full]
         self._covered_s, self._length_s = middle_s[full], np.diff(self.window_spans_s)[full, 0]
-        self.densities = np.reshape(
-            [spectra.spectrum(end_s[parts[k]], nn_ms[parts[k]]) for k in full],
-            (len(full), len(spectra.FREQUENCY_HZ)),
-        )
+        found = in_forks(lambda k: spectra.spectrum(end_s[parts[k]], nn_ms[parts[k]]), full, cores)
+        self.densities = np.reshape(list(found), (len(full), len(spectra.FREQUENCY_HZ)))
         self._of_windows = {
             **{
                 f"{each}_ms2": spectra.band_power_ms2(self.densities, each)

@@ -6,12 +6,14 @@ a standard height, or be the same in several leads.
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...core.arrays import Float32Array, IntArray
+from ...core.forks import in_forks
 from ...core.spans import runs
 from .waveform import Waveform, fit_waveform
 
@@ -45,12 +47,12 @@ class CalibrationSignal(NamedTuple):
 
 
 def find_calibration_signals(
-    read: Read, n_leads: int, spans: IntArray, fs_hz: float, *, calibrated: bool
+    read: Read, n_leads: int, spans: IntArray, fs_hz: float, *, calibrated: bool, cores: int = 1
 ) -> list[CalibrationSignal]:
     found: list[CalibrationSignal] = []
     # A recorder switches all its leads at once, but one that it derives from two may be flat.
     screened = sorted({0, n_leads - 1})
-    for row, windows in suspects(read, screened, spans, fs_hz):
+    for row, windows in suspects(read, screened, spans, fs_hz, cores):
         misses = 0
         for start, stop in windows:
             if any(row in each.waves and each.start < stop and start < each.stop for each in found):
@@ -64,16 +66,22 @@ def find_calibration_signals(
 
 
 def suspects(
-    read: Read, rows: Sequence[int], spans: IntArray, fs_hz: float
+    read: Read, rows: Sequence[int], spans: IntArray, fs_hz: float, cores: int = 1
 ) -> Iterator[tuple[int, list[list[int]]]]:
     """For each block and lead, the windows that are worth a fit, the likeliest first."""
     stride = max(int(fs_hz // _SCREEN_HZ), 1)
     per_cell = round(_CELL_S * fs_hz / stride)
     cell = stride * per_cell
-    for first, last in blocks_in(spans, _BLOCK_CELLS * cell, overlap=max(_WINDOW_CELLS) * cell):
-        for row, samples in zip(rows, read(rows, first, last), strict=True):
+
+    def screen(block: tuple[int, int]) -> list[tuple[int, list[list[int]]]]:
+        found = []
+        for row, samples in zip(rows, read(rows, *block), strict=True):
             cells = samples[: len(samples) // cell * cell : stride].reshape(-1, per_cell)
-            yield from ((row, (first + cell * each).tolist()) for each in _steady_windows(cells))
+            found += [(row, (block[0] + cell * each).tolist()) for each in _steady_windows(cells)]
+        return found
+
+    blocks = blocks_in(spans, _BLOCK_CELLS * cell, overlap=max(_WINDOW_CELLS) * cell)
+    return chain.from_iterable(in_forks(screen, blocks, cores))
 
 
 def _signal_at(
@@ -100,8 +108,8 @@ def _steady_windows(cells: Float32Array) -> Iterator[IntArray]:
     """For each width, the cells from and to of windows of few levels and constant extremes."""
     values = np.ascontiguousarray(cells.T, np.float64)
     squares = values * values
-    powers = [values, squares, squares * values, squares * squares]
-    moments = np.array([power.mean(axis=0) for power in powers])
+    higher = (np.einsum("ij,ij->j", squares, each) for each in (values, squares))
+    moments = np.array([values.sum(axis=0), squares.sum(axis=0), *higher]) / len(values)
     extremes = np.array([values.max(axis=0), -values.min(axis=0)])
     for width in (each for each in _WINDOW_CELLS if each <= len(cells)):
         half = width // 2

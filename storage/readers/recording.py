@@ -168,11 +168,11 @@ class Recording:
         """Notes that take a pass over the file: checksums, dead leads. Refuses a flat recording."""
         return self.survey().notes
 
-    def survey(self) -> Survey:
+    def survey(self, *, cores: int = 1) -> Survey:
         """The notes of `verify`, with their cautions and the gaps to pass to `without`."""
         dead = dead_lead_notes(self, self._flat)
         damage = self._source.verify(self._numbers)
-        found = survey_calibration(self) if self._find_calibration else Survey((), (), ())
+        found = survey_calibration(self, cores) if self._find_calibration else Survey((), (), ())
         return Survey(
             (*dead, *(caution.text for caution in damage), *found.notes),
             damage + found.cautions,

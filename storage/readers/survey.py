@@ -55,11 +55,16 @@ def missing_gaps(recording: "Recording") -> list[Gap]:
     return [Gap(start_s=start_s, end_s=end_s, cause="missing") for start_s, end_s in spans_s]
 
 
-def survey_calibration(recording: "Recording") -> Survey:
+def survey_calibration(recording: "Recording", cores: int) -> Survey:
     """Find the calibration signals, and check the gain by them."""
     fs_hz, leads = recording.fs_hz, recording.leads
     signals = find_calibration_signals(
-        recording.read_leads, len(leads), recording.spans, fs_hz, calibrated=recording.calibrated
+        recording.read_leads,
+        len(leads),
+        recording.spans,
+        fs_hz,
+        calibrated=recording.calibrated,
+        cores=cores,
     )
     if not signals:
         return Survey((), (), ())

@@ -23,7 +23,6 @@ _WINDOWS_A_CHUNK = 16
 class Draft(Result):
     """Reads what the earlier stages wrote, and takes the next stage's output."""
 
-    _trusted = True
     given: "Recording | None" = None
     """The recording, where it is in memory and not in the file that `source` names."""
 
@@ -125,6 +124,12 @@ class Draft(Result):
         return StoredBeats(
             create_dataset(self._file, "average/beats", shape, self._amplitude_units, chunks=chunks)
         )
+
+    def _signal(self, name: str, leads: tuple[str, ...]) -> StoredSignal:
+        from .mapped import MappedSignal  # not at the top: starting a draft needs no numba
+
+        signal = super()._signal(name, leads)
+        return signal if self.given else MappedSignal(**vars(signal), draft=self.path)
 
     @property
     def _amplitude_units(self) -> str:

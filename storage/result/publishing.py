@@ -26,6 +26,12 @@ def seal(draft: Path) -> None:
         os.fsync(file.fileno())
 
 
+def sync_file(path: Path) -> None:
+    """Wait until what has been written so far is on the disk."""
+    with path.open("ab") as file:
+        os.fsync(file.fileno())
+
+
 def is_intact(result: Path) -> bool:
     """Whether a result is, byte for byte, what was sealed."""
     n_bytes = max(result.stat().st_size - _SEAL_BYTES, 0)

@@ -114,8 +114,6 @@ def _check_format(file: h5py.File, path: Path) -> None:
 class Result:
     """One recording's analysis: a property for each stage, read on first use."""
 
-    _trusted = False
-
     def __init__(self, file: h5py.File, path: Path) -> None:
         self._file = file
         self.path = path
@@ -351,12 +349,7 @@ class Result:
             )
         recording = self.recording
         return StoredSignal(
-            self._item(name),
-            recording.fs_hz,
-            leads,
-            recording.n_samples,
-            recording.spans,
-            self._trusted,
+            self._item(name), recording.fs_hz, leads, recording.n_samples, recording.spans
         )
 
     def _lacks(self, stage: str) -> bool:

@@ -1,11 +1,12 @@
 """Full-rate signals and averaged beats in a result: 16-bit integers of 1 µV, read in parts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import h5py
 import numpy as np
 
-from ...core.arrays import Float32Array, IntArray
+from ...core.arrays import ByteArray, Float32Array, IntArray
 from ...core.chunks import CHUNK_SAMPLES
 from ...core.errors import ResultError
 from ...core.spans import touches
@@ -31,14 +32,11 @@ class StoredSignal:
     n_samples: int
     spans: IntArray
     """A chunk that touches none of them need not be stored."""
-    trusted: bool = False
-    """A draft's chunks were just written, or copied from a result whose seal was checked."""
 
     def read(self, start: int, stop: int) -> Float32Array:
         """Samples `start` to `stop` as (leads, samples), in µV, with NaN in gaps."""
-        from . import packing  # not at the top: listing findings must not wait for numba
+        from .packing import join  # not at the top: listing findings must not wait for numba
 
-        unpack = packing.unpack_own if self.trusted else packing.unpack
         if not 0 <= start <= stop <= self.n_samples:
             raise ValueError(
                 f"start and stop must lie in 0 to {self.n_samples}, got {start}, {stop}"
@@ -49,22 +47,28 @@ class StoredSignal:
         if not stored.all():
             samples[:] = np.nan
         try:
+            planes_at = self._chunk_reader()
             for first in firsts[stored].tolist():
-                _, chunk = self.dataset.id.read_direct_chunk((0, first))
-                unpack(chunk, CHUNK_SAMPLES, max(start - first, 0), samples, max(first - start, 0))
+                join(*planes_at(first), max(start - first, 0), samples, max(first - start, 0))
         except (OSError, RuntimeError, ValueError) as error:
             raise ResultError(
                 f"{self.dataset.file.filename}: {self.dataset.name} is damaged ({error})."
             ) from error
         return samples
 
-    def write(self, start: int, samples: Float32Array) -> None:
+    def write(self, start: int, samples: Float32Array, columns: slice = slice(None)) -> None:
         """Store one block, which starts at a chunk's start. Several threads may call it at once."""
-        from .packing import pack
+        from .packing import pack, split
 
-        for offset in range(0, samples.shape[1], CHUNK_SAMPLES):
-            chunk = pack(samples, offset, CHUNK_SAMPLES)
-            self.dataset.id.write_direct_chunk((0, start + offset), chunk)
+        for number, chunk in enumerate(split(samples, columns, CHUNK_SAMPLES)):
+            self.dataset.id.write_direct_chunk((0, start + number * CHUNK_SAMPLES), pack(chunk))
+
+    def _chunk_reader(self) -> Callable[[int], tuple[ByteArray, ByteArray]]:
+        """A function from a chunk's first sample to its low and high bytes."""
+        from .packing import unpack
+
+        read_chunk = self.dataset.id.read_direct_chunk
+        return lambda first: unpack(read_chunk((0, first))[1], len(self.leads), CHUNK_SAMPLES)
 
 
 @dataclass(frozen=True)
@@ -80,10 +84,10 @@ class StoredBeats:
         """Windows `start` to `stop` in µV; NaN where a lead has no average."""
         codes = self.dataset[start:stop]
         beats: Float32Array = codes.astype(np.float32)
-        beats[codes == GAP] = np.nan
+        np.putmask(beats, codes == GAP, np.nan)
         return beats
 
     def write(self, start: int, beats: Float32Array) -> None:
-        codes = np.clip(np.rint(beats), GAP + 1, -GAP - 1)
-        codes[np.isnan(codes)] = GAP
+        codes = np.rint(beats)
+        np.fmax(codes.clip(GAP + 1, -GAP - 1, out=codes), GAP, out=codes)  # NaN becomes `GAP`
         self.dataset[start : start + len(beats)] = codes.astype(np.int16)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...algorithms.baseline import subtract_baseline
+from ...algorithms.baseline import add_baseline
 from ...algorithms.rhythm import fibrillation, pauses, ventricular
 from ...algorithms.rhythm.atrial_waves import MEASURES, p_wave_measures
 from ...algorithms.rhythm.models import Models, shipped_models
@@ -116,11 +116,10 @@ def read_traces(result: Result, start_s: float, end_s: float, *, all_leads: bool
 def _with_baseline(result: Result, corrected: Float32Array, first: int, rows: list[int]) -> Traces:
     """The spline follows whatever was taken for a beat, so it must not shape what is judged."""
     knots, fs_hz, samples = result.baseline, result.recording.fs_hz, corrected[rows]
-    np.negative(samples, out=samples)
     for row, lead in zip(rows, samples, strict=True):
         levels = knots.knot_uv[row : row + 1]
-        subtract_baseline(lead[None], knots.knot_s, levels, fs_hz, first, max_gap_s=knots.max_gap_s)
-    return make_traces(np.negative(samples, out=samples), fs_hz, first / fs_hz)
+        add_baseline(lead[None], knots.knot_s, levels, fs_hz, first, max_gap_s=knots.max_gap_s)
+    return make_traces(samples, fs_hz, first / fs_hz)
 
 
 def _scan(
@@ -128,14 +127,12 @@ def _scan(
 ) -> tuple[ventricular.Windows, Float32Array]:
     """The windows that may hold VF, and (2, beats): the size of each beat in its largest lead."""
     beat_s, duration_s = result.beats.time_s, result.recording.duration_s
-    sizes_uv = np.zeros((2, beat_s.size), np.float32)
-    signal, _ = result.corrected_signal, result.baseline  # read before the threads start
+    signal, _ = result.corrected_signal, result.baseline  # read once, before the work is shared
 
-    def work(block: Block) -> ventricular.Windows:
+    def work(block: Block) -> tuple[ventricular.Windows, slice, Float32Array]:
         traces = _with_baseline(result, block.samples, block.first, chosen_leads(block.samples))
         own = block.owned(beat_s)
         by_lead_uv = qrs_sizes(traces, beat_s[own])
-        sizes_uv[:, own] = by_lead_uv.max(axis=1)
         qrs_uv = np.median(by_lead_uv[0], axis=1) if by_lead_uv.size else by_lead_uv[0].sum(axis=1)
         time_s = np.arange(
             max(math.ceil(block.start / block.fs_hz), WINDOW_S / 2),
@@ -143,10 +140,15 @@ def _scan(
         )
         near_s = beat_s[slice(*np.searchsorted(beat_s, [traces.start_s, traces.end_s]))]
         suspects = ventricular.suspect_windows(traces, time_s, near_s)
-        return ventricular.judge_windows(suspects, qrs_uv, models.waveform)
+        windows = ventricular.judge_windows(suspects, qrs_uv, models.waveform)
+        return windows, own, by_lead_uv.max(axis=1)
 
     segments = settings.run.model_copy(update={"block_samples": round(SEGMENT_S * signal.fs_hz)})
-    parts = map_blocks(work, signal, segments, margin_s=MARGIN_S + 1, skip_gaps=True)
+    scanned = map_blocks(work, signal, segments, margin_s=MARGIN_S + 1, skip_gaps=True, forks=True)
+    parts, sizes_uv = [], np.zeros((2, beat_s.size), np.float32)
+    for windows, own, own_uv in scanned:
+        parts.append(windows)
+        sizes_uv[:, own] = own_uv
     return ventricular.Windows(*map(np.concatenate, zip(*parts, strict=True))), sizes_uv
 
 

@@ -5,46 +5,59 @@ import numpy as np
 from ...algorithms import baseline
 from ...algorithms.vcg import informative_leads
 from ...core.arrays import Float32Array, FloatArray, Signal
+from ...core.threads import in_threads
 from ...core.vocabulary import BeatLabel
 from ...settings import Settings
 from ...storage.result.draft import Draft
 from ...storage.result.groups.baseline import Baseline
-from .blocks import Block, each_block, map_blocks
+from .blocks import Block, map_blocks, threads_for
 from .read import open_source
 
 # The PQ segment is sought in this many runs of beats, spread over the recording.
 _SAMPLED_RUNS = 24
 _RUN_S = 8.0
+_MARGIN_S = 50.0  # holds the knots that shape a block's spline, down to 50 bpm
 
 
 def run(draft: Draft, settings: Settings) -> Baseline:
     source = open_source(draft, settings)
+    fs_hz = source.fs_hz
     window_ms, max_gap_s = settings.baseline.knot_window_ms, settings.baseline.max_gap_s
     normal_s = draft.beats.time_s[draft.beats.label == BeatLabel.NORMAL]
     profiles = _pq_profiles(source, normal_s, window_ms)
     offset_ms = baseline.pq_offset_ms(profiles[informative_leads(source.leads)])
     knot_s = np.unique(normal_s) + offset_ms / 1000
-    knot_s = knot_s[(knot_s >= 0) & (knot_s < source.n_samples / source.fs_hz)]
+    knot_s = knot_s[(knot_s >= 0) & (knot_s < source.n_samples / fs_hz)]
 
-    def measure(block: Block) -> Float32Array:
-        time_s = knot_s[block.owned(knot_s)]
-        return baseline.window_levels(
-            block.samples, block.fs_hz, time_s, block.first, window_ms=window_ms
-        )
-
-    knot_uv = np.hstack(
-        list(map_blocks(measure, source, settings.run, margin_s=0.1, skip_gaps=True))
-    )
-    baseline.fill_missing_knots(knot_s, knot_uv)
     corrected = draft.create_signal("baseline/corrected", source.leads)
+    knot_uv = np.full((len(source.leads), len(knot_s)), np.nan, np.float32)
 
-    def correct(block: Block) -> None:
+    def store(block: Block, near: slice, near_uv: Float32Array) -> None:
         baseline.subtract_baseline(
-            block.samples, knot_s, knot_uv, block.fs_hz, block.start, max_gap_s=max_gap_s
+            block.samples, knot_s[near], near_uv, fs_hz, block.first, max_gap_s=max_gap_s
         )
-        corrected.write(block.start, block.samples)
+        corrected.write(block.start, block.samples, block.own)
 
-    each_block(correct, source, settings.run)
+    def measure(block: Block) -> slice | None:
+        """A block is corrected at once if it holds all the knots it needs. The others are named."""
+        near, own = baseline.knots_near(knot_s, fs_hz, block.start, block.stop), block.owned(knot_s)
+        near_uv = baseline.window_levels(
+            block.samples, fs_hz, knot_s[near], block.first, window_ms=window_ms
+        )
+        knot_uv[:, own] = near_uv[:, own.start - near.start : own.stop - near.start]
+        if np.isnan(near_uv).any():
+            return slice(block.start, block.stop)
+        store(block, near, near_uv)
+        return None
+
+    def correct(part: slice) -> None:
+        samples = source.read(part.start, part.stop)
+        store(Block(samples, part.start, part.start, part.stop, fs_hz), slice(None), knot_uv)
+
+    parts = map_blocks(measure, source, settings.run, margin_s=_MARGIN_S, skip_gaps=True)
+    left = list(filter(None, parts))
+    baseline.fill_missing_knots(knot_s, knot_uv)
+    list(in_threads(correct, left, threads_for(settings.run)))
     return Baseline(
         knot_s=knot_s,
         knot_uv=knot_uv,

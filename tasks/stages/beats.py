@@ -28,7 +28,7 @@ def run(draft: Draft, settings: Settings) -> Beats:
 
     # A segment is the detector's context, so its length must not follow `run.block_samples`.
     segments = settings.run.model_copy(update={"block_samples": round(SEGMENT_S * fs_hz)})
-    parts = map_blocks(work, source, segments, margin_s=MARGIN_S, skip_gaps=True)
+    parts = map_blocks(work, source, segments, margin_s=MARGIN_S, skip_gaps=True, forks=True)
     found = join_segments(parts, source.n_samples / fs_hz)
     return Beats(
         time_s=found.time_s,

@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from ...core.arrays import Float32Array, FloatArray, Signal
+from ...core.forks import in_forks
 from ...core.spans import touches
 from ...core.threads import in_threads
 from ...settings.run import RunSettings
@@ -50,10 +51,12 @@ def map_blocks(
     *,
     margin_s: float = 0.0,
     skip_gaps: bool = False,
+    forks: bool = False,
 ) -> Iterator[_Output]:
     """Yield `work(block)` for each block in turn. Reading and `work` run in threads.
 
     With `skip_gaps`, a block that has no sample in or near it is left out, unless all are so.
+    `forks` suits work in many small steps of NumPy. It must then change nothing outside itself.
     """
     margin = math.ceil(margin_s * signal.fs_hz)
     starts = np.arange(0, signal.n_samples, run.block_samples)
@@ -68,7 +71,7 @@ def map_blocks(
         samples = signal.read(first, min(stop + margin, signal.n_samples))
         return work(Block(samples, first, start, stop, signal.fs_hz))
 
-    return in_threads(read_and_work, starts.tolist(), threads_for(run))
+    return (in_forks if forks else in_threads)(read_and_work, starts.tolist(), threads_for(run))
 
 
 def each_block(
@@ -81,7 +84,7 @@ def each_block(
 def map_windows(
     work: Callable[[slice, Float32Array], _Output], result: Result, run: RunSettings
 ) -> list[_Output]:
-    """`work(windows, their averaged beats)` for a few hundred windows at a time, in threads.
+    """`work(windows, their averaged beats)` for a few hundred windows at a time, as `in_forks`.
 
     Stretches with no averaged beat at all share the output of the first of them.
     """
@@ -93,7 +96,7 @@ def map_windows(
     def read_and_work(number: int) -> _Output:
         return work(parts[number], beats.read(parts[number].start, parts[number].stop))
 
-    done = dict(zip(needed, in_threads(read_and_work, needed, threads_for(run)), strict=True))
+    done = dict(zip(needed, in_forks(read_and_work, needed, threads_for(run)), strict=True))
     return [done[number if number in done else blank[0]] for number in range(len(parts))]
 
 

@@ -24,13 +24,13 @@ def run(draft: Draft, settings: Settings) -> Denoise:
     denoised = draft.create_signal("denoise/signal", corrected.leads)
     apply = design(method, corrected.fs_hz, settings.denoise.window_ms)
 
-    def work(block: Block) -> None:
-        filtered = np.empty((len(block.samples), block.stop - block.start), np.float32)
-        for lead, samples in enumerate(block.samples):
-            filtered[lead] = apply(samples)[block.own]
-        denoised.write(block.start, filtered)
-
     if isinstance(apply, WindowFilter):
+
+        def work(block: Block) -> None:
+            filtered = np.empty_like(block.samples)
+            apply.fill(block.samples, filtered)
+            denoised.write(block.start, filtered, block.own)
+
         each_block(work, corrected, settings.run, margin_s=apply.reach / corrected.fs_hz)
     else:
         # A recursive filter remembers all that came before, so its blocks go in turn.

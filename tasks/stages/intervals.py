@@ -80,11 +80,10 @@ def wave_points_ms(
     rows = _leads(result)
     rr_ms = 60_000 / average.heart_rate_bpm.astype(float)
     next_beat_ms = _next_beat_ms(result)
-    points_ms = np.full((4, len(rr_ms)), np.nan)
 
-    def work(own: slice, beats: Float32Array) -> None:
+    def work(own: slice, beats: Float32Array) -> FloatArray:
         if not average.n_beats[:, own].any():
-            return
+            return np.full((4, len(beats)), np.nan)
         beats = beats.take(rows, axis=1)
         qrs = delineate(beats, fs_hz=fs_hz, fiducial_index=average.fiducial_index)
         qrs_ms = np.array([qrs.qrs_onset_ms, qrs.j_point_ms])
@@ -98,10 +97,9 @@ def wave_points_ms(
             fiducial_index=average.fiducial_index,
             rule=rule or TEndRule(),
         )
-        points_ms[:, own] = waves.p_onset_ms, *qrs_ms, waves.t_end_ms
+        return np.array([waves.p_onset_ms, *qrs_ms, waves.t_end_ms])
 
-    map_windows(work, result, run or RunSettings())
-    return points_ms
+    return np.hstack(map_windows(work, result, run or RunSettings()))
 
 
 def _next_beat_ms(result: Result) -> FloatArray:

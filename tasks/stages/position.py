@@ -18,8 +18,8 @@ from ...algorithms.position.glrt import WINDOW
 from ...algorithms.position.movement import NEAR_S
 from ...algorithms.position.objections import CHANCE_DB
 from ...core.arrays import FloatArray
+from ...core.forks import in_forks
 from ...core.spans import union, within
-from ...core.threads import in_threads
 from ...core.vocabulary import RhythmKind
 from ...settings import Settings
 from ...settings.position import PositionSettings
@@ -84,7 +84,7 @@ def _detect(result: Result, settings: PositionSettings, seconds: int, threads: i
             np.array([t.time_s for t in result.motion.turns], np.int64), result.motion.still
         ),
     )
-    checked = in_threads(partial(_check_leads, result, shapes), found.candidates, threads)
+    checked = in_forks(partial(_check_leads, result, shapes), found.candidates, threads)
     return found._replace(candidates=list(checked))
 
 

@@ -6,15 +6,16 @@ from ...settings import Settings
 from ...storage.readers import Recording, open_recording
 from ...storage.result.draft import Draft
 from ...storage.result.groups.read import LeadSource, Read
+from .blocks import threads_for
 
 
 def run(draft: Draft, settings: Settings) -> Read:
-    return describe(_open(draft, settings))
+    return describe(_open(draft, settings), threads_for(settings.run))
 
 
-def describe(recording: Recording) -> Read:
+def describe(recording: Recording, cores: int = 1) -> Read:
     """Check a recording from end to end, and say what it holds."""
-    survey = recording.survey()
+    survey = recording.survey(cores=cores)
     return Read(
         format=recording.format,
         fs_hz=recording.fs_hz,

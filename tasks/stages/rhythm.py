@@ -84,7 +84,9 @@ def _classed_beats(draft: Draft, settings: Settings, model: Model) -> ClassedBea
     # A segment is the classifier's context, so its length must not follow `run.block_samples`.
     size = segment.segment_samples(signal.n_samples, signal.fs_hz)
     segments = settings.run.model_copy(update={"block_samples": size})
-    parts = map_blocks(work, signal, segments, margin_s=segment.MARGIN_S, skip_gaps=True)
+    parts = map_blocks(
+        work, signal, segments, margin_s=segment.MARGIN_S, skip_gaps=True, forks=True
+    )
     return templates.join_segments(filter(None, parts))
 
 

@@ -32,21 +32,10 @@ def run(draft: Result, settings: Settings) -> St:
         return _skipped(draft, settings.st, reason)
     recording, average = draft.recording, draft.average
     pq_ms, onset_ms, j_ms, st_ms = _measuring_points(draft, settings.st, settings.run)
-    parts = map_windows(
-        lambda windows, beats: measure_levels(
-            beats,
-            pq_ms[windows],
-            st_ms[windows],
-            fs_hz=recording.fs_hz,
-            fiducial_index=average.fiducial_index,
-        ),
-        draft,
-        settings.run,
-    )
-    measured_uv, slope = np.concatenate(parts, axis=2)
-    measured_uv[:, _spoiled(draft)] = slope[:, _spoiled(draft)] = np.nan
+    measured_uv, slope, qrs_uv = _measured(draft, pq_ms, onset_ms, j_ms, st_ms, settings.run)
+    spoiled = _spoiled(draft)
+    measured_uv[:, spoiled] = slope[:, spoiled] = np.nan
     level_uv, uncertainty_uv = settle(measured_uv, average.noise_uv.astype(float))
-    qrs_uv = _qrs_complexes(draft, pq_ms, onset_ms, j_ms, settings.run)
     findings, cautions = find_dangers(draft, level_uv, qrs_uv)
     beats = Beats(level_uv, qrs_uv, average.heart_rate_bpm.astype(float), average.window_s)
     reported = within(average.time_s, [(each.start_s, each.end_s) for each in findings])
@@ -145,18 +134,27 @@ def _spoiled(draft: Result) -> BoolArray:
     return spoiled
 
 
-def _qrs_complexes(
-    draft: Result, pq_ms: FloatArray, onset_ms: FloatArray, j_ms: FloatArray, run: RunSettings
-) -> FloatArray:
-    """(leads, points, windows), at the same points throughout so that shapes can be compared."""
+def _measured(
+    draft: Result,
+    pq_ms: FloatArray,
+    onset_ms: FloatArray,
+    j_ms: FloatArray,
+    st_ms: FloatArray,
+    run: RunSettings,
+) -> list[FloatArray]:
+    """The (leads, windows) of the ST level and slope, and the (leads, points, windows) of the QRS.
+
+    The QRS is read at the same points throughout, so that its shapes can be compared.
+    """
     bounds_ms = float(median(onset_ms)), float(median(j_ms))
-    timing = draft.recording.fs_hz, draft.average.fiducial_index
-    parts = map_windows(
-        lambda windows, beats: sample_qrs(beats, pq_ms[windows], bounds_ms, *timing),
-        draft,
-        run,
-    )
-    return np.concatenate(parts, axis=2)
+    fs_hz, fiducial = draft.recording.fs_hz, draft.average.fiducial_index
+
+    def measure(own: slice, beats: Float32Array) -> tuple[FloatArray, ...]:
+        levels = measure_levels(beats, pq_ms[own], st_ms[own], fs_hz=fs_hz, fiducial_index=fiducial)
+        return *levels, sample_qrs(beats, pq_ms[own], bounds_ms, fs_hz, fiducial)
+
+    parts = map_windows(measure, draft, run)
+    return [np.concatenate(each, axis=-1) for each in zip(*parts, strict=True)]
 
 
 def _measuring_points(

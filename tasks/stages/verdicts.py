@@ -12,11 +12,14 @@ from ...algorithms.verdicts.episodes import Judged, judge_episode, number_events
 from ...algorithms.verdicts.evidence import LeadTrends, QrsShapes
 from ...algorithms.verdicts.judging import Barrier, Judge
 from ...algorithms.verdicts.noise import disturbed_windows
+from ...core.forks import in_forks
 from ...core.spans import within
 from ...core.vocabulary import RhythmKind
 from ...settings import Settings
+from ...storage.result.groups.st import StEpisode
 from ...storage.result.groups.verdicts import Episode, Verdicts
 from ...storage.result.reading import Result
+from .blocks import threads_for
 from .st import turns_s
 from .st_findings import wide_spans_s
 
@@ -37,23 +40,25 @@ def run(draft: Result, settings: Settings) -> Verdicts:
         return Verdicts(skipped=st.skipped)
     judge, wide_s = make_judge(draft), wide_spans_s(draft)
     leads = {each.lead: each for each in judge.leads}
-    found = []
-    for each in st.episodes:
+    protocol, cores = PROTOCOLS[st.protocol], threads_for(settings.run)
+
+    def judged(each: StEpisode) -> tuple[str, Judged]:
         excursion = Excursion(each.start_s, each.end_s, each.peak_s, each.peak_uv)
         # A caution spans only the longest stretch of wide beats, so the width is read here too.
         qrs_ms = np.interp(each.peak_s, st.time_s, st.j_point_ms - st.qrs_onset_ms)
         wide = bool(within(each.peak_s, wide_s) or (len(wide_s) and qrs_ms >= WIDE_QRS_MS))
-        found.append((each.lead, judge_episode(judge, leads[each.lead], excursion, wide=wide)))
+        return each.lead, judge_episode(judge, leads[each.lead], excursion, wide=wide)
+
+    found = list(in_forks(judged, st.episodes, cores))
     standing = [each.excursion for _, each in found if each.judgement.verdict.stands]
-    for lead, trends in leads.items():
-        shifts = postural_shifts(judge, trends, standing, PROTOCOLS[st.protocol])
-        found += [(lead, each) for each in shifts]
+    shifts = in_forks(lambda e: postural_shifts(judge, e, standing, protocol), judge.leads, cores)
+    found += [(lead, each) for lead, own in zip(leads, shifts, strict=True) for each in own]
     found.sort(key=lambda pair: pair[1].excursion.start_s)
-    events = number_events([judged for _, judged in found])
+    events = number_events([each for _, each in found])
     return Verdicts(
         episodes=tuple(
-            _episode(lead, judged, event, draft.recording.duration_s)
-            for (lead, judged), event in zip(found, events, strict=True)
+            _episode(lead, each, event, draft.recording.duration_s)
+            for (lead, each), event in zip(found, events, strict=True)
         )
     )
 

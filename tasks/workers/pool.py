@@ -7,8 +7,9 @@ import os
 import pickle
 import subprocess
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, suppress
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -16,6 +17,7 @@ from ...core.errors import HolterError
 from ...storage.result.stages import with_dependants
 from ..faults import Stopped, TransientError, is_permanent
 from ..requests import Compiling, RecordingRequest
+from ..stages.blocks import MAX_THREADS, usable_cores
 from .children import end_child, start_child
 
 # Added to a stage's time once it compiles. It leaves room for a slow, busy machine.
@@ -23,7 +25,9 @@ COMPILING_ALLOWANCE_S = 900.0
 
 
 class Worker:
-    def __init__(self, on_compiling: Callable[[], None], stages: Iterable[str] = ()) -> None:
+    def __init__(
+        self, on_compiling: Callable[[Compiling], None], stages: Iterable[str] = ()
+    ) -> None:
         self._process = start_child(
             f"{__package__}.worker_process", *stages, stderr=subprocess.DEVNULL
         )
@@ -42,7 +46,7 @@ class Worker:
             self._process.stdin.flush()
             reply = self._reply(request.stage_timeout_s)
             while isinstance(reply, Compiling):
-                self._on_compiling()
+                self._on_compiling(reply)
                 reply = self._reply(request.stage_timeout_s + COMPILING_ALLOWANCE_S)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             self.end()
@@ -84,29 +88,51 @@ class Worker:
 class WorkerPool:
     """Workers are kept between recordings, because each takes a second to load its kernels."""
 
-    def __init__(self, on_compiling: Callable[[], None]) -> None:
+    def __init__(self, on_compiling: Callable[[Compiling], None]) -> None:
         self._on_compiling = on_compiling
         self._idle: list[Worker] = []
         self._busy: set[Worker] = set()
         self._closed = False
         self._lock = threading.Lock()
+        self._compiled = threading.Event()
+        self._compiled.set()
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Sent to a cluster's node, a pool stands for that node's own."""
         return shared_pool, ()
 
-    def warm_up(self, requests: Iterable[RecordingRequest]) -> None:
-        """Start a worker for each, which loads code while it waits. It opens no recording."""
+    def warm_up(self, requests: Sequence[RecordingRequest]) -> None:
+        """Start a worker for each, which loads code while it waits. It opens no recording.
+
+        One of them compiles what is not in the cache. No worker is lent until it has, or each
+        would compile the same.
+        """
         with self._lock:
             self._idle += [Worker(self._on_compiling, _likely_stages(each)) for each in requests]
+        if requests:
+            self._compiled.clear()
+            threading.Thread(target=self._compile, args=(requests,), daemon=True).start()
+
+    def _compile(self, requests: Sequence[RecordingRequest]) -> None:
+        request = replace(requests[0], stage_timeout_s=COMPILING_ALLOWANCE_S)
+        stages = {stage for each in requests for stage in _likely_stages(each)}
+        try:
+            with suppress(HolterError), self._lend() as worker:  # a stage will meet it again
+                worker.call(request, "compile", stages, min(usable_cores(), MAX_THREADS))
+        finally:
+            self._compiled.set()
 
     def require_open(self) -> None:
         if self._closed:
             raise Stopped("The run was cancelled. The next one finishes its work.")
 
-    @contextmanager
-    def borrow(self) -> Iterator[Worker]:
+    def borrow(self) -> AbstractContextManager[Worker]:
         """A worker for one step. It keeps nothing between steps, so any one will do."""
+        self._compiled.wait()
+        return self._lend()
+
+    @contextmanager
+    def _lend(self) -> Iterator[Worker]:
         with self._lock:
             self.require_open()
             self._idle = [worker for worker in self._idle if worker.alive]
@@ -129,7 +155,7 @@ class WorkerPool:
 @cache
 def shared_pool() -> WorkerPool:
     """The pool of a cluster's node, or of a user's own flow. Its workers end with the process."""
-    return WorkerPool(lambda: None)
+    return WorkerPool(lambda _: None)
 
 
 def _likely_stages(request: RecordingRequest) -> list[str]:

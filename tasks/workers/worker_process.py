@@ -10,12 +10,13 @@ import pickle
 import platform
 import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 from functools import cache
 from queue import SimpleQueue
 from typing import Any, BinaryIO
 
+from ...core.forks import allow_forks
 from .. import drafting
 from ..faults import as_fault
 from ..requests import Compiling, RecordingRequest
@@ -44,6 +45,7 @@ def main(likely_stages: list[str]) -> None:
 
     gc.set_threshold(50_000)  # collecting while numba and scipy load would double their time
     _reuse_freed_memory()
+    allow_forks()
     messages: SimpleQueue[_Message] = SimpleQueue()
     threading.Thread(target=_listen, args=(messages, parent), daemon=True).start()
     _warm_up(likely_stages, messages.empty)
@@ -51,7 +53,7 @@ def main(likely_stages: list[str]) -> None:
         send(_answer(*messages.get(), send))
 
 
-def _warm_up(stages: list[str], is_idle: Callable[[], bool]) -> None:
+def _warm_up(stages: Collection[str], is_idle: Callable[[], bool]) -> None:
     """Load the stages' code, and numba's, for as long as there is nothing else to do."""
     with suppress(Exception):  # a stage's task will meet it again, and report it
         for stage in stages:
@@ -91,9 +93,19 @@ def _answer(
         if step in _DRAFT_STEPS:
             return _DRAFT_STEPS[step](request, *arguments)
         _tell_of_compiling(send)
+        if step == "compile":
+            _compile(*arguments, send=send)
+            return None
         return run_stage(step, *arguments)
     except Exception as error:
         return as_fault(error, request, step)
+
+
+def _compile(stages: set[str], cores: int, *, send: _Send) -> None:
+    from .compiling import compile_kernels  # not at the top: `begin` needs no numba
+
+    _warm_up(stages, lambda: True)
+    compile_kernels(stages, cores, lambda *progress: send(Compiling(*progress)))
 
 
 @cache

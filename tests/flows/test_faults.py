@@ -117,7 +117,7 @@ def test_a_worker_that_hangs_is_ended_and_its_recording_is_worth_a_retry(records
     folder = OutputFolder(out)
     folder.prepare()
     job = RecordingRequest(records[0], out / "p1.h5", folder, "{}", "p1")
-    worker = Worker(on_compiling=lambda: None)
+    worker = Worker(on_compiling=lambda _: None)
     draft = folder.new_draft(job.result)
     plan = worker.call(job, "begin", draft)
     os.kill(*saboteur.started(WORKER), signal.SIGSTOP)

@@ -2,21 +2,13 @@
 
 import json
 
-import h5py
 import numpy as np
 import pytest
 
 from holter.core.vocabulary import STANDARD_LEADS
 from holter.simulation import Scene, Simulation
 from holter.storage import findings, open_result, write_csv_tables, write_wfdb_annotations
-from tests.recordings import EVENTFUL, analysed, write_record
-
-
-def datasets(path):
-    with h5py.File(path, locking=False) as file:
-        names = []
-        file.visit(names.append)
-        return {name: file[name][()] for name in names if isinstance(file[name], h5py.Dataset)}
+from tests.recordings import EVENTFUL, analysed, datasets, write_record
 
 
 def standing(result, lead):
