@@ -17,7 +17,7 @@ from ..storage.index.folder import OutputFolder
 from ..storage.index.identity import Match, RecordingFile, has_identity
 from ..storage.index.patient_settings import change_own_settings, read_own_settings, settings_for
 from ..storage.index.reviewed import as_reviewed
-from ..storage.index.status import Judge
+from ..storage.index.status import StaleCheck
 from ..storage.result.stages import STAGES, recipe
 from ..tasks.requests import Outcome, RecordingRequest
 from .archive import do_work
@@ -89,8 +89,8 @@ def reprocess(
         report = RunReport(folder.path, f"Reprocessing of {patient}", patient)
         kept = f"{patient} keeps their own settings until --reset: {as_assignments(own)}"
         report.notes.append(kept if own else f"{patient} has no settings of their own.")
-        judge = Judge()
-        current = [e for e in entries if not from_stage and judge(e, own).state is State.DONE]
+        checked = StaleCheck()
+        current = [e for e in entries if not from_stage and checked(e, own).state is State.DONE]
         report.outcomes += map(Outcome, as_reviewed(current, catalogue))
         with recorded_run(report):
             work = [_work(e, folder, own, from_stage) for e in entries if e not in current]

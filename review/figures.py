@@ -60,6 +60,8 @@ def _rhythm_figures(result: Result) -> dict[str, Figure]:
         return Figure(number(len(own)), longest.start_s if longest else None)
 
     af = f"{duration(rhythm.af_s)} ({number(rhythm.af_percent, '%')})" if rhythm.af_s else "0"
+    if not rhythm.af_s and any(each.kind == "no_af" for each in rhythm.cautions):
+        af = "Not ruled out"
     figures = {
         "V beats": beats(BeatClass.V),
         "V runs": events(RhythmKind.VENTRICULAR_RUN),

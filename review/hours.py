@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..core.millimetres import size_uv
 from ..core.times import Timed, duration
 from ..core.vocabulary import BeatClass, RhythmKind
 from ..storage.derived.rhythm_figures import overlap_s
@@ -90,7 +91,7 @@ def _st_cells(result: Result, hour: Hour) -> dict[str, Cell]:
         for each in result.episodes
         if each.verdict.stands and each.start_s < hour.end_s and each.end_s > hour.start_s
     ]
-    deepest = max(standing, key=lambda each: abs(each.peak_uv), default=None)
+    deepest = max(standing, key=lambda each: size_uv(each.peak_uv), default=None)
     at_s = float(np.clip(deepest.peak_s, hour.start_s, hour.end_s)) if deepest else None
     alarms = hour.alarms_standing if hour.alarms_standing or hour.analysable_s else None
     return {

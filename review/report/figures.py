@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 
 from ...algorithms.st.episodes import PROTOCOLS
-from ...core.millimetres import UV_PER_MM
+from ...core.millimetres import UV_PER_MM, size_uv
 from ...core.times import duration
 from ...core.vocabulary import BeatClass, RhythmKind
 from ...storage.derived.concerns import NAMES, describe_event
@@ -159,7 +159,7 @@ def _st(result: Result) -> Rows:
     standing = [each for each in alarms if each.verdict.stands]
     cleared = [each.verdict for each in alarms if not each.verdict.stands]
     rows = {"Alarms standing": _tally([each.verdict for each in standing]) or none}
-    if largest := max(standing, key=lambda each: abs(each.peak_uv), default=None):
+    if largest := max(standing, key=lambda each: size_uv(each.peak_uv), default=None):
         size = f"{wording.st_size(largest.peak_uv)} in {largest.lead}"
         rows["Largest"] = _at(size, largest.peak_s, result)
         rows["Time in them"] = duration(60 * result.summary.burden_min)

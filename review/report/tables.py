@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...algorithms.trends import median
+from ...core.millimetres import size_uv
 from ...core.times import Timed, duration
 from ...core.vocabulary import RhythmKind
 from ...storage.derived.rhythm_figures import overlap_s
@@ -43,7 +44,7 @@ def hourly_table(result: Result, entries: Sequence[Entry], *, new_page: bool) ->
             found += [own.supraventricular_runs, own.pauses, -(-round(own.af_s) // 60)]
             counts = [number(each if each or own.analysed_s else None) for each in found]
         here = [e.peak_uv for e in peaks if e.start_s < hour.end_s and e.end_s > hour.start_s]
-        largest_uv = max(here, key=abs, default=np.nan)
+        largest_uv = max(here, key=size_uv, default=np.nan)
         qtc = result.intervals.hours[n : n + 1]
         cells = [
             wording.moment(hour.start_s, result.recording)[:-3],

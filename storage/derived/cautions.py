@@ -33,15 +33,17 @@ def _not_analysed(result: Result) -> Iterator[Caution]:
 
 
 def _lost_signal(result: Result) -> Iterator[Caution]:
-    spans = result.beats.unusable if result.st.skipped else result.not_analysed
-    lengths_s = [span.end_s - span.start_s for span in spans]
-    share = sum(lengths_s) / max(result.recording.duration_s, 1e-9)
-    if share >= MUCH_LOST_SHARE or max(lengths_s, default=0) >= LONG_LOSS_S:
-        lacking = "usable signal" if result.st.skipped else "ST level"
-        yield Caution(
-            kind="lost_signal",
-            text=f"No {lacking} for {duration(sum(lengths_s))}, {share:.0%} of the recording.",
-        )
+    """Many short losses can hide beats all day, and leave each window enough for an ST level."""
+    duration_s, losses_s = result.recording.duration_s, {}
+    if not result.st.skipped:
+        losses_s["ST level"] = [span.end_s - span.start_s for span in result.not_analysed]
+    losses_s["usable signal"] = [span.end_s - span.start_s for span in result.beats.unusable]
+    for lacking, lengths_s in losses_s.items():
+        share = sum(lengths_s) / max(duration_s, 1e-9)
+        if share >= MUCH_LOST_SHARE or max(lengths_s, default=0) >= LONG_LOSS_S:
+            text = f"No {lacking} for {duration(sum(lengths_s))}, {share:.0%} of the recording."
+            yield Caution(kind="lost_signal", text=text)
+            return
 
 
 def _as_clause(why: str) -> str:

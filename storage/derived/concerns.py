@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
-from ...core.millimetres import st_change
+from ...core.millimetres import size_uv, st_change
 from ...core.times import Timed, duration
 from ...core.vocabulary import RhythmKind, Verdict
 
@@ -112,7 +112,7 @@ def _findings(result: "Result") -> Iterator[tuple[float, Concern]]:
     for episode, *_ in episodes_by_event(result.episodes).values():
         if episode.verdict.stands:
             words = f"{st_change(episode.peak_uv, episode.lead)} for {_length(episode)}"
-            yield abs(episode.peak_uv), _one(episode, episode.verdict, words)
+            yield size_uv(episode.peak_uv), _one(episode, episode.verdict, words)
     for long in result.intervals.findings:
         yield long.qtc_ms, _one(long, long.kind, f"{long.qtc_ms:.0f} ms for {_length(long)}")
 

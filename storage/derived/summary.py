@@ -7,6 +7,7 @@ import numpy as np
 
 from ...algorithms.burden import EpisodeCover, episode_cover
 from ...algorithms.hrv import time_domain
+from ...core.millimetres import size_uv
 from ...core.vocabulary import BeatClass, RhythmKind
 from ..result.groups.rhythm import Rhythm
 from ..result.groups.summary import Hour, LeadSummary, Summary
@@ -54,7 +55,7 @@ def summarise(result: Result) -> Summary:
 
     burden = cover.burden()
     standing = [episode for episode in result.episodes if episode.verdict.stands]
-    deepest = max(standing, key=lambda episode: abs(episode.peak_uv), default=None)
+    deepest = max(standing, key=lambda episode: size_uv(episode.peak_uv), default=None)
     return Summary(
         analysable_s=burden.analysable_s,
         beats=len(beats.label),
@@ -63,7 +64,7 @@ def summarise(result: Result) -> Summary:
         noisy=int(np.sum(classes == BeatClass.Q)),
         **_rates(rated),
         **({} if rhythm.skipped else _rhythm_counts(rhythm)),
-        st_findings=len(result.st.findings),
+        st_findings=None if earlier and earlier.st_findings is None else len(result.st.findings),
         sdnn_ms=hrv.sdnn_ms,
         sdann_ms=hrv.sdann_ms,
         rmssd_ms=hrv.rmssd_ms,

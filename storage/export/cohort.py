@@ -77,7 +77,7 @@ COLUMNS = (
         ("st_analysed_s=analysable_s", "s", "The time with an ST level in any lead."),
         ("st_alarms_standing=alarms_standing", "count", "ST alarms that stand."),
         ("st_alarms_explained=alarms_explained", "count", "ST alarms that were cleared."),
-        ("st_findings", "count", "Sustained levels and slow changes, counted by lead."),
+        ("st_findings", "count", "Sustained levels, and slow or brief ST changes."),
         ("st_burden_min=burden_min", "min", "The time in a standing ST episode."),
         ("st_deepest_uv=deepest_uv", "µV", "The largest deviation of one, with its sign."),
         ("st_deepest_lead=deepest_lead", "", "Its lead."),

@@ -1,11 +1,12 @@
 """Entries as the reviewers left them: with their decisions, corrections and signatures."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cache
 
 from ...core.errors import DAMAGE_SYMPTOMS, HolterError
 from ..result.groups.cautions import Caution
+from ..reviews.monitor_alarms import kept_alarms
 from ..reviews.review_files import review_stamp
 from .catalogue import Catalogue, KeptReview
 from .entries import Entry, findings_of
@@ -55,8 +56,20 @@ def _read(entry: Entry, stamp: str) -> KeptReview:
 
     with open_result(entry.result) as automatic:
         result, review = corrected(automatic), read_review(automatic)
-        found = findings_of(result), result.concerns, result.cautions
+        found = findings_of(result), result.concerns, (*result.cautions, *_monitor(entry))
         return KeptReview(stamp, review.state.value, review.text, *found)
+
+
+def _monitor(entry: Entry) -> Iterator[Caution]:
+    """Judging them takes the algorithms, which a status must not wait for."""
+    try:
+        count = len(kept_alarms(entry.result))
+    except HolterError as error:
+        yield Caution(kind="monitor_alarms", text=f"The monitor's alarms can't be read. {error}")
+        return
+    if count:
+        text = f"Alarms imported from a monitor are not counted here: {count:,}. See the review."
+        yield Caution(kind="monitor_alarms", text=text)
 
 
 @cache

@@ -97,8 +97,8 @@ def read_status(
     if not entries and not last_run and not folder.schedule.exists():
         raise HolterError(f"{out}: holds no results. `holter analyze` makes them.")
 
-    judge = Judge()
-    entries = [judge(entry, own.get(entry.patient)) for entry in _with_copies(entries, catalogue)]
+    checked = StaleCheck()
+    entries = [checked(entry, own.get(entry.patient)) for entry in _with_copies(entries, catalogue)]
     entries = as_reviewed(entries, catalogue) if reviewed else entries
     running = unfinished and going
     status = Status(folder.path, entries, last_run, own, running)
@@ -127,7 +127,7 @@ def mixed_patients(entries: Iterable[Entry]) -> Iterator[str]:
             )
 
 
-class Judge:
+class StaleCheck:
     """Marks an entry as stale if its result no longer fits its source or its patient's settings."""
 
     def __init__(self) -> None:

@@ -229,7 +229,7 @@ class CorrectedResult(Result):
             yield Caution(kind="other_recording", text=text)
         if len(self.noise_s):
             length = duration(float(np.diff(self.noise_s).sum()))
-            text = f"A reviewer marked {length} as noise. Nothing is counted or measured there."
+            text = f"A reviewer marked {length} as noise. Only the QT figures still include it."
             yield Caution(kind="marked_noise", text=text)
 
     @property

@@ -82,12 +82,12 @@ def _decided(episode: Episode, decisions: Sequence[MatchedDecision]) -> Episode:
 def _measured(
     result: Result, span: Timed, leads: Sequence[str], peak_uv: float | None, event: int
 ) -> Episode:
-    """Its peak is the largest deviation of its leads in that time."""
+    """Its peak is the largest deviation of its leads in that time: NaN if none was measured."""
     names, window_s = result.recording.leads, result.average.window_s
     rows = [names.index(lead) for lead in leads if lead in names] or list(range(len(names)))
     windows = windows_between(span.start_s - window_s / 2, span.end_s + window_s / 2, window_s)
     deviation_uv = result.st.deviation_uv[rows, windows]
-    row, peak_s, found_uv = 0, (span.start_s + span.end_s) / 2, 0.0
+    row, peak_s, found_uv = 0, (span.start_s + span.end_s) / 2, np.nan
     if np.isfinite(deviation_uv).any():
         row, column = divmod(int(np.nanargmax(np.abs(deviation_uv))), deviation_uv.shape[1])
         peak_s, found_uv = result.st.time_s[windows][column], deviation_uv[row, column]

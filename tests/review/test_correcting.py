@@ -7,9 +7,13 @@ import pytest
 
 from holter.core import Verdict
 from holter.core.vocabulary import BeatClass
+from holter.review import write_report
 from holter.storage import corrected, findings, open_result, read_review, read_status
+from holter.storage.result.groups.beats import Span
+from holter.storage.result.groups.cautions import Caution
 from holter.storage.result.groups.read import Mark
 from holter.storage.reviews.corrections import beats_at
+from holter.storage.reviews.monitor_alarms import MonitorAlarm, keep_alarms
 from tests.review.scripted import EPISODES, episode, fail, rhythm, sustained_level
 
 PATH = "p1.h5"
@@ -152,6 +156,41 @@ def test_added_findings_count_as_the_analysis_s_own_do(client, put):
         assert reviewed.episodes[0].peak_uv == pytest.approx(-260, abs=40)
         assert "bed 12" not in str(reviewed.concerns)
     assert kinds(path) == ["possible_ischemia", "af", "other"]
+
+
+def test_ischemia_added_where_no_level_was_measured_has_no_size(client, put, eventful_result):
+    with open_result(eventful_result) as result:
+        deviation_uv = np.where(result.st.time_s < 200, np.float32(np.nan), result.st.deviation_uv)
+    path = put("p1", [], groups={"st": {"deviation_uv": deviation_uv}})
+    client.edit("finding", PATH, kind="possible_ischemia", start_s=20, end_s=120, lead="V5")
+    [concern] = client.rows()["p1"]["concerns"]
+    assert "change of unmeasured size in V5" in concern["text"]
+    client.view("hours", path=PATH)
+    write_report(path, path.with_suffix(".html"))
+    assert "0.0 mm" not in path.with_suffix(".html").read_text("utf-8")
+
+    client.edit("finding", PATH, kind="possible_ischemia", start_s=900, end_s=1200, lead="V5")
+    with open_result(path) as result:
+        assert corrected(result).summary.deepest_uv == pytest.approx(-260, abs=40)
+        assert findings(result)["st_episodes"][0]["peak_uv"] is None
+
+
+def test_the_status_says_that_it_does_not_count_a_monitors_alarms(put, folder):
+    keep_alarms(put("p1", []), [MonitorAlarm(1000)])
+    [entry] = read_status(folder).recordings
+    assert (entry.findings.alarms_standing, entry.cautions[-1].kind) == (0, "monitor_alarms")
+
+
+def test_many_short_losses_are_a_caution_though_they_spare_the_st_level(put):
+    lost = tuple(Span(start_s, start_s + 4.0) for start_s in range(0, 1500, 30))
+    with open_result(put("p1", groups={"beats": {"unusable": lost}})) as result:
+        assert result.not_analysed == ()
+        assert result.cautions[0].text.startswith("No usable signal for 3 min, 13%")
+
+
+def test_af_that_could_not_be_looked_for_is_not_shown_as_none(client, put):
+    put("p1", groups={"rhythm": {"cautions": (Caution(kind="no_af", text="All is paced."),)}})
+    assert client.figures(PATH)["AF"][0] == "Not ruled out"
 
 
 def test_an_added_long_pause_is_urgent_where_the_rhythm_was_not_analysed(client, put):

@@ -14,6 +14,7 @@ import pytest
 
 from holter.review import write_report
 from holter.storage import corrected, findings, open_result, read_status
+from holter.storage.derived.summary import summarise
 from holter.storage.index.catalogue import Catalogue
 from holter.storage.index.folder import OutputFolder
 from holter.storage.index.health import read_schedule
@@ -44,6 +45,11 @@ def test_the_findings_and_decisions_are_as_they_were(folder):
     with open_result(folder / "night.h5") as result:
         assert as_much_as(findings(result), then) == then
     assert [each["finding"] for each in then["decisions"]] == ["ischemic"]
+
+
+def test_a_review_does_not_make_findings_that_were_never_sought_count_as_none(folder):
+    with open_result(folder / "night.h5") as result:
+        assert summarise(corrected(result)).st_findings is None
 
 
 def test_every_group_and_signal_opens(folder):

@@ -21,7 +21,7 @@ class RhythmEvent:
     beats: int = 0
     rate_bpm: Annotated[float, "bpm"] = math.nan
     urgent: bool = False
-    """Ventricular fibrillation, a sustained run or a long pause: someone should be told now."""
+    """Someone should be told now: VF, a sustained run, a long pause or an extreme rate."""
     note: str = ""
     """A doubt that a reviewer should know of, such as that a pause may be a lost lead."""
     from_classes: bool = False
