@@ -1,13 +1,14 @@
 """Small tools for a trend: one value a window, NaN where there is none."""
 
 import math
+from itertools import accumulate
 from typing import TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ..core.arrays import FloatArray
+from ..core.arrays import BoolArray, Float32Array, FloatArray
 from ..core.spans import runs
 
 _Float = TypeVar("_Float", bound=np.floating)
@@ -63,6 +64,18 @@ def bridge(trend: FloatArray, longest: int | None = None) -> FloatArray:
             if stop - first > longest or first == 0 or stop == len(trend):
                 filled[first:stop] = np.nan
     return filled
+
+
+def likeliest_states(log_odds: Float32Array, switch_cost: float) -> BoolArray:
+    """The Viterbi algorithm for two states, which needs only how far one is ahead of the other."""
+
+    def step(ahead: float, each: float) -> float:
+        return max(min(ahead, switch_cost), -switch_cost) + each
+
+    ahead = np.fromiter(accumulate(log_odds.tolist(), step), float)
+    decided = np.flatnonzero(np.append(np.abs(ahead[:-1]) > switch_cost, True))
+    states: BoolArray = ahead[decided[np.searchsorted(decided, np.arange(ahead.size))]] > 0
+    return states
 
 
 def windows_between(start_s: float, end_s: float, window_s: float) -> slice:

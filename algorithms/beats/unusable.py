@@ -1,11 +1,10 @@
 """The time in which no beats can be found: gaps, flat lines and pure noise."""
 
-from itertools import accumulate
-
 import numpy as np
 
 from ...core.arrays import BoolArray, Float32Array, FloatArray
 from ...core.spans import runs, union
+from ..trends import likeliest_states
 from .bands import Band
 from .candidates import GENERAL_FEATURES
 
@@ -44,7 +43,7 @@ def in_pure_noise(noise_log_odds: Float32Array, beat_log_odds: Float32Array) -> 
     """Which of the chosen waves are no beats, since there is no ECG around them."""
     if noise_log_odds.max() <= 0:
         return np.zeros(noise_log_odds.size, bool)
-    noise = _likeliest_states(noise_log_odds.clip(-SURE_LOG_ODDS, SURE_LOG_ODDS))
+    noise = likeliest_states(noise_log_odds.clip(-SURE_LOG_ODDS, SURE_LOG_ODDS), SWITCH_COST)
     # Pooling blurs the edges: the ECG resumes with its first sure beat.
     for start, stop in runs(noise | (beat_log_odds < RESUMING_LOG_ODDS)):
         if noise[start:stop].any():
@@ -63,20 +62,6 @@ def are_strays(wave_s: FloatArray, beat_log_odds: Float32Array) -> BoolArray:
         stretch_s = bounds_s[stop + 1] - bounds_s[start]
         stray[start:stop] = stretch_s > max(3 * BEATLESS_S, SLOWEST_RR_S * (stop - start + 1))
     return stray
-
-
-def _likeliest_states(evidence: Float32Array) -> BoolArray:
-    """The Viterbi algorithm for two states, which needs only the lead of one over the other."""
-    leads = list(accumulate(evidence.tolist(), lambda lead, each: _within_switch(lead) + each))
-    noise = np.empty(evidence.size, bool)
-    state = leads[-1] > 0
-    for place in reversed(range(evidence.size)):
-        noise[place] = state = leads[place] > 0 if abs(leads[place]) > SWITCH_COST else state
-    return noise
-
-
-def _within_switch(lead: float) -> float:
-    return max(min(lead, SWITCH_COST), -SWITCH_COST)
 
 
 def dead_spans(band: Band) -> FloatArray:

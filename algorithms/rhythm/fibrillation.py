@@ -4,7 +4,6 @@ Flutter that is conducted irregularly reads as fibrillation. Conducted regularly
 """
 
 from collections.abc import Iterator
-from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ...core.arrays import BoolArray, Float32Array, FloatArray, IntArray
 from ...core.spans import runs, union
 from ..beats.network import Layers, outputs
+from ..trends import likeliest_states
 
 WINDOW, FEWEST, STEP = 20, 6, 4  # intervals
 RR_S = (0.22, 3.0)
@@ -114,7 +114,7 @@ def fibrillation_spans(
     middles = intervals.first + (intervals.size - 1) / 2
     nearest = np.searchsorted((middles[1:] + middles[:-1]) / 2, np.arange(intervals.beat.size))
     spans = []
-    for first, stop in runs(_likeliest_states(odds.clip(-SURE, SURE))[nearest]):
+    for first, stop in runs(likeliest_states(odds.clip(-SURE, SURE), SWITCH_COST)[nearest]):
         own_s = np.column_stack([intervals.start_s[first:stop], intervals.end_s[first:stop]])
         spans += union(own_s, gap_s=LONGEST_UNSEEN_S).tolist()
     spans_s = np.reshape(spans, (-1, 2))
@@ -152,15 +152,3 @@ def _irregularity(log_rr: Float32Array) -> Float32Array:
         middle,
     ]
     return np.stack(columns, axis=1, dtype=np.float32)
-
-
-def _likeliest_states(odds: Float32Array) -> BoolArray:
-    """The Viterbi algorithm for two states, which needs only the lead of one over the other."""
-
-    def step(lead: float, each: float) -> float:
-        return max(min(lead, SWITCH_COST), -SWITCH_COST) + each
-
-    leads = np.fromiter(accumulate(odds.tolist(), step), float)
-    decided = np.flatnonzero(np.append(np.abs(leads[:-1]) > SWITCH_COST, True))
-    states: BoolArray = leads[decided[np.searchsorted(decided, np.arange(leads.size))]] > 0
-    return states

@@ -1,6 +1,7 @@
 """Running statistics, against NumPy's and SciPy's."""
 
 import warnings
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 from scipy.ndimage import maximum_filter1d
 
 from holter.algorithms.beats.envelope import sliding
-from holter.algorithms.trends import quantile
+from holter.algorithms.trends import likeliest_states, quantile
 
 VALUES = st.one_of(st.floats(-1e3, 1e3), st.just(np.nan))
 
@@ -28,3 +29,12 @@ def test_a_running_maximum_is_scipys(width):
     np.testing.assert_array_equal(
         sliding(np.maximum, series, width), maximum_filter1d(series, width)
     )
+
+
+def test_the_likeliest_states_are_the_best_of_all_paths():
+    for odds in np.random.default_rng(0).normal(0, 8, (30, 8)):
+
+        def worth(path, odds=odds):
+            return odds @ path - 9 * sum(one != other for one, other in pairwise(path))
+
+        assert tuple(likeliest_states(odds, 9)) == max(product((False, True), repeat=8), key=worth)

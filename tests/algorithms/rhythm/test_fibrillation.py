@@ -1,7 +1,5 @@
 """The pieces of the fibrillation detectors, each against a plainer form or a known signal."""
 
-from itertools import pairwise, product
-
 import numpy as np
 import pytest
 
@@ -36,17 +34,6 @@ def test_a_lost_lead_gives_way_to_its_neighbour():
     assert chosen_leads(leads) == [1, 6, 10]
     leads[1], leads[10] = 0, np.nan
     assert chosen_leads(leads) == [2, 6, 11]
-
-
-def test_the_likeliest_states_are_the_best_of_all_paths():
-    for odds in np.random.default_rng(0).normal(0, 8, (30, 8)):
-
-        def worth(path, odds=odds):
-            switches = sum(one != other for one, other in pairwise(path))
-            return odds @ path - fibrillation.SWITCH_COST * switches
-
-        best = max(product((False, True), repeat=8), key=worth)
-        assert tuple(fibrillation._likeliest_states(odds)) == best
 
 
 @pytest.mark.parametrize(
