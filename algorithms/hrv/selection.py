@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray
-from ...core.spans import union
+from ...core.spans import touches
 from ..trends import median, running_median
 
 SINUS_RR_S = (0.25, 2.5)
@@ -24,8 +24,7 @@ def select_nn(beat_s: FloatArray, normal: BoolArray, excluded_s: FloatArray) -> 
     rhythm around it.
     """
     rr_s = np.diff(beat_s, prepend=np.nan)
-    starts_s, ends_s = union(excluded_s).T
-    clear = np.searchsorted(starts_s, beat_s) == np.searchsorted(ends_s, beat_s - rr_s, "right")
+    clear = ~touches(beat_s - rr_s, beat_s, excluded_s)
     doubled = rr_s < SINUS_RR_S[0]
     trusted = normal & ~doubled & ~np.roll(doubled, -1)
     kept: BoolArray = trusted & np.roll(trusted, 1) & clear & (rr_s <= SINUS_RR_S[1])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import BoolArray, FloatArray, IntArray
-from ...core.spans import runs, union
+from ...core.spans import runs, touches, union
 
 
 class Rates(NamedTuple):
@@ -23,11 +23,7 @@ class Rates(NamedTuple):
 
 def unbroken(beat_s: FloatArray, breaks_s: FloatArray) -> BoolArray:
     """(beats - 1,): which intervals overlap none of the (spans, 2) in which beats can't be seen."""
-    starts_s, ends_s = union(breaks_s).T
-    whole: BoolArray = np.searchsorted(starts_s, beat_s[1:]) == np.searchsorted(
-        ends_s, beat_s[:-1], "right"
-    )
-    return whole
+    return ~touches(beat_s[:-1], beat_s[1:], breaks_s)
 
 
 def mean_rate(rr_s: FloatArray) -> float:
