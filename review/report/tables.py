@@ -63,7 +63,8 @@ def hourly_table(result: Result, entries: Sequence[Entry], *, new_page: bool) ->
     dated = ("From", 19.0 if result.recording.duration_s > 86400 else 9.0)
     legend = (
         "V: ventricular. S: supraventricular. A dash: not measured. A run or a pause counts in "
-        "the hour in which it begins, and a standing ST alarm in every hour that it touches."
+        "the hour in which it begins, and a standing ST alarm in every hour that it touches. "
+        "AF is rounded up."
     )
     table = Table([dated, *_HOURLY, *([("VF, s", 8.0)] if len(vf_s) else [])], rows, numbers=True)
     return [Heading("Hour by hour", new_page), table, Paragraph(Span(legend, QUIET))]
